@@ -1,0 +1,26 @@
+namespace Testbed;
+
+/// <summary>Samples of several channels, one channel after another, in memory that never moves.</summary>
+public sealed class IqBuffer
+{
+    private readonly Iq[] samples;
+
+    public IqBuffer(int channels, int length)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(channels);
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        Channels = channels;
+        Length = length;
+        samples = GC.AllocateArray<Iq>(checked(channels * length), pinned: true);
+    }
+
+    public int Channels { get; }
+
+    /// <summary>Samples per channel.</summary>
+    public int Length { get; }
+
+    /// <summary>Every channel; channel c starts at c × <see cref="Length"/>.</summary>
+    public Span<Iq> All => samples;
+
+    public Span<Iq> this[int channel] => samples.AsSpan(channel * Length, Length);
+}

@@ -1,0 +1,13 @@
+namespace Testbed;
+
+/// <summary>Sizes past which input is refused at once.</summary>
+internal static class Limits
+{
+    public const int ReceiveAntennas = 256;
+    public const int Users = 256;
+    public const int AntennasPerUser = 32;
+    public const int TransmitAntennas = 1024;
+    public const int Frames = 100_000_000;
+    public const int FftSize = 4096;
+    public const long ExperimentBytes = 1 << 20;
+}

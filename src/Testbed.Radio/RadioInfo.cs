@@ -1,0 +1,24 @@
+namespace Testbed.Radio;
+
+/// <summary>Who a radio is, and the habits that its callers must allow for.</summary>
+/// <param name="Name">How messages refer to it.</param>
+public sealed record RadioInfo(string Name)
+{
+    public string Driver { get; init; } = "";
+
+    public string Hardware { get; init; } = "";
+
+    public string Serial { get; init; } = "";
+
+    /// <summary>True only where nothing is radiated, so that transmitting needs no consent.</summary>
+    public bool IsSimulated { get; init; }
+
+    /// <summary>True where time stands still until samples are read, so that nothing may read ahead.</summary>
+    public bool HasVirtualTime { get; init; }
+
+    /// <summary>True where samples can go missing inside a read, and show only in the next read's time.</summary>
+    public bool HidesGapsInReads { get; init; }
+
+    /// <summary>The buffer length to pass to <see cref="IRadio.Receive"/>. Valid once configured.</summary>
+    public int ReadSamples { get; init; } = 2048;
+}
