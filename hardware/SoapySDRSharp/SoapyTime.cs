@@ -1,0 +1,28 @@
+namespace SoapySDRSharp;
+
+/// <summary>Converts between clock ticks and nanoseconds as SoapySDR does. Whole seconds are kept apart, so large times lose nothing.</summary>
+public static class SoapyTime
+{
+    private const long NsPerSecond = 1_000_000_000;
+
+    public static long TicksToNs(long ticks, double rateHz)
+    {
+        var wholeRate = WholeRate(rateHz);
+        var (seconds, restTicks) = Math.DivRem(ticks, wholeRate);
+        var restNs = (restTicks - (seconds * (rateHz - wholeRate))) * NsPerSecond / rateHz;
+        return (seconds * NsPerSecond) + Round(restNs);
+    }
+
+    public static long NsToTicks(long timeNs, double rateHz)
+    {
+        var wholeRate = WholeRate(rateHz);
+        var (seconds, restNs) = Math.DivRem(timeNs, NsPerSecond);
+        var restTicks = (seconds * (rateHz - wholeRate)) + (restNs * rateHz / NsPerSecond);
+        return (seconds * wholeRate) + Round(restTicks);
+    }
+
+    private static long WholeRate(double rateHz) =>
+        rateHz >= 1 ? (long)rateHz : throw new ArgumentOutOfRangeException(nameof(rateHz), rateHz, "A tick rate is at least 1 Hz.");
+
+    private static long Round(double value) => (long)Math.Round(value, MidpointRounding.AwayFromZero);
+}

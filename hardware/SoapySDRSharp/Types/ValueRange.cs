@@ -1,0 +1,10 @@
+using System.Runtime.InteropServices;
+
+namespace SoapySDRSharp;
+
+/// <summary>The values a setting can take, laid out as SoapySDRRange. A step of 0 means any value between the ends.</summary>
+[StructLayout(LayoutKind.Sequential)]
+public readonly record struct ValueRange(double Minimum, double Maximum, double Step = 0)
+{
+    public bool Contains(double value) => value >= Minimum && value <= Maximum;
+}
