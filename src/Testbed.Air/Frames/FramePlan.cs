@@ -1,0 +1,89 @@
+namespace Testbed.Air.Frames;
+
+/// <summary>
+/// Where everything lies in a frame, in OFDM symbols: a guard, silence, each user's repeated pilots in turn,
+/// data from all users at once, and a closing guard. A probe is a frame without the data.
+/// </summary>
+internal sealed class FramePlan
+{
+    private const int IdleSymbols = 2;
+    private readonly int[] firstColumns;
+
+    public FramePlan(FrameOptions options, double sampleRateHz, int receiveAntennas, IReadOnlyList<int> userAntennas)
+    {
+        (FftSize, ActiveSubcarriers, PrefixSamples, Subbands) = (options.FftSize, options.ActiveSubcarriers, options.PrefixSamples, options.Subbands);
+        (SampleRateHz, ReceiveAntennas, UserAntennas) = (sampleRateHz, receiveAntennas, userAntennas);
+        firstColumns = new int[userAntennas.Count + 1];
+        for (var user = 0; user < userAntennas.Count; user++)
+        {
+            firstColumns[user + 1] = firstColumns[user] + userAntennas[user];
+        }
+
+        // Defaults give every subband several samples per receive antenna, and fill what is left of the period with data.
+        var narrowest = ActiveSubcarriers / Subbands;
+        var wanted = (int)Math.Round(options.PeriodSeconds * sampleRateHz);
+        SilenceSymbols = options.SilenceSymbols ?? Math.Max(6, ((3 * receiveAntennas) + narrowest - 1) / narrowest);
+        var room = (wanted / SymbolSamples) - IdleSymbols - 2 - SilenceSymbols;
+        var leastData = Math.Max(24, 2 * receiveAntennas);
+        Pilots = options.Pilots ?? ((4 * TransmitAntennas) + (options.DataSymbols ?? leastData) <= room ? 4 : 2);
+        DataSymbols = options.DataSymbols ?? Math.Clamp(room - (Pilots * TransmitAntennas), leastData, Math.Max(64, leastData));
+        PeriodSamples = Math.Max(wanted, BurstSamples + (IdleSymbols * SymbolSamples));
+    }
+
+    public double SampleRateHz { get; }
+
+    public int FftSize { get; }
+
+    /// <summary>Half lie on each side of the unused DC bin.</summary>
+    public int ActiveSubcarriers { get; }
+
+    public int PrefixSamples { get; }
+
+    public int Subbands { get; }
+
+    public int ReceiveAntennas { get; }
+
+    public IReadOnlyList<int> UserAntennas { get; }
+
+    public int SilenceSymbols { get; }
+
+    public int Pilots { get; }
+
+    public int DataSymbols { get; }
+
+    public int PeriodSamples { get; }
+
+    public int Users => UserAntennas.Count;
+
+    public int TransmitAntennas => firstColumns[^1];
+
+    public int SymbolSamples => FftSize + PrefixSamples;
+
+    public double PeriodSeconds => PeriodSamples / SampleRateHz;
+
+    public static int FirstSilenceSymbol => 1;
+
+    public int FirstDataSymbol => FirstPilotSymbol(Users);
+
+    public int BurstSamples => (FirstDataSymbol + DataSymbols + 1) * SymbolSamples;
+
+    public int ProbeSamples => (FirstDataSymbol + 1) * SymbolSamples;
+
+    /// <summary>The FFT window opens this far into a symbol: mid-prefix, so that early and late paths both fit.</summary>
+    public int WindowOffset => PrefixSamples / 2;
+
+    public int FirstColumn(int user) => firstColumns[user];
+
+    public int FirstPilotSymbol(int user) => FirstSilenceSymbol + SilenceSymbols + (Pilots * firstColumns[user]);
+
+    /// <summary>The signed frequency index of an active subcarrier, counted from the lowest.</summary>
+    public int Frequency(int subcarrier) => subcarrier - (ActiveSubcarriers / 2) + (subcarrier < ActiveSubcarriers / 2 ? 0 : 1);
+
+    public double FrequencyHz(int subcarrier) => Frequency(subcarrier) * SampleRateHz / FftSize;
+
+    /// <summary>The FFT bin of an active subcarrier.</summary>
+    public int Bin(int subcarrier) => Frequency(subcarrier) & (FftSize - 1);
+
+    /// <summary>The first active subcarrier of a subband; <see cref="Subbands"/> gives the end of the last.</summary>
+    public int FirstSubcarrier(int subband) => subband * ActiveSubcarriers / Subbands;
+}

@@ -1,0 +1,57 @@
+using Testbed.Air.Frames;
+
+namespace Testbed.Experiments;
+
+/// <summary>All that the control loop knows of an experiment. The emulator's keys are not here.</summary>
+internal sealed record Experiment
+{
+    public required string Name { get; init; }
+
+    public required long Seed { get; init; }
+
+    /// <summary>Frames to send, dropped ones included.</summary>
+    public required int Frames { get; init; }
+
+    public required RadioOptions Radio { get; init; }
+
+    public required FrameOptions Frame { get; init; }
+
+    public required EstimatorOptions Estimator { get; init; }
+
+    public required SafetyLimits Limits { get; init; }
+
+    public required IReadOnlyList<Node> Receivers { get; init; }
+
+    public required IReadOnlyList<Node> Users { get; init; }
+
+    public int ReceiveAntennas => Receivers.Sum(receiver => receiver.Antennas);
+
+    public static Experiment Read(ExperimentDocument document)
+    {
+        var root = document.Root;
+        var name = root.Text("name", Path.GetFileNameWithoutExtension(document.Path));
+        var seed = root.Seed("seed", 1);
+        var frames = root.Integer("frames", 100, 1, Testbed.Limits.Frames);
+        var radio = RadioOptions.Read(root.Table("radio"));
+        var limits = SafetyLimits.Read(root.Table("limits"));
+        limits.CheckBand(root.Table("radio").Where("frequency"), radio.FrequencyHz, radio.SampleRateHz);
+        var (receivers, users) = NodeReader.Read(root, limits);
+        var experiment = new Experiment
+        {
+            Name = name,
+            Seed = seed,
+            Frames = frames,
+            Radio = radio,
+            Limits = limits,
+            Receivers = receivers,
+            Users = users,
+            Frame = FrameReader.Read(root),
+            Estimator = EstimatorOptions.Read(root.Table("estimator")),
+        };
+        FrameReader.Check(root, experiment.Plan(radio.SampleRateHz), experiment.Estimator);
+        return experiment;
+    }
+
+    /// <summary>The frame at the sample rate that the radios really run at.</summary>
+    public FramePlan Plan(double sampleRateHz) => new(Frame, sampleRateHz, ReceiveAntennas, [.. Users.Select(user => user.Antennas)]);
+}

@@ -1,0 +1,57 @@
+using Testbed.Experiments.Toml;
+using Testbed.Text;
+
+namespace Testbed.Experiments;
+
+/// <summary>
+/// An experiment file with its --set overrides. The loop, the emulator and calibration each read their own keys from it,
+/// so the loop's <see cref="Experiment"/> holds nothing of the emulator's truth.
+/// </summary>
+internal sealed class ExperimentDocument
+{
+    private ExperimentDocument(string path, Section root) => (Path, Root) = (path, root);
+
+    public string Path { get; }
+
+    public Section Root { get; }
+
+    public static ExperimentDocument Load(string path, params IEnumerable<string> settings) =>
+        Parse(TextFile.Read(path, Limits.ExperimentBytes), path, settings);
+
+    /// <summary>Reads text as if it were the file at <paramref name="path"/>.</summary>
+    public static ExperimentDocument Parse(string text, string path, params IEnumerable<string> settings)
+    {
+        var root = TomlReader.Read(text, path, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(path))!);
+        foreach (var setting in settings)
+        {
+            Overrides.Apply(root, setting);
+        }
+
+        return new(path, root);
+    }
+
+    /// <summary>Runs every reader of the document, then refuses any key that none of them knew.</summary>
+    public T ReadAll<T>(Func<T> readers) => Read(readers, (_, _) => true);
+
+    /// <summary>Runs some of the readers. Of the keys left over, only those given by --set are refused.</summary>
+    public T ReadSome<T>(Func<T> readers) => Read(readers, (section, key) => section.Given[key].Origin.StartsWith("--", StringComparison.Ordinal));
+
+    /// <summary>The experiment as it ran: overrides applied, defaults filled in, paths made full.</summary>
+    public string ToResolvedToml() => TomlWriter.Write(Root);
+
+    private T Read<T>(Func<T> readers, Func<Section, string, bool> refused)
+    {
+        T result;
+        try
+        {
+            result = readers();
+        }
+        catch (InputException) when (UnknownKeys.Find(Root, UnknownKeys.LooksMisspelt) is { } misspelt)
+        {
+            // The default that stood in for a misspelt key is the likely cause of the other error.
+            throw misspelt;
+        }
+
+        return UnknownKeys.Find(Root, refused) is { } unknown ? throw unknown : result;
+    }
+}

@@ -1,0 +1,48 @@
+using System.Globalization;
+using System.Text;
+
+namespace Testbed.Experiments.Toml;
+
+/// <summary>Writes a section back as TOML, with every default that its readers settled on.</summary>
+internal static class TomlWriter
+{
+    public static string Write(Section root)
+    {
+        var text = new StringBuilder();
+        Write(root, "", text);
+        return text.ToString();
+    }
+
+    private static void Write(Section section, string prefix, StringBuilder text)
+    {
+        var pairs = section.Resolved.Where(pair => pair.Value is not null).Select(pair => (pair.Key, Value: pair.Value!))
+            .Concat(section.Given.Where(pair => !section.Resolved.ContainsKey(pair.Key)).Select(pair => (pair.Key, pair.Value.Value))).ToList();
+        foreach (var (key, value) in pairs.Where(pair => Tables(pair.Value).Length == 0))
+        {
+            text.Append(key).Append(" = ").Append(Format(value)).Append('\n');
+        }
+
+        foreach (var (key, value) in pairs)
+        {
+            foreach (var table in Tables(value))
+            {
+                text.Append(value is Section ? $"\n[{prefix}{key}]\n" : $"\n[[{prefix}{key}]]\n");
+                Write(table, $"{prefix}{key}.", text);
+            }
+        }
+    }
+
+    private static Section[] Tables(object value) =>
+        value switch { Section one => [one], IEnumerable<object> many => [.. many.OfType<Section>()], _ => [] };
+
+    private static string Format(object value) => value switch
+    {
+        bool flag => flag ? "true" : "false",
+        string text => $"\"{string.Concat(text.Select(Escape))}\"",
+        System.Collections.IEnumerable items => $"[{string.Join(", ", items.Cast<object>().Select(Format))}]",
+        _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
+    };
+
+    private static string Escape(char letter) =>
+        letter is '"' or '\\' ? $"\\{letter}" : char.IsControl(letter) || letter is '\u2028' or '\u2029' ? $"\\u{(int)letter:X4}" : letter.ToString();
+}
