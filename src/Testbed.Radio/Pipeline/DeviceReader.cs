@@ -1,0 +1,173 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+
+namespace Testbed.Radio.Pipeline;
+
+/// <summary>One radio's reader thread, and the pipe that it fills.</summary>
+internal sealed class DeviceReader : IDisposable
+{
+    private const int MostEmptyReads = 50;
+    private const int MostBackwardReads = 500;
+    private static readonly TimeSpan ReadTimeout = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private readonly IRadio radio;
+    private readonly RadioInfo info;
+    private readonly IqPipe pipe;
+    private readonly Thread thread;
+    private readonly CancellationTokenSource stop = new();
+    private readonly ManualResetEventSlim demanded = new(false, spinCount: 8);
+    private volatile ExceptionDispatchInfo? failure;
+    private long demand;
+    private long latest = long.MinValue;
+    private long gaps;
+    private long lostSamples;
+
+    public DeviceReader(IRadio radio, int channels, long capacityBytes)
+    {
+        (this.radio, info, Channels) = (radio, radio.Info, channels);
+        pipe = new(channels, Math.Max(capacityBytes, 32L * channels * info.ReadSamples));
+        demand = info.HasVirtualTime ? long.MinValue : long.MaxValue;
+        thread = new(Run) { IsBackground = true, Name = $"read {info.Name}", Priority = ThreadPriority.AboveNormal };
+        thread.Start();
+    }
+
+    public int Channels { get; }
+
+    /// <summary>The time just after the newest sample read, or <see cref="long.MinValue"/> before the first.</summary>
+    public long Latest => Volatile.Read(ref latest);
+
+    /// <summary>Jumps in the timestamps so far.</summary>
+    public long Gaps => Volatile.Read(ref gaps);
+
+    public long LostSamples => Volatile.Read(ref lostSamples);
+
+    /// <summary>Lets a radio in virtual time be read up to <paramref name="end"/>, and no further.</summary>
+    public void Demand(long end)
+    {
+        if (end > demand)
+        {
+            Volatile.Write(ref demand, end);
+            demanded.Set();
+        }
+    }
+
+    /// <summary>Waits for [start, end) and copies it, or with no target drops it. False if any of it was lost.</summary>
+    public bool Read(long start, long end, IqBuffer? target, int firstChannel, CancellationToken cancel)
+    {
+        Demand(end);
+        var (reached, copied, quietSince) = (long.MinValue, 0, Stopwatch.GetTimestamp());
+        while (true)
+        {
+            copied += pipe.Take(start, end, target, firstChannel, ref reached, out var completed);
+            if (reached >= end)
+            {
+                return copied == end - start;
+            }
+
+            if (completed)
+            {
+                failure?.Throw();
+                throw new ObjectDisposedException(nameof(DeviceReader));
+            }
+
+            if (pipe.WaitForBlock(cancel))
+            {
+                quietSince = Stopwatch.GetTimestamp();
+            }
+            else if (Stopwatch.GetElapsedTime(quietSince) > 4 * Patience)
+            {
+                throw new RadioException($"{info.Name}: the driver has stopped answering reads. Check the cable, then power the radio off and on.");
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        stop.Cancel();
+
+        // A thread stuck inside a driver is left behind with its buffers, so that the run can still be saved.
+        if (thread.Join(Patience))
+        {
+            pipe.Dispose();
+            demanded.Dispose();
+            stop.Dispose();
+        }
+    }
+
+    private void Run()
+    {
+        try
+        {
+            Pump();
+        }
+        catch (Exception error)
+        {
+            failure = ExceptionDispatchInfo.Capture(
+                error is RunFailedException or InputException ? error : new RadioException($"{info.Name} failed while receiving: {error.Message}", error));
+        }
+        finally
+        {
+            pipe.Complete();
+        }
+    }
+
+    private void Pump()
+    {
+        IqBuffer fresh = new(Channels, info.ReadSamples), spare = new(Channels, info.ReadSamples);
+        var (published, held) = (long.MinValue, default(Received));
+        while (true)
+        {
+            while (published >= Volatile.Read(ref demand))
+            {
+                demanded.Wait(stop.Token);
+                demanded.Reset();
+            }
+
+            var block = ReadForward(fresh);
+            var jumped = latest != long.MinValue && block.Time != latest;
+            if (jumped)
+            {
+                Volatile.Write(ref lostSamples, lostSamples + block.Time - latest);
+                Volatile.Write(ref gaps, gaps + 1);
+            }
+
+            Volatile.Write(ref latest, block.Time + block.Count);
+            if (info.HidesGapsInReads)
+            {
+                // Such a read is known to be whole only once the next one follows on from it.
+                (fresh, spare, block, held) = (spare, fresh, jumped ? default : held, block);
+            }
+
+            if (block.Count > 0)
+            {
+                published = block.Time + block.Count;
+                pipe.Write(fresh, block, stop.Token);
+            }
+        }
+    }
+
+    /// <summary>The next block that lies wholly after those before it. Reordered blocks are left out, as gaps.</summary>
+    private Received ReadForward(IqBuffer buffer)
+    {
+        var (empty, backward, since) = (0, 0, Stopwatch.GetTimestamp());
+        while (true)
+        {
+            stop.Token.ThrowIfCancellationRequested();
+            var block = radio.Receive(buffer, ReadTimeout);
+            if (block.Count > 0 && block.Time >= latest)
+            {
+                return block;
+            }
+
+            if (block.Count > 0 && ++backward >= MostBackwardReads)
+            {
+                throw new RadioException($"{info.Name}: timestamps went back from sample {latest} to {block.Time}. Check that nothing else sets this radio's clock or rate.");
+            }
+
+            if (block.Count == 0 && ++empty >= MostEmptyReads && (info.HasVirtualTime || Stopwatch.GetElapsedTime(since) > Patience))
+            {
+                throw new RadioException($"{info.Name}: every read timed out for {Patience.TotalSeconds} s. Check its cable, power and reference clock.");
+            }
+        }
+    }
+}
