@@ -9,5 +9,6 @@ internal static class Limits
     public const int TransmitAntennas = 1024;
     public const int Frames = 100_000_000;
     public const int FftSize = 4096;
+    public const int NpyValues = 1 << 26;
     public const long ExperimentBytes = 1 << 20;
 }

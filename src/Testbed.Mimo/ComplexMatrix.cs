@@ -1,0 +1,65 @@
+using System.Numerics;
+using Testbed.Mimo.Algebra;
+
+namespace Testbed.Mimo;
+
+/// <summary>A dense complex matrix in double precision.</summary>
+public sealed class ComplexMatrix
+{
+    // Each row holds its real parts, then its imaginary parts, both padded to whole vectors.
+    private readonly double[] values;
+    private readonly int plane;
+
+    /// <summary>A matrix of zeros.</summary>
+    public ComplexMatrix(int rows, int columns)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rows);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(columns);
+        var lanes = Vector<double>.Count;
+        Rows = rows;
+        Columns = columns;
+        plane = (columns + lanes - 1) / lanes * lanes;
+        values = new double[checked((2 * rows * plane) + lanes)];
+    }
+
+    public int Rows { get; }
+
+    public int Columns { get; }
+
+    internal MatrixView View => new(ref values[0], Rows, Columns, plane);
+
+    public Complex this[int row, int column]
+    {
+        get
+        {
+            var at = Index(row, column);
+            return new(values[at], values[at + plane]);
+        }
+
+        set
+        {
+            var at = Index(row, column);
+            (values[at], values[at + plane]) = (value.Real, value.Imaginary);
+        }
+    }
+
+    public void CopyFrom(ComplexMatrix source)
+    {
+        ArgumentNullException.ThrowIfNull(source);
+        if (source.Rows != Rows || source.Columns != Columns)
+        {
+            throw new ArgumentException($"A {source.Rows}×{source.Columns} matrix does not fit a {Rows}×{Columns} one.", nameof(source));
+        }
+
+        source.values.AsSpan().CopyTo(values);
+    }
+
+    public void Clear() => values.AsSpan().Clear();
+
+    private int Index(int row, int column)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)row, (uint)Rows, nameof(row));
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)column, (uint)Columns, nameof(column));
+        return (2 * row * plane) + column;
+    }
+}

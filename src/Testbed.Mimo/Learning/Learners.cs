@@ -1,0 +1,46 @@
+namespace Testbed.Mimo.Learning;
+
+/// <summary>The built-in learners by name.</summary>
+internal static class Learners
+{
+    private const int LongestDelay = 1000;
+    private const int MostTrackSteps = 100;
+
+    private static readonly (string Name, Func<LearnerOptions, UplinkLayout, ILearner> Create)[] All =
+    [
+        ("mxl", (options, layout) => new MatrixExponentialLearner(layout)),
+        ("uniform", (_, layout) => new UniformPower(layout)),
+    ];
+
+    public static IReadOnlyList<string> Names { get; } = [.. All.Select(learner => learner.Name)];
+
+    public static ILearner Create(LearnerOptions options, UplinkLayout layout)
+    {
+        Validate(options);
+        return All[Find(options.Algorithm)].Create(options, layout);
+    }
+
+    /// <summary>Throws <see cref="InputException"/> for options that no layout could make right.</summary>
+    public static void Validate(LearnerOptions options)
+    {
+        if (Find(options.Algorithm) < 0)
+        {
+            throw new InputException($"algorithm: \"{options.Algorithm}\" is not a learner. Choose from {string.Join(", ", Names)}.");
+        }
+
+        StepRule.Parse(options.Step, "step");
+        Require(options.Horizon >= 1, $"The horizon is {options.Horizon}. Plan at least 1 update.");
+        Require(options.MaxDelay is >= 0 and <= LongestDelay, $"The longest feedback delay is {options.MaxDelay}. Choose 0 to {LongestDelay} updates.");
+        Require(options.TrackSteps is >= 1 and <= MostTrackSteps, $"The steps per frame of mxl-track are {options.TrackSteps}. Choose 1 to {MostTrackSteps}.");
+    }
+
+    private static int Find(string name) => Array.FindIndex(All, learner => learner.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
+
+    private static void Require(bool condition, string message)
+    {
+        if (!condition)
+        {
+            throw new InputException(message);
+        }
+    }
+}
