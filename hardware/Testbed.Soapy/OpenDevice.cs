@@ -1,0 +1,62 @@
+using Serilog;
+using SoapySDRSharp;
+using Testbed.Radio;
+
+namespace Testbed.Soapy;
+
+/// <summary>A device, with what every part of its radio needs to know about it.</summary>
+internal sealed class OpenDevice
+{
+    public OpenDevice(IDevice device, string name, IReadOnlyDictionary<string, string> args, ILogger log)
+    {
+        (Device, Args, Log) = (device, args, log);
+        var (driverKey, facts) = (device.DriverKey, device.HardwareInfo);
+        var isSimulated = driverKey == "testbed" && facts.GetValueOrDefault("simulated") == "true";
+        var isRemote = args.GetValueOrDefault("driver", args.ContainsKey("remote") ? "remote" : "") == "remote";
+        var driver = args.GetValueOrDefault(isRemote ? "remote:driver" : "driver", driverKey);
+        var quirks = DriverQuirks.For(isSimulated ? facts.GetValueOrDefault("behaves_as", "") : driver);
+        Quirks = isRemote ? quirks.OverRemote() : quirks;
+        Info = new(name)
+        {
+            Driver = isRemote ? $"remote:{driver}" : driver,
+            Hardware = device.HardwareKey,
+            Serial = facts.GetValueOrDefault("serial") ?? args.GetValueOrDefault("serial") ?? facts.GetValueOrDefault("mboard_serial", ""),
+            IsSimulated = isSimulated,
+            HasVirtualTime = isSimulated && facts.GetValueOrDefault("time") == "virtual",
+            HidesGapsInReads = Quirks.HidesGapsInReads,
+        };
+        NeedsEqualChannelCounts = Info.Hardware == "B210" || (isSimulated && facts.GetValueOrDefault("profile") == "b210");
+        Wait = new(device, Info.HasVirtualTime);
+    }
+
+    public IDevice Device { get; }
+
+    public IReadOnlyDictionary<string, string> Args { get; }
+
+    public ILogger Log { get; }
+
+    public DriverQuirks Quirks { get; }
+
+    public RadioInfo Info { get; }
+
+    public DeviceWait Wait { get; }
+
+    /// <summary>The B210 cannot stream two channels one way and one the other.</summary>
+    public bool NeedsEqualChannelCounts { get; }
+
+    public string Name => Info.Name;
+
+    public InputException Refusal(string reason, Exception? cause = null) => new($"{Name}: {reason}", cause);
+
+    public RadioException Failure(string reason, Exception? cause = null) => new($"{Name}: {reason}", cause);
+
+    /// <summary>The failure for a driver call that threw.</summary>
+    public RadioException Lost(string doing, SoapyException error) => Lost(doing, error.Message, error);
+
+    /// <summary>The failure for a stream call that gave an error from which there is no way on.</summary>
+    public RadioException Lost(string doing, IStream stream, int result) =>
+        Lost(doing, stream.LastError.Length > 0 ? stream.LastError : StreamError.Name(result), null);
+
+    private RadioException Lost(string doing, string why, Exception? cause) =>
+        Failure($"{doing} failed ({why.TrimEnd('.', '\n')}). If the device was unplugged or lost power, reconnect it.", cause);
+}

@@ -1,0 +1,174 @@
+using Serilog;
+using SoapySDRSharp;
+using Testbed.Radio;
+using Testbed.Soapy.Setup;
+using Testbed.Soapy.Streams;
+
+namespace Testbed.Soapy;
+
+/// <summary>A SoapySDR device, native or simulated, as a radio. It owns the device and starts no thread.</summary>
+internal sealed class SoapyRadio : IRadio
+{
+    private readonly OpenDevice open;
+    private readonly EventQueue events = new();
+    private DeviceSetup? setup;
+    private StreamSet? streams;
+    private bool isStarted;
+    private bool isDisposed;
+
+    // Outlives its stream set, so that a thread still receiving at the stop gets no samples rather than an error.
+    private volatile ReceiveStream? receiver;
+
+    public SoapyRadio(IDevice device, string name, ILogger log)
+        : this(device, name, null, log)
+    {
+    }
+
+    /// <summary>The <paramref name="args"/> are those that the device was opened with: they name its driver, and may name clock and time sources.</summary>
+    public SoapyRadio(IDevice device, string name, IReadOnlyDictionary<string, string>? args, ILogger log)
+    {
+        try
+        {
+            open = new(device, name, args ?? new Dictionary<string, string>(), log);
+        }
+        catch (SoapyException error)
+        {
+            device.Dispose();
+            throw new RadioException($"{name}: the device does not say what it is: {error.Message}", error);
+        }
+
+        Info = open.Info;
+    }
+
+    public RadioInfo Info { get; private set; }
+
+    public RadioSettings Configure(RadioSettings wanted)
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        StopStreams();
+        (setup, receiver) = (null, null);
+        try
+        {
+            var applied = new DeviceSetup(open, wanted);
+            streams = new(open, applied, events);
+            setup = applied;
+        }
+        catch (SoapyException error)
+        {
+            throw open.Lost("setting the device up", error);
+        }
+
+        Info = open.Info with { ReadSamples = streams.Receiver?.ReadSamples ?? open.Info.ReadSamples };
+        open.Log.Debug("{Radio}: set up as {Quirks} with {@Settings}", open.Name, open.Quirks.Name, setup.Settings);
+        return setup.Settings;
+    }
+
+    public void Start()
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        if (setup is null || isStarted)
+        {
+            throw new InvalidOperationException($"{open.Name} must be configured, and not yet started.");
+        }
+
+        try
+        {
+            streams ??= new(open, setup, events);
+            streams.Start();
+            (receiver, isStarted) = (streams.Receiver, true);
+        }
+        catch (SoapyException error)
+        {
+            throw open.Lost("starting the streams", error);
+        }
+        finally
+        {
+            if (!isStarted)
+            {
+                StopStreams();
+            }
+        }
+    }
+
+    public long ReadClock()
+    {
+        var started = Started();
+        try
+        {
+            return setup!.HasClock ? SoapyTime.NsToTicks(open.Device.GetHardwareTime(), setup.TickRateHz) : started.Receiver!.Next;
+        }
+        catch (SoapyException error)
+        {
+            throw open.Lost("reading the clock", error);
+        }
+    }
+
+    public Received Receive(IqBuffer buffer, TimeSpan timeout) =>
+        (receiver ?? throw new InvalidOperationException($"{open.Name} has not been started as a receiver.")).Read(buffer, timeout);
+
+    public int Transmit(IqBuffer buffer, int offset, int count, long time, bool endsBurst, TimeSpan timeout)
+    {
+        var transmitter = Started().Transmitter ?? throw new InvalidOperationException($"{open.Name} is not configured to transmit.");
+        try
+        {
+            return transmitter.Write(buffer, offset, count, time, endsBurst, timeout);
+        }
+        catch (SoapyException error)
+        {
+            throw open.Lost("transmitting", error);
+        }
+    }
+
+    public bool TryReadEvent(out StreamEvent streamEvent)
+    {
+        if (events.TryTake(out streamEvent))
+        {
+            return true;
+        }
+
+        if (!isStarted || streams?.Transmitter is not { } transmitter)
+        {
+            return false;
+        }
+
+        try
+        {
+            transmitter.PollStatus();
+        }
+        catch (SoapyException error)
+        {
+            throw open.Lost("reading the stream status", error);
+        }
+
+        return events.TryTake(out streamEvent);
+    }
+
+    /// <summary>Closes the streams too, so that no stale sample survives into the next start.</summary>
+    public void StopStreams()
+    {
+        var stopping = streams;
+        (streams, isStarted) = (null, false);
+        stopping?.Dispose();
+    }
+
+    /// <summary>Releases the device, which alone ends the carrier that a LimeSDR can leave on.</summary>
+    public void Dispose()
+    {
+        if (isDisposed)
+        {
+            return;
+        }
+
+        isDisposed = true;
+        try
+        {
+            StopStreams();
+        }
+        finally
+        {
+            open.Device.Dispose();
+        }
+    }
+
+    private StreamSet Started() => isStarted ? streams! : throw new InvalidOperationException($"{open.Name} is not started.");
+}

@@ -1,0 +1,216 @@
+using SoapySDRSharp;
+using Testbed.Dsp;
+using Testbed.Radio;
+using Testbed.Soapy.Setup;
+
+namespace Testbed.Soapy.Streams;
+
+/// <summary>Continuous reception on all channels, with every read timed in samples. It may be closed while another thread reads.</summary>
+internal sealed class ReceiveStream : IDisposable
+{
+    private const int StartAttempts = 6;
+    private const int MaxFaultsInARow = 1000;
+    private const long SilenceLimitUs = 3_000_000;
+    private const long LongestReadUs = 250_000;
+
+    private readonly OpenDevice open;
+    private readonly DeviceSetup setup;
+    private readonly EventQueue events;
+    private readonly IStream stream;
+    private readonly StreamStatus? status;
+    private readonly Lock gate = new();
+    private volatile bool isClosed;
+    private long next;
+    private long gridOffsetNs;
+    private long silentUs;
+    private int faultsInARow;
+
+    public ReceiveStream(OpenDevice open, DeviceSetup setup, IStream stream, EventQueue events)
+    {
+        (this.open, this.setup, this.stream, this.events) = (open, setup, stream, events);
+        status = open.Quirks.HasReceiveStatus ? new(open, stream, setup.TickRateHz) : null;
+        ReadSamples = Math.Max(open.Info.ReadSamples, open.Quirks.ReadsWholePackets ? stream.Mtu : 0);
+    }
+
+    public int ReadSamples { get; }
+
+    /// <summary>The time just after the last sample read.</summary>
+    public long Next => Volatile.Read(ref next);
+
+    /// <summary>Returns once samples flow. A start that reaches the device too late is tried again, further ahead.</summary>
+    public void Start()
+    {
+        var first = new IqBuffer(stream.ChannelCount, ReadSamples);
+        var lead = open.Quirks.CommandDelay;
+        for (var attempt = 1; ; attempt++, lead *= 2)
+        {
+            var startTime = Activate(lead);
+            if (AwaitSamples(first, lead, startTime is not null))
+            {
+                return;
+            }
+
+            if (attempt == StartAttempts)
+            {
+                throw open.Failure($"reception missed its start time {attempt} times (late start), the last set {lead.TotalSeconds} s ahead. Check the link to the device and the host's load.");
+            }
+
+            open.Log.Warning("{Radio}: reception missed its start time (late start), and is started again", open.Name);
+            events.Add(new(StreamEventKind.LateStart, Time: startTime));
+        }
+    }
+
+    public Received Read(IqBuffer buffer, TimeSpan timeout)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(buffer.Channels, stream.ChannelCount);
+        ArgumentOutOfRangeException.ThrowIfZero(buffer.Length);
+
+        // A long wait goes in steps, so that closing never waits long for the lock.
+        for (var leftUs = Timeouts.Microseconds(timeout); !isClosed; leftUs -= LongestReadUs)
+        {
+            lock (gate)
+            {
+                if (isClosed)
+                {
+                    break;
+                }
+
+                var stepUs = Math.Min(leftUs, LongestReadUs);
+                var result = ReadOnce(buffer, stepUs, out var time);
+                Judge(result, stepUs);
+                if (result > 0)
+                {
+                    return new(result, time);
+                }
+
+                if (result != StreamError.Timeout || leftUs == stepUs)
+                {
+                    break;
+                }
+            }
+        }
+
+        return new(0, Next);
+    }
+
+    public void Dispose()
+    {
+        isClosed = true;
+        lock (gate)
+        {
+            stream.Deactivate();
+            stream.Dispose();
+        }
+    }
+
+    /// <summary>Returns the start time, or null for an immediate start.</summary>
+    private long? Activate(TimeSpan lead)
+    {
+        long? startTime = null;
+        var result = StreamError.NotSupported;
+        if (open.Quirks.StartsAtATime && setup.HasClock)
+        {
+            startTime = SoapyTime.NsToTicks(open.Device.GetHardwareTime() + (long)lead.TotalNanoseconds, setup.TickRateHz);
+            result = stream.Activate(StreamFlags.HasTime, SoapyTime.TicksToNs(startTime.Value, setup.TickRateHz));
+        }
+
+        if (result == StreamError.NotSupported)
+        {
+            (startTime, result) = (null, stream.Activate());
+        }
+
+        return result == 0 ? startTime : throw open.Lost("starting reception", stream, result);
+    }
+
+    /// <summary>Reads and discards the first samples. False if the start was late, which UHD gives as a bare stream error and Lime as a time error.</summary>
+    private bool AwaitSamples(IqBuffer buffer, TimeSpan lead, bool isTimed)
+    {
+        silentUs = -Timeouts.Microseconds(lead);
+        while (true)
+        {
+            var result = ReadOnce(buffer, LongestReadUs, out _);
+            if (isTimed && (result == StreamError.TimeError || (result == StreamError.Failed && stream.LastError.Length == 0)))
+            {
+                return false;
+            }
+
+            Judge(result, LongestReadUs);
+            if (result > 0)
+            {
+                return true;
+            }
+        }
+    }
+
+    private int ReadOnce(IqBuffer buffer, long timeoutUs, out long time)
+    {
+        var (flags, timeNs) = (StreamFlags.None, 0L);
+        var result = stream.Read(IqMath.Floats(buffer.All), 0, buffer.Length, ref flags, ref timeNs, timeoutUs);
+        time = next;
+        if (result <= 0)
+        {
+            return result;
+        }
+
+        // Samples may lie between two ticks, where plain rounding would jitter and look like gaps.
+        if ((flags & StreamFlags.HasTime) != 0 && SoapyTime.NsToTicks(timeNs - gridOffsetNs, setup.TickRateHz) != next)
+        {
+            time = SoapyTime.NsToTicks(timeNs, setup.TickRateHz);
+            gridOffsetNs = timeNs - SoapyTime.TicksToNs(time, setup.TickRateHz);
+        }
+
+        Volatile.Write(ref next, time + result);
+        if ((flags & StreamFlags.EndAbrupt) != 0)
+        {
+            ReportLoss(StreamEventKind.Overflow);
+        }
+
+        return result;
+    }
+
+    /// <summary>Turns a read's result into events, or into the failure of a device that has stopped.</summary>
+    private void Judge(int result, long timeoutUs)
+    {
+        switch (result)
+        {
+            case > 0:
+                (silentUs, faultsInARow) = (0, 0);
+                PollStatus();
+                break;
+            case 0 or StreamError.Timeout:
+                silentUs += timeoutUs;
+                if (silentUs >= SilenceLimitUs)
+                {
+                    throw open.Failure($"no samples came for {SilenceLimitUs / 1e6} s. The device may be unplugged, or its server stopped: check the connection.");
+                }
+
+                break;
+            case StreamError.Overflow or StreamError.Corruption or StreamError.TimeError when ++faultsInARow < MaxFaultsInARow:
+                ReportLoss(result == StreamError.Overflow ? StreamEventKind.Overflow : StreamEventKind.Corruption);
+                break;
+            default:
+                throw open.Lost("receiving", stream, result);
+        }
+    }
+
+    private void ReportLoss(StreamEventKind kind)
+    {
+        events.Add(new(kind, Time: next));
+        if (!setup.HasClock)
+        {
+            // Without timestamps the loss cannot be measured. The least possible one makes it show as a gap.
+            Volatile.Write(ref next, next + 1);
+        }
+    }
+
+    private void PollStatus()
+    {
+        for (var polls = 0; status is not null && polls < StreamStatus.MaxPerRound && status.TryRead(out var code); polls++)
+        {
+            if (code is StreamError.Overflow or StreamError.TimeError or StreamError.Corruption)
+            {
+                events.Add(status.As(code == StreamError.Corruption ? StreamEventKind.Corruption : StreamEventKind.Overflow));
+            }
+        }
+    }
+}

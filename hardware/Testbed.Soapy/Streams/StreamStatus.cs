@@ -1,0 +1,37 @@
+using System.Numerics;
+using SoapySDRSharp;
+using Testbed.Radio;
+
+namespace Testbed.Soapy.Streams;
+
+/// <summary>Polls a stream's status without waiting, until the driver says that it has none.</summary>
+internal sealed class StreamStatus(OpenDevice open, IStream stream, double tickRateHz)
+{
+    /// <summary>Bounds one round of polling, for drivers that repeat a status for ever.</summary>
+    public const int MaxPerRound = 64;
+
+    private bool isSupported = true;
+    private ulong channelMask;
+    private StreamFlags flags;
+    private long timeNs;
+
+    /// <summary>Takes the next status: 0 for a burst's acknowledgement, else a <see cref="StreamError"/>.</summary>
+    public bool TryRead(out int status)
+    {
+        (channelMask, flags, timeNs) = (0, StreamFlags.None, 0);
+        status = isSupported ? stream.ReadStatus(ref channelMask, ref flags, ref timeNs, 0) : StreamError.NotSupported;
+        isSupported = status != StreamError.NotSupported;
+        if (status == StreamError.Failed && stream.LastError.Length > 0)
+        {
+            throw open.Lost("reading the stream status", stream, status);
+        }
+
+        return isSupported && status != StreamError.Timeout;
+    }
+
+    /// <summary>The last status as an event.</summary>
+    public StreamEvent As(StreamEventKind kind) => new(
+        kind,
+        BitOperations.IsPow2(channelMask) ? BitOperations.Log2(channelMask) : null,
+        (flags & StreamFlags.HasTime) != 0 ? SoapyTime.NsToTicks(timeNs, tickRateHz) : null);
+}
