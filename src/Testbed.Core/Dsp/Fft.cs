@@ -1,13 +1,17 @@
+using System.Collections.Concurrent;
 using System.Numerics;
+using System.Runtime.Intrinsics;
+using Testbed.Dsp.Simd;
 
 namespace Testbed.Dsp;
 
 /// <summary>An unscaled power-of-two FFT in natural bin order. One instance serves one thread.</summary>
-internal sealed class Fft
+internal sealed unsafe class Fft
 {
-    private readonly Iq[] twiddles;
-    private readonly int[] reversed;
-    private readonly Iq[] work;
+    private static readonly ConcurrentDictionary<int, Plan> Plans = new();
+
+    private readonly Plan plan;
+    private readonly AlignedSamples work;
 
     public Fft(int size)
     {
@@ -17,43 +21,58 @@ internal sealed class Fft
         }
 
         Size = size;
-        work = new Iq[size];
-        twiddles = [.. Enumerable.Range(0, size / 2).Select(k => Iq.FromTurns(-(double)k / size))];
-        reversed = new int[size];
-        for (var i = 1; i < size; i++)
+        work = new(2 * size);
+        plan = Plans.GetOrAdd(size, static size => size switch
         {
-            reversed[i] = (reversed[i >> 1] >> 1) | ((i & 1) * (size >> 1));
-        }
+            >= 64 when IqLanes512.IsSupported => Plan.For<IqLanes512, Vector512<float>>(size),
+            >= 32 when IqLanes256.IsSupported => Plan.For<IqLanes256, Vector256<float>>(size),
+            >= 16 when IqLanes128.IsSupported => Plan.For<IqLanes128, Vector128<float>>(size),
+            _ => Plan.For<IqLanesScalar, Iq>(size),
+        });
     }
 
     public int Size { get; }
 
     /// <summary>X[k] = Σ x[n]·exp(−2πjkn/Size). The output may be the input.</summary>
-    public void Forward(ReadOnlySpan<Iq> input, Span<Iq> output) => Transform(input, output, 1);
+    public void Forward(ReadOnlySpan<Iq> input, Span<Iq> output) => Transform(input, Size, output, Size, 1, -1);
 
     /// <summary>x[n] = Σ X[k]·exp(+2πjkn/Size). The output may be the input.</summary>
-    public void Inverse(ReadOnlySpan<Iq> input, Span<Iq> output) => Transform(input, output, -1);
+    public void Inverse(ReadOnlySpan<Iq> input, Span<Iq> output) => Transform(input, Size, output, Size, 1, 1);
 
-    private void Transform(ReadOnlySpan<Iq> input, Span<Iq> output, float sign)
+    /// <summary>Transforms a run of symbols: symbol s is read at s × inputStride, which steps over prefixes, and written at s × outputStride.</summary>
+    public void Forward(ReadOnlySpan<Iq> input, int inputStride, Span<Iq> output, int outputStride, int symbols) =>
+        Transform(input, inputStride, output, outputStride, symbols, -1);
+
+    private void Transform(ReadOnlySpan<Iq> input, int inputStride, Span<Iq> output, int outputStride, int count, float sign)
     {
-        for (var i = 0; i < Size; i++)
+        ArgumentOutOfRangeException.ThrowIfNegative(count | inputStride | outputStride, nameof(count));
+        if (count == 0)
         {
-            work[reversed[i]] = input[i];
+            return;
         }
 
-        for (var half = 1; half < Size; half *= 2)
+        fixed (Iq* from = input[..checked(((count - 1) * inputStride) + Size)], to = output[..checked(((count - 1) * outputStride) + Size)])
+        fixed (Iq* twiddles = plan.Twiddles.Span, scratch = work.Span)
         {
-            for (var start = 0; start < Size; start += 2 * half)
-            {
-                for (var k = 0; k < half; k++)
-                {
-                    var w = twiddles[k * (Size / 2 / half)];
-                    var (a, b) = (work[start + k], work[start + k + half] * new Iq(w.I, sign * w.Q));
-                    (work[start + k], work[start + k + half]) = (a + b, a - b);
-                }
-            }
+            plan.Run(from, inputStride, to, outputStride, count, Size, twiddles, scratch, sign);
         }
+    }
 
-        work.CopyTo(output);
+    /// <summary>The kernel and twiddles for one size, shared by all instances.</summary>
+    private sealed class Plan
+    {
+        public AlignedSamples Twiddles { get; private init; }
+
+        public delegate*<Iq*, int, Iq*, int, int, int, Iq*, Iq*, float, void> Run { get; private init; }
+
+        public static Plan For<TLanes, T>(int size)
+            where TLanes : IIqLanes<T>
+            where T : unmanaged
+        {
+            var table = FftPasses<TLanes, T>.Twiddles(size).ToArray();
+            var plan = new Plan { Twiddles = new(table.Length), Run = &FftPasses<TLanes, T>.Run };
+            table.CopyTo(plan.Twiddles.Span);
+            return plan;
+        }
     }
 }

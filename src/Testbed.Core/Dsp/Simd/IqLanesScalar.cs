@@ -1,0 +1,35 @@
+using System.Runtime.CompilerServices;
+
+namespace Testbed.Dsp.Simd;
+
+/// <summary>One sample at a time: for short transforms, the ends of runs, and processors without vectors.</summary>
+internal readonly unsafe struct IqLanesScalar : IIqLanes<Iq>
+{
+    public static int Count => 1;
+
+    public static bool ManyRegisters => false;
+
+    public static Iq Load(Iq* from) => *from;
+
+    public static void Store(Iq value, Iq* to) => *to = value;
+
+    public static Iq Broadcast(float value) => new(value, value);
+
+    public static Iq MinusPlus(float value) => new(-value, value);
+
+    public static Iq Add(Iq a, Iq b) => a + b;
+
+    public static Iq Subtract(Iq a, Iq b) => a - b;
+
+    public static Iq Multiply(Iq a, Iq b) => new(a.I * b.I, a.Q * b.Q);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Iq MultiplyAdd(Iq a, Iq b, Iq c) => Multiply(a, b) + c;
+
+    public static Iq Swap(Iq a) => new(a.Q, a.I);
+
+    public static Iq Reduce(Iq a, Iq b) => new(a.I + a.Q, b.Q - b.I);
+
+    public static void StoreTransposed(Iq a0, Iq a1, Iq a2, Iq a3, Iq a4, Iq a5, Iq a6, Iq a7, Iq* to) =>
+        (to[0], to[1], to[2], to[3], to[4], to[5], to[6], to[7]) = (a0, a1, a2, a3, a4, a5, a6, a7);
+}

@@ -1,0 +1,52 @@
+using System.Numerics;
+using Testbed.Dsp;
+
+namespace Testbed.Mimo.Tests.Dsp;
+
+[Trait("Kind", "Kernel")]
+public class IqMathTests
+{
+    [Fact]
+    public void Every_operation_agrees_with_double_precision_at_every_length()
+    {
+        var random = new SeededRandom(1, "iq");
+        var gain = new Iq(0.3f, -1.7f);
+        for (var length = 0; length < 70; length++)
+        {
+            Iq[] a = random.Samples(length), b = random.Samples(length), y = new Iq[length];
+
+            IqMath.Multiply(a, b, y);
+            AssertEach(y, n => (Complex)a[n] * b[n]);
+            IqMath.Scale(a, gain, y);
+            AssertEach(y, n => (Complex)a[n] * gain);
+            IqMath.AddScaled(b, gain, y);
+            AssertEach(y, n => ((Complex)a[n] + b[n]) * gain);
+            Assert.Equal(a.Sum(z => (double)z.Power), IqMath.Energy(a), 1e-4);
+            var dot = a.Zip(b, (u, v) => u * Complex.Conjugate(v)).Aggregate(Complex.Zero, Complex.Add);
+            Assert.InRange((IqMath.Correlate(a, b) - dot).Magnitude, 0, 1e-4);
+
+            a.CopyTo(y, 0);
+            Assert.Equal(a.Count(z => Math.Abs(z.I) >= 1 || Math.Abs(z.Q) >= 1), IqMath.Clamp(y, 1));
+            AssertEach(y, n => new(Math.Clamp(a[n].I, -1, 1), Math.Clamp(a[n].Q, -1, 1)));
+        }
+    }
+
+    [Fact]
+    public void A_long_rotation_keeps_its_phase()
+    {
+        var x = Enumerable.Repeat(new Iq(1, 0), 100_003).ToArray();
+        IqMath.Rotate(x, 1e6 + 0.25, -0.01234);
+        AssertEach(x, n => Complex.FromPolarCoordinates(1, Math.Tau * (0.25 - (0.01234 * n))));
+    }
+
+    [Fact]
+    public void A_sample_that_is_not_a_number_counts_as_clipped()
+    {
+        var x = new Iq[19];
+        (x[2], x[18]) = (new(float.NaN, 0), new(0, float.NaN));
+        Assert.Equal(2, IqMath.CountAtLimit(x, 1));
+    }
+
+    private static void AssertEach(Iq[] actual, Func<int, Complex> expected) =>
+        Assert.InRange(actual.Select((z, n) => (z - expected(n)).Magnitude).DefaultIfEmpty().Max(), 0, 3e-6);
+}
