@@ -72,6 +72,44 @@ internal static class IqMath
         }
     }
 
+    /// <summary>x += gain·conj(x) + offset.</summary>
+    public static void AddConjugate(Span<Iq> x, Iq gain, Iq offset)
+    {
+        var (same, swapped) = (Vector<float>.One - (MinusPlus * gain.I), new Vector<float>(gain.Q));
+        var shift = Vector.AsVectorSingle(new Vector<ulong>(Unsafe.BitCast<Iq, ulong>(offset)));
+        var i = 0;
+        for (; i <= x.Length - Step; i += Step)
+        {
+            var v = Load(x, i);
+            Store(Vector.MultiplyAddEstimate(Swap(v), swapped, Vector.MultiplyAddEstimate(v, same, shift)), x, i);
+        }
+
+        for (; i < x.Length; i++)
+        {
+            x[i] += (gain * x[i].Conjugate()) + offset;
+        }
+    }
+
+    /// <summary>power += |x|², element by element.</summary>
+    public static void AddPower(ReadOnlySpan<Iq> x, Span<float> power)
+    {
+        power = power[..x.Length];
+        ref var first = ref MemoryMarshal.GetReference(power);
+        var i = 0;
+        for (; i <= x.Length - (2 * Step); i += 2 * Step)
+        {
+            var (low, high) = (Load(x, i), Load(x, i + Step));
+            (low, high) = (low * low, high * high);
+            var sums = Vector.Narrow(Vector.AsVectorUInt64(low + Swap(low)), Vector.AsVectorUInt64(high + Swap(high)));
+            (Vector.LoadUnsafe(ref first, (nuint)i) + Vector.AsVectorSingle(sums)).StoreUnsafe(ref first, (nuint)i);
+        }
+
+        for (; i < x.Length; i++)
+        {
+            power[i] += x[i].Power;
+        }
+    }
+
     /// <summary>Σ a·conj(b).</summary>
     public static Iq Correlate(ReadOnlySpan<Iq> a, ReadOnlySpan<Iq> b)
     {

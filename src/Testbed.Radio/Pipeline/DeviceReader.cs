@@ -19,6 +19,7 @@ internal sealed class DeviceReader : IDisposable
     private volatile ExceptionDispatchInfo? failure;
     private long demand;
     private long latest = long.MinValue;
+    private long reached = long.MinValue;
     private long gaps;
     private long lostSamples;
 
@@ -55,13 +56,13 @@ internal sealed class DeviceReader : IDisposable
     public bool Read(long start, long end, IqBuffer? target, int firstChannel, CancellationToken cancel)
     {
         Demand(end);
-        var (reached, copied, quietSince) = (long.MinValue, 0, Stopwatch.GetTimestamp());
-        while (true)
+        var (copied, quietSince) = (0, Stopwatch.GetTimestamp());
+        while (reached < end)
         {
             copied += pipe.Take(start, end, target, firstChannel, ref reached, out var completed);
             if (reached >= end)
             {
-                return copied == end - start;
+                break;
             }
 
             if (completed)
@@ -79,6 +80,8 @@ internal sealed class DeviceReader : IDisposable
                 throw new RadioException($"{info.Name}: the driver has stopped answering reads. Check the cable, then power the radio off and on.");
             }
         }
+
+        return copied == end - start;
     }
 
     public void Dispose()

@@ -1,0 +1,139 @@
+using Testbed.Dsp;
+using Testbed.Mimo;
+using Testbed.Mimo.Algebra;
+
+namespace Testbed.Air.Frames;
+
+/// <summary>Builds one user's bursts: pilots, then data x = Q^½·s with s from its seeded Gaussian codebook.</summary>
+internal sealed class FrameBuilder
+{
+    /// <summary>Just inside full scale: some drivers wrap around at exactly 1.</summary>
+    public const float Ceiling = 0.99f;
+
+    private readonly FramePlan plan;
+    private readonly PilotBook pilots;
+    private readonly int user;
+    private readonly int antennas;
+    private readonly long seed;
+    private readonly float amplitude;
+    private readonly IReadOnlyList<ChainCorrection> chains;
+    private readonly Fft fft;
+    private readonly SeededRandom codebook = new(0);
+    private readonly HermitianEigen eigen;
+    private readonly ComplexMatrix[] roots;
+    private readonly IqBuffer codewords;
+    private readonly IqBuffer responses;
+    private readonly Iq[] active;
+    private readonly Iq[] spectrum;
+
+    public FrameBuilder(FramePlan plan, PilotBook pilots, int user, long seed, double powerDbfs, IReadOnlyList<ChainCorrection> chains)
+    {
+        (this.plan, this.pilots, this.user, this.seed, this.chains) = (plan, pilots, user, seed, chains);
+        antennas = plan.UserAntennas[user];
+        amplitude = (float)Math.Sqrt(Math.Pow(10, powerDbfs / 10) / plan.ActiveSubcarriers);
+        fft = new(plan.FftSize);
+        eigen = new(antennas);
+        roots = [.. Enumerable.Range(0, plan.Subbands).Select(_ => new ComplexMatrix(antennas, antennas))];
+        codewords = new(antennas, plan.ActiveSubcarriers);
+        responses = new(antennas, plan.ActiveSubcarriers);
+        active = new Iq[plan.ActiveSubcarriers];
+        spectrum = new Iq[plan.FftSize];
+        Burst = new(antennas, plan.BurstSamples);
+    }
+
+    /// <summary>The last burst built. A probe fills its first <see cref="FramePlan.ProbeSamples"/>.</summary>
+    public IqBuffer Burst { get; }
+
+    /// <summary>Builds the user's part of a frame, and returns how many samples had to be clamped.</summary>
+    public int Build(FrameTicket ticket)
+    {
+        var link = ticket.Links[user];
+        Burst.All.Clear();
+        PrepareResponses(link.FractionSamples);
+        AddPilots();
+        if (!ticket.IsProbe)
+        {
+            AddData(ticket);
+        }
+
+        var (first, end) = (plan.FirstPilotSymbol(user) * plan.SymbolSamples, ticket.IsProbe ? plan.ProbeSamples : plan.BurstSamples);
+        var clipped = 0;
+        for (var antenna = 0; antenna < antennas; antenna++)
+        {
+            var samples = Burst[antenna][..(end - plan.SymbolSamples)];
+            IqMath.Rotate(samples[first..], 0, -link.CfoHz / plan.SampleRateHz);
+            chains[antenna].CorrectTransmitted(samples[plan.PrefixSamples..]);
+            clipped += IqMath.Clamp(samples, Ceiling);
+        }
+
+        return clipped;
+    }
+
+    private void PrepareResponses(double advanceSamples)
+    {
+        for (var subcarrier = 0; subcarrier < plan.ActiveSubcarriers; subcarrier++)
+        {
+            var frequency = (double)plan.Frequency(subcarrier) / plan.FftSize;
+            var common = Iq.FromTurns(frequency * advanceSamples) * amplitude;
+            for (var antenna = 0; antenna < antennas; antenna++)
+            {
+                responses[antenna][subcarrier] = chains[antenna].IsFlat ? common : common * chains[antenna].Response(frequency);
+            }
+        }
+    }
+
+    private void AddPilots()
+    {
+        for (var symbol = 0; symbol < plan.Pilots * antennas; symbol++)
+        {
+            for (var antenna = 0; antenna < antennas; antenna++)
+            {
+                IqMath.Scale(pilots.Sequence(user, symbol), pilots.Code(user, symbol, antenna), active);
+                Modulate(antenna, plan.FirstPilotSymbol(user) + symbol);
+            }
+        }
+    }
+
+    private void AddData(FrameTicket ticket)
+    {
+        for (var subband = 0; subband < plan.Subbands; subband++)
+        {
+            // A subband's share of the power is spread over its own subcarriers only.
+            eigen.SquareRoot(ticket.Carried[user, subband], roots[subband], 1 / ticket.Carried.Layout.SubbandWeight(subband));
+        }
+
+        codebook.Restart(seed, "codebook", ((long)ticket.Number * Limits.Users) + user);
+        for (var symbol = 0; symbol < plan.DataSymbols; symbol++)
+        {
+            codebook.FillGaussian(codewords.All);
+            for (var antenna = 0; antenna < antennas; antenna++)
+            {
+                Precode(antenna);
+                Modulate(antenna, plan.FirstDataSymbol + symbol);
+            }
+        }
+    }
+
+    private void Precode(int antenna)
+    {
+        active.AsSpan().Clear();
+        for (var subband = 0; subband < plan.Subbands; subband++)
+        {
+            var (from, to) = (plan.FirstSubcarrier(subband), plan.FirstSubcarrier(subband + 1));
+            for (var stream = 0; stream < antennas; stream++)
+            {
+                IqMath.AddScaled(codewords[stream][from..to], (Iq)roots[subband][antenna, stream], active.AsSpan(from));
+            }
+        }
+    }
+
+    private void Modulate(int antenna, int symbol)
+    {
+        var half = plan.ActiveSubcarriers / 2;
+        IqMath.Multiply(active.AsSpan(0, half), responses[antenna], spectrum.AsSpan(plan.FftSize - half));
+        IqMath.Multiply(active.AsSpan(half), responses[antenna][half..], spectrum.AsSpan(1));
+        var samples = Burst[antenna].Slice(symbol * plan.SymbolSamples, plan.SymbolSamples);
+        fft.Inverse(spectrum, samples[plan.PrefixSamples..]);
+        samples[plan.FftSize..].CopyTo(samples);
+    }
+}

@@ -1,0 +1,9 @@
+namespace Testbed.Air.Receiver;
+
+/// <summary>What one frame's pilots say about a user's link.</summary>
+/// <param name="Heard">Whether the pilots are there; if not, the rest is empty.</param>
+/// <param name="Mistimed">Whether they lie outside the prefix.</param>
+/// <param name="DelaySamples">The delay left after the user's correction.</param>
+/// <param name="CfoHz">The carrier offset left after it.</param>
+/// <param name="SnrDb">The user's power over the noise on an active subcarrier, averaged over its links.</param>
+internal readonly record struct UserReading(bool Heard, bool Mistimed, double DelaySamples, double CfoHz, double SnrDb);
