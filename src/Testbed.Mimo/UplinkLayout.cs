@@ -1,3 +1,5 @@
+using Testbed.Mimo.Algebra;
+
 namespace Testbed.Mimo;
 
 /// <summary>The shape of an uplink: antennas at each end, and how the band is cut. One tone in one subband is the paper's model.</summary>
@@ -63,6 +65,9 @@ public sealed class UplinkLayout
     public double SubbandWeight(int subband) => subbandWeights[subband];
 
     internal int Antennas(int user) => antennas[user];
+
+    /// <summary>The user's block of a channel matrix.</summary>
+    internal MatrixView Columns(MatrixView channel, int user) => channel.ColumnBlock(firstColumns[user], antennas[user]);
 
     internal ReadOnlySpan<Tone> ToneSpan => tones;
 

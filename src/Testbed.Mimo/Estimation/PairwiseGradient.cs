@@ -37,8 +37,7 @@ internal sealed class PairwiseGradient(UplinkLayout layout)
         Product.Set(precision, b, filtered);
         for (var user = 0; user < layout.Users; user++)
         {
-            var (first, size) = (layout.FirstColumn(user), layout.Antennas(user));
-            Product.AddAdjoint(a.ColumnBlock(first, size), filtered.View.ColumnBlock(first, size), gradients[user, subband], scale);
+            Product.AddAdjoint(layout.Columns(a, user), layout.Columns(filtered, user), gradients[user, subband], scale);
         }
     }
 

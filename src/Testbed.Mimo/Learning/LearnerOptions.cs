@@ -18,5 +18,5 @@ internal sealed record LearnerOptions
     public int MaxDelay { get; init; } = 5;
 
     /// <summary>mxl-track: ascent steps per frame on the predicted channel.</summary>
-    public int TrackSteps { get; init; } = 4;
+    public int TrackSteps { get; init; } = 6;
 }

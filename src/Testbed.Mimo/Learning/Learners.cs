@@ -1,3 +1,5 @@
+using Testbed.Mimo.Learning.Tracking;
+
 namespace Testbed.Mimo.Learning;
 
 /// <summary>The built-in learners by name.</summary>
@@ -8,7 +10,12 @@ internal static class Learners
 
     private static readonly (string Name, Func<LearnerOptions, UplinkLayout, ILearner> Create)[] All =
     [
-        ("mxl", (options, layout) => new MatrixExponentialLearner(layout)),
+        ("mxl", (options, layout) => new MatrixExponentialLearner(options, layout, new ScoreMatrices(layout))),
+        ("mxl-async", (options, layout) => new AsynchronousLearner(options, layout)),
+        ("mxl-eig", (options, layout) => new MatrixExponentialLearner(options, layout, new EigenScores(layout))),
+        ("mxl-track", (options, layout) => new TrackingLearner(options, layout)),
+        ("iwf", (_, layout) => new WaterFillingLearner(layout, simultaneous: false)),
+        ("swf", (_, layout) => new WaterFillingLearner(layout, simultaneous: true)),
         ("uniform", (_, layout) => new UniformPower(layout)),
     ];
 

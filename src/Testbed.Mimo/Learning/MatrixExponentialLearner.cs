@@ -1,23 +1,35 @@
 namespace Testbed.Mimo.Learning;
 
-/// <summary>Algorithm 1: Y ← Y + γ·V̂, Q = exp(Y)/tr exp(Y), for all users at once.</summary>
-internal sealed class MatrixExponentialLearner(UplinkLayout layout) : ILearner
+/// <summary>
+/// Y ← Y + γ·V̂ and Q = exp(Y)/tr exp(Y), for all users at once: Algorithm 1 with <see cref="ScoreMatrices"/>,
+/// and Algorithm 3 with <see cref="EigenScores"/>.
+/// </summary>
+internal sealed class MatrixExponentialLearner(LearnerOptions options, UplinkLayout layout, IScores scores) : ILearner
 {
-    private readonly ScoreMatrices scores = new(layout);
-    private long updates;
+    private readonly FeedbackDelay delay = new();
 
     public CovarianceProfile Covariances { get; } = new(layout);
 
+    public IScores Scores => scores;
+
+    /// <summary>The steps of the last update.</summary>
+    public StepSchedule Steps { get; } = new(options, layout);
+
     public void Update(Measurement measurement)
     {
-        updates++;
+        var gradients = measurement.Gradients;
+        Steps.Begin(gradients, measurement.Carried, measurement.Present, delay.Next(measurement));
+        var slope = 0.0;
         for (var user = 0; user < layout.Users; user++)
         {
-            var level = measurement.Gradients.Dot(user, measurement.Carried.Matrices);
-            if (measurement.Present[user] && level > 0)
+            if (Steps[user] > 0)
             {
-                scores.Advance(user, measurement.Gradients, 2 / (level * measurement.Lead * Math.Pow(updates, 0.25)), Covariances);
+                var before = gradients.Dot(user, Covariances.Matrices);
+                scores.Advance(user, gradients, Steps[user], Covariances);
+                slope += gradients.Dot(user, Covariances.Matrices) - before;
             }
         }
+
+        Steps.End(slope);
     }
 }

@@ -4,18 +4,24 @@ using Testbed.Mimo.Rates;
 namespace Testbed.Mimo.Learning;
 
 /// <summary>The scores Y of matrix exponential learning, and their map Q = exp(Y)/tr exp(Y).</summary>
-internal sealed class ScoreMatrices(UplinkLayout layout)
+internal sealed class ScoreMatrices(UplinkLayout layout) : IScores
 {
     /// <summary>Scores further than this below the best are raised to it, which keeps Y bounded over any run.</summary>
-    private const double Depth = 600;
+    public const double Depth = 1e4;
 
     private readonly UserMatrices scores = new(layout);
     private readonly UserSpectrum spectrum = new(layout);
 
-    /// <summary>Y = keep·Y + step·V for one user, then its covariances.</summary>
-    public void Advance(int user, UserMatrices gradients, double step, CovarianceProfile q, double keep = 1)
+    /// <summary>exp of a score below the best, cut to zero long before it could become a slow subnormal number.</summary>
+    public static double Exp(double score) => score > -100 ? Math.Exp(score) : 0;
+
+    /// <summary>Y = keep·Y.</summary>
+    public void Forget(int user, double keep) => scores.Combine(user, 0, scores, keep);
+
+    /// <summary>Y += step·V.</summary>
+    public void Advance(int user, UserMatrices gradients, double step, CovarianceProfile q)
     {
-        scores.Combine(user, keep, gradients, step);
+        scores.Combine(user, 1, gradients, step);
         spectrum.Decompose(scores, user);
         var top = spectrum.Largest;
         for (var b = 0; b < layout.Subbands; b++)
@@ -40,7 +46,7 @@ internal sealed class ScoreMatrices(UplinkLayout layout)
 
             foreach (ref var value in values)
             {
-                value = value > -100 ? Math.Exp(value) : 0;
+                value = Exp(value);
             }
         }
 

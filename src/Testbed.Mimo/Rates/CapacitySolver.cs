@@ -44,7 +44,7 @@ internal sealed class CapacitySolver(UplinkLayout layout)
                 break;
             }
 
-            step = NextStep(step, iteration);
+            step = NextStep(step);
             Covariances.CopyFrom(trial);
             (gradients, trialGradients) = (trialGradients, gradients);
             rate = recent[iteration % Memory] = reached;
@@ -112,7 +112,8 @@ internal sealed class CapacitySolver(UplinkLayout layout)
         return null;
     }
 
-    private double NextStep(double step, int iteration)
+    /// <summary>The inverse of the curvature seen along the last move. It uses up the old gradients.</summary>
+    private double NextStep(double step)
     {
         double length = 0, bend = 0;
         for (var user = 0; user < layout.Users; user++)
@@ -125,7 +126,6 @@ internal sealed class CapacitySolver(UplinkLayout layout)
             }
         }
 
-        _ = iteration;
         return Math.Clamp(bend > 0 ? length / bend : 2 * step, 1e-4, 1e4);
     }
 }

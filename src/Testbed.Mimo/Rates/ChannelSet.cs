@@ -21,7 +21,7 @@ internal sealed class ChannelSet(UplinkLayout layout)
     }
 
     /// <summary>Sets a tone from a channel and its noise covariance. False when that is singular.</summary>
-    public bool TryWhiten(int tone, ComplexMatrix channel, ComplexMatrix noiseCovariance)
+    public bool TryWhiten(int tone, MatrixView channel, ComplexMatrix noiseCovariance)
     {
         if (!noise.TryFactor(noiseCovariance))
         {

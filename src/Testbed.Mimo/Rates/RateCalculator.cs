@@ -89,24 +89,22 @@ internal sealed class RateCalculator(UplinkLayout layout)
     /// <summary>The most that any one user could gain by changing its covariance alone. This allocates: it is for summaries.</summary>
     public double NashGap(ChannelSet channels, CovarianceProfile q)
     {
-        var alone = layout.UserAntennas.Select(size => new ChannelSet(new UplinkLayout(size, [size], layout.Tones))).ToArray();
+        var responses = new BestResponse(layout);
         var whitened = new ComplexMatrix(layout.ReceiveAntennas, layout.MostUserAntennas);
         for (var tone = 0; tone < layout.ToneSpan.Length; tone++)
         {
             received.Factor(channels, tone, q);
             for (var user = 0; user < layout.Users; user++)
             {
-                // With the others fixed, a user has a link of its own with the channel (H†·W_−k⁻¹·H)^½.
-                var size = layout.Antennas(user);
-                var own = whitened.View.ColumnBlock(0, size);
-                received.FactorWithout(user).Whiten(channels[tone].View.ColumnBlock(layout.FirstColumn(user), size), own);
-                Product.SetHermitian(own, own, alone[user][tone]);
-                eigen.SquareRoot(alone[user][tone], alone[user][tone]);
+                var own = whitened.View.ColumnBlock(0, layout.Antennas(user));
+                received.FactorWithout(user).Whiten(layout.Columns(channels[tone], user), own);
+                responses.SetLink(user, tone, own);
             }
         }
 
         var rates = new double[layout.Users];
         UserRates(channels, q, rates);
-        return Math.Max(0, alone.Select((link, user) => new CapacitySolver(link.Layout).Solve(link).Rate - rates[user]).Max());
+        var best = new CovarianceProfile(layout);
+        return Math.Max(0, rates.Select((rate, user) => responses.Solve(user, best, CapacitySolver.DefaultTolerance) - rate).Max());
     }
 }

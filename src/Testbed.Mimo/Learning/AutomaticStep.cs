@@ -1,0 +1,35 @@
+namespace Testbed.Mimo.Learning;
+
+/// <summary>
+/// The default step, in units of 1/tr(QV), where the rate's curvature is at most about 1 at any SNR and size.
+/// It grows while moves keep paying. From the first that does not, it only falls, as cuts^−0.6: not at all on a smooth climb,
+/// and under noise slowly enough that Σγ diverges, yet fast enough that Σγ² does not.
+/// </summary>
+internal sealed class AutomaticStep
+{
+    private const double Start = 2;
+    private const double StartTimesDelay = 3;
+    private const double MostGrowth = 16;
+    private const double Decay = 0.6;
+
+    private double growth = 1;
+    private double cuts;
+
+    /// <param name="ratio">From the <see cref="OvershootDetector"/>.</param>
+    /// <param name="delay">Updates from a move to the first gradient that shows it. That many verdicts weigh as one.</param>
+    public double Next(double? ratio, int delay)
+    {
+        // A delayed loop is critically damped near a ratio of 1/e, and already rings at 0.
+        var surplus = ratio - (delay > 1 ? 0.3 : 0.1);
+        if (surplus <= 0)
+        {
+            cuts += (1 - (2 * surplus.Value)) / delay;
+        }
+        else if (surplus > 0 && cuts == 0)
+        {
+            growth = Math.Min(MostGrowth, growth * Math.Pow(1 + surplus.Value, 1.0 / delay));
+        }
+
+        return growth * Math.Min(Start, StartTimesDelay / delay) / Math.Pow(1 + cuts, Decay);
+    }
+}

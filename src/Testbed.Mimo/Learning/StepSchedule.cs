@@ -1,0 +1,98 @@
+namespace Testbed.Mimo.Learning;
+
+/// <summary>The steps γ_n of a group of users who update together, under one <see cref="StepRule"/>.</summary>
+internal sealed class StepSchedule(StepRule rule, long horizon, UplinkLayout layout, int firstUser, int users)
+{
+    private readonly OvershootDetector detector = new(layout, firstUser, users);
+    private readonly AutomaticStep automatic = new();
+    private readonly double[] levels = new double[users];
+    private readonly long[] counts = new long[users];
+    private readonly double[] steps = new double[users];
+    private double common = rule.Size;
+    private double meanSquare;
+    private long updates;
+    private long lastCut;
+
+    public StepSchedule(LearnerOptions options, UplinkLayout layout)
+        : this(StepRule.Parse(options.Step, "step"), options.Horizon, layout, 0, layout.Users)
+    {
+    }
+
+    /// <summary>The user's step in the current update. It is 0 for a user who is absent, or whose gradient is zero or not finite.</summary>
+    public double this[int user] => steps[user - firstUser];
+
+    /// <summary>Chooses the steps for one update.</summary>
+    /// <param name="gradients">The measured gradients.</param>
+    /// <param name="carried">The covariances at which they were measured.</param>
+    /// <param name="present">Who was heard.</param>
+    /// <param name="delay">Updates from a move to the first gradient that shows it; at least 1.</param>
+    public void Begin(UserMatrices gradients, CovarianceProfile carried, bool[] present, int delay)
+    {
+        updates++;
+        var square = 0.0;
+        for (var i = 0; i < users; i++)
+        {
+            var own = gradients.Dot(firstUser + i, gradients);
+            var usable = present[firstUser + i] && own is > 1e-200 and < 1e200;
+            square += usable ? own : 0;
+            steps[i] = usable ? 1 / Level(i, gradients.Dot(firstUser + i, carried.Matrices), own) : 0;
+        }
+
+        var ratio = rule.Kind is StepKind.Automatic or StepKind.Cut ? detector.Judge(gradients, carried, delay) : null;
+        var step = rule.Kind switch
+        {
+            StepKind.Automatic => automatic.Next(ratio, delay),
+            StepKind.Power => rule.Size / Math.Pow(updates, rule.Shape),
+            StepKind.Horizon => FixedHorizon(square),
+            StepKind.Cut => Cut(ratio, delay),
+            _ => rule.Size,
+        };
+        foreach (ref var own in steps.AsSpan())
+        {
+            own = step * (rule.Kind == StepKind.Automatic ? own : Math.Sign(own));
+        }
+    }
+
+    /// <summary>Ends the update with Σ tr(V ΔQ) of the moves that it made.</summary>
+    public void End(double slope) => detector.Promise(slope);
+
+    /// <summary>The running size of a user's gradient: tr(QV), or its root-mean-square eigenvalue where noise makes that larger.</summary>
+    private double Level(int i, double trace, double square)
+    {
+        var now = Math.Max(trace, Math.Sqrt(square / (layout.Subbands * layout.Antennas(firstUser + i))));
+        levels[i] += Math.Max(2.0 / (++counts[i] + 1), 0.01) * (now - levels[i]);
+
+        // A gradient that leaps, as when a blocked user reappears, must not meet a step sized for the old one.
+        return levels[i] = Math.Max(levels[i], now / 8);
+    }
+
+    /// <summary>γ = √(2·Σ log M_k / n)/L, with L² from the first gradients that are not zero.</summary>
+    private double FixedHorizon(double square)
+    {
+        if (meanSquare == 0 && square > 0)
+        {
+            meanSquare = square;
+            var entropy = 0.0;
+            for (var user = firstUser; user < firstUser + users; user++)
+            {
+                entropy += Math.Log(layout.Antennas(user) * layout.Subbands);
+            }
+
+            common = Math.Sqrt(2 * entropy / horizon / meanSquare);
+        }
+
+        return common;
+    }
+
+    /// <summary>Cuts at each overshoot. Noise alone would cut for ever, so the step stays above 1/(n·level), and Σγ diverges.</summary>
+    private double Cut(double? ratio, int delay)
+    {
+        if (ratio < 0 && updates - lastCut >= delay)
+        {
+            var largest = System.Numerics.Tensors.TensorPrimitives.Max<double>(levels);
+            (common, lastCut) = (Math.Max(common * rule.Shape, Math.Min(common, 1 / (updates * largest))), updates);
+        }
+
+        return common;
+    }
+}

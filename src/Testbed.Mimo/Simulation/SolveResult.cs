@@ -1,0 +1,61 @@
+using System.Text.Json.Nodes;
+using Testbed.Mimo.Results;
+
+namespace Testbed.Mimo.Simulation;
+
+/// <summary>What a run on matrices gave, in bit/s/Hz. Where the channel varies, scores and user rates are means over time.</summary>
+internal sealed record SolveResult
+{
+    public required SolveOptions Options { get; init; }
+
+    /// <summary>"iterations", "gap" or "interrupt".</summary>
+    public required string StoppedOn { get; init; }
+
+    public required bool Varies { get; init; }
+
+    /// <summary>One for each iteration: after its update on a static channel, and causal on a varying one.</summary>
+    public required IReadOnlyList<Score> Scores { get; init; }
+
+    public required Score Score { get; init; }
+
+    /// <summary>The true capacity is at most this much above the one reported.</summary>
+    public required double CapacityTolerance { get; init; }
+
+    public required CovarianceProfile Covariances { get; init; }
+
+    public required IReadOnlyList<double> UserRates { get; init; }
+
+    /// <summary>For the final covariances on the last channel, as is <see cref="DualityGap"/>.</summary>
+    public required double NashGap { get; init; }
+
+    public required double DualityGap { get; init; }
+
+    public required GuaranteeTracker Guarantee { get; init; }
+
+    /// <summary>The final covariances, uniform power and the best fixed covariances, each held over all frames of a varying channel.</summary>
+    public Score? Ergodic { get; init; }
+
+    public bool Interrupted => StoppedOn == "interrupt";
+
+    public JsonObject ToJson()
+    {
+        var json = SummaryJson.Create(Interrupted ? "interrupted" : "completed", "truth", Score, Covariances, UserRates, NashGap, DualityGap);
+        json["capacity_tolerance"] = SummaryJson.Number(CapacityTolerance);
+        json["algorithm"] = Options.Learner.Algorithm;
+        json["step"] = Options.Learner.Step;
+        json["seed"] = Options.Learner.Seed;
+        json["iterations"] = Scores.Count;
+        json["stopped_on"] = StoppedOn;
+        json["guarantee"] = Guarantee.ToJson(Varies ? Ergodic?.Capacity : Score.Capacity);
+        json["rates"] = SummaryJson.Numbers(Scores.Select(score => score.Rate));
+        if (Varies)
+        {
+            json["uniform_rates"] = SummaryJson.Numbers(Scores.Select(score => score.UniformRate));
+            json["capacities"] = SummaryJson.Numbers(Scores.Select(score => score.Capacity));
+            json["ergodic_rate"] = SummaryJson.Number(Ergodic?.Rate);
+            json["ergodic_capacity"] = SummaryJson.Number(Ergodic?.Capacity);
+        }
+
+        return json;
+    }
+}
