@@ -11,4 +11,7 @@ internal static class Limits
     public const int FftSize = 4096;
     public const int NpyValues = 1 << 26;
     public const long ExperimentBytes = 1 << 20;
+    public const int CaptureSegments = 100_000_000;
+    public const int MetadataItemBytes = 16 << 20;
+    public const int ArchiveMembers = 10_000;
 }

@@ -1,0 +1,155 @@
+using Testbed.Captures.Reading;
+using Testbed.Dsp;
+using Testbed.Mimo;
+using Testbed.Mimo.Algebra;
+using Testbed.Mimo.Estimation;
+
+namespace Testbed.Captures.Inspection;
+
+/// <summary>Measures a capture in one pass and bounded memory. What seems wrong with the samples joins the capture's warnings.</summary>
+internal sealed class Inspector
+{
+    public const int GapsListed = 100;
+
+    // The covariance squares samples in single precision.
+    private const float LargestSample = 1e15f;
+    private const double SmallestPower = 1e-30;
+
+    private readonly Capture capture;
+    private readonly ChannelMeter[] meters;
+    private readonly CovarianceAccumulator accumulator;
+    private readonly WelchSpectrum? spectrum;
+    private long? firstInvalid;
+
+    private Inspector(Capture capture, bool withSpectrum)
+    {
+        this.capture = capture;
+        meters = [.. Enumerable.Range(0, capture.Channels).Select(_ => new ChannelMeter(Type.ClipLevel))];
+        accumulator = new(capture.Channels);
+        spectrum = withSpectrum ? new(capture.Channels, capture.Samples) : null;
+    }
+
+    private SampleType Type => capture.First.Type;
+
+    public static CaptureFigures Inspect(Capture capture, bool verifiesChecksums = true, bool withSpectrum = false, CancellationToken cancellation = default)
+    {
+        var inspector = new Inspector(capture, withSpectrum);
+        inspector.Measure(verifiesChecksums, cancellation);
+        inspector.JudgeSamples();
+        return inspector.Figures();
+    }
+
+    private void Measure(bool verifiesChecksums, CancellationToken cancellation)
+    {
+        using var reader = new CaptureReader(capture, verifiesChecksums);
+        var block = new IqBuffer(capture.Channels, WelchSpectrum.MaxBins * Math.Max(1, 16 / capture.Channels));
+        for (int read; (read = reader.Read(block)) > 0;)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var count = KeepValid(block, read, reader.Position - read);
+            for (var channel = 0; channel < meters.Length; channel++)
+            {
+                meters[channel].Add(block[channel][..count]);
+            }
+
+            accumulator.Add(block.All, block.Length, count);
+            spectrum?.Add(block, count);
+        }
+
+        reader.Finish(cancellation);
+        if (reader.LooksLikeSinglePrecision)
+        {
+            Warn($"its {Type} samples look like 32-bit floats: NumPy's complex64 is cf32_le. If so, give --datatype {Type with { Bits = 32 }}.");
+        }
+    }
+
+    /// <summary>Moves the instants at which every channel is a usable number to the front, and counts them.</summary>
+    private int KeepValid(IqBuffer block, int count, long position)
+    {
+        var unusable = 0;
+        for (var channel = 0; channel < block.Channels; channel++)
+        {
+            unusable += IqMath.CountAtLimit(block[channel][..count], LargestSample);
+        }
+
+        if (unusable == 0)
+        {
+            return count;
+        }
+
+        var kept = 0;
+        for (var i = 0; i < count; i++)
+        {
+            var isValid = true;
+            for (var channel = 0; channel < block.Channels; channel++)
+            {
+                var sample = block[channel][kept] = block[channel][i];
+                isValid &= Math.Abs(sample.I) < LargestSample && Math.Abs(sample.Q) < LargestSample;
+            }
+
+            firstInvalid ??= isValid ? null : position + i;
+            kept += isValid ? 1 : 0;
+        }
+
+        return kept;
+    }
+
+    private void JudgeSamples()
+    {
+        if (accumulator.Count == 0)
+        {
+            throw new InputException($"{capture.Name}: every sample is NaN, infinite or beyond {LargestSample:0e0}. Check that {Type} is the right datatype.");
+        }
+
+        if (firstInvalid is { } first)
+        {
+            Warn($"{capture.Samples - accumulator.Count} samples are NaN, infinite or beyond {LargestSample:0e0}, the first at index {first}. They are left out of every figure.");
+        }
+
+        if (meters.Max(meter => meter.Peak) is > 2 and var peak)
+        {
+            Warn($"its values reach {peak:G4}, far above a full scale of 1, so levels are relative to 1 and the count of clipped samples means little.");
+        }
+
+        if (Array.Exists(meters, meter => meter.MeanPower is > 0 and < SmallestPower))
+        {
+            Warn($"a channel is too weak for its covariance to be accurate. Check that {Type} is the right datatype.");
+        }
+
+        // Even a full-scale tone has only 0.5 on each component.
+        if (Type.Kind != NumberKind.Float && Array.Exists(meters, meter => meter.MeanPower > 0.6 * Type.Components))
+        {
+            var other = Type with { Kind = Type.Kind == NumberKind.Signed ? NumberKind.Unsigned : NumberKind.Signed };
+            Warn($"most samples lie near full scale, as they do when signed and unsigned are mixed up. Check whether the datatype is {other}.");
+        }
+    }
+
+    private CaptureFigures Figures()
+    {
+        var size = capture.Channels;
+        ComplexMatrix covariance = new(size, size), precision = new(size, size);
+        accumulator.Mean(covariance);
+        var eigen = new HermitianEigen(size);
+        eigen.Decompose(covariance.View);
+        var estimator = new PrecisionEstimator(size, Type.IsComplex ? PrecisionFactor.Complex : PrecisionFactor.Printed);
+
+        var jumps = capture.First.Segments.Select((segment, i) => new Gap(segment.SampleStart, capture.First.LostBefore(i))).Where(jump => jump.At < capture.Samples);
+        if (jumps.FirstOrDefault(jump => jump.Lost < 0) is { Lost: < 0 } back)
+        {
+            Warn($"core:global_index steps back at sample {back.At}, so samples are repeated or out of order.");
+        }
+
+        var gaps = jumps.Where(jump => jump.Lost > 0);
+        return new(meters, covariance, [.. eigen.Values.ToArray().Select(value => Math.Max(0, value)).OrderDescending()])
+        {
+            Precision = estimator.TryEstimate(covariance, accumulator.Count, precision, out _) ? precision : null,
+            InvalidSamples = capture.Samples - accumulator.Count,
+            GapCount = gaps.LongCount(),
+            LostSamples = long.CreateSaturating(gaps.Sum(gap => (decimal)gap.Lost)),
+            FirstGaps = [.. gaps.Take(GapsListed)],
+            Spectrum = spectrum,
+        };
+    }
+
+    private void Warn(string message) => capture.Warnings.Add($"{capture.Name}: {message}");
+}

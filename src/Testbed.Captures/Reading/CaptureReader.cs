@@ -1,0 +1,48 @@
+namespace Testbed.Captures.Reading;
+
+/// <summary>Reads all the datasets of a capture side by side.</summary>
+internal sealed class CaptureReader : IDisposable
+{
+    private readonly Capture capture;
+    private readonly List<DatasetReader> readers = [];
+
+    public CaptureReader(Capture capture, bool verifiesChecksums)
+    {
+        this.capture = capture;
+        try
+        {
+            foreach (var dataset in capture.Datasets)
+            {
+                readers.Add(new(dataset, verifiesChecksums));
+            }
+        }
+        catch (InputException)
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The samples per channel read so far.</summary>
+    public long Position { get; private set; }
+
+    public bool LooksLikeSinglePrecision => readers.Exists(reader => reader.LooksLikeSinglePrecision);
+
+    /// <summary>Reads up to <paramref name="most"/> samples per channel into the start of the buffer; none at the end.</summary>
+    public int Read(IqBuffer buffer, long most = long.MaxValue)
+    {
+        var count = (int)Math.Min(Math.Min(buffer.Length, most), capture.Samples - Position);
+        for (int i = 0, channel = 0; i < readers.Count; channel += capture.Datasets[i++].Channels)
+        {
+            readers[i].Read(buffer, channel, count);
+        }
+
+        Position += count;
+        return count;
+    }
+
+    /// <summary>Verifies the checksums, wherever reading has got to.</summary>
+    public void Finish(CancellationToken cancellation) => readers.ForEach(reader => reader.Finish(cancellation));
+
+    public void Dispose() => readers.ForEach(reader => reader.Dispose());
+}

@@ -1,0 +1,140 @@
+using System.Text;
+using System.Text.Json;
+using Testbed.Captures.Reading;
+
+namespace Testbed.Captures.Sigmf;
+
+/// <summary>
+/// Streams the members of a top-level JSON object, and the elements of those that are arrays, one at a time.
+/// A journal is a series of such objects, whose last may be torn.
+/// </summary>
+internal sealed class JsonSections
+{
+    private readonly CaptureFile file;
+    private readonly Stream stream;
+    private readonly bool isJournal;
+    private byte[] buffer = new byte[1 << 16];
+    private int start;
+    private int end;
+    private bool isAtEnd;
+    private JsonReaderState state;
+    private string section = "";
+
+    private JsonSections(CaptureFile file, Stream stream, bool isJournal)
+    {
+        (this.file, this.stream, this.isJournal) = (file, stream, isJournal);
+        state = new(Options with { AllowMultipleValues = isJournal });
+    }
+
+    private static JsonReaderOptions Options => new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+
+    public static IEnumerable<(string Section, JsonElement Item)> Read(CaptureFile file, bool isJournal = false)
+    {
+        using var stream = OpenAsUtf8(file);
+        var sections = new JsonSections(file, stream, isJournal);
+        while (sections.Next() is { } item)
+        {
+            yield return (sections.section, item);
+        }
+    }
+
+    private static Stream OpenAsUtf8(CaptureFile file)
+    {
+        var head = new byte[4];
+        using (var peek = file.Open())
+        {
+            peek.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+        }
+
+        var encoding = head switch
+        {
+            [0xFF, 0xFE, 0, 0] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0] => Encoding.BigEndianUnicode,
+            _ => Encoding.UTF8,
+        };
+        var stream = file.Open();
+        if (head.AsSpan().StartsWith(encoding.Preamble))
+        {
+            stream.ReadExactly(head, 0, encoding.Preamble.Length);
+        }
+
+        // Even UTF-8 is transcoded, which turns stray Latin-1 letters in a description into replacement characters.
+        return Encoding.CreateTranscodingStream(stream, encoding, Encoding.UTF8);
+    }
+
+    private JsonElement? Next()
+    {
+        try
+        {
+            JsonElement? item;
+            while ((item = Scan()) is null && !isAtEnd)
+            {
+                Refill();
+            }
+
+            return item;
+        }
+        catch (JsonException) when (isJournal && IsTornTail())
+        {
+            return null;
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            var line = error is JsonException { LineNumber: { } number } ? $" at line {number + 1}" : "";
+            throw file.Error($"this is not valid JSON{line}, so it is truncated or damaged: {error.Message.Split(" LineNumber:")[0]}", error);
+        }
+    }
+
+    /// <summary>The next whole item in the buffer, or null if more must be read.</summary>
+    private JsonElement? Scan()
+    {
+        var origin = start;
+        var reader = new Utf8JsonReader(buffer.AsSpan(origin..end), isAtEnd && !isJournal, state);
+        while (reader.Read())
+        {
+            JsonElement? item = null;
+            switch (reader.CurrentDepth, reader.TokenType)
+            {
+                case (0, JsonTokenType.StartObject or JsonTokenType.EndObject) or (1, JsonTokenType.StartArray or JsonTokenType.EndArray):
+                    break;
+                case (0, _):
+                    throw file.Error("this is not SigMF metadata, which is a JSON object.");
+                case (1, JsonTokenType.PropertyName):
+                    section = reader.GetString()!;
+                    break;
+                default:
+                    if (!JsonElement.TryParseValue(ref reader, out item))
+                    {
+                        return null;
+                    }
+
+                    break;
+            }
+
+            (start, state) = (origin + (int)reader.BytesConsumed, reader.CurrentState);
+            if (item is not null)
+            {
+                return item;
+            }
+        }
+
+        return null;
+    }
+
+    private void Refill()
+    {
+        buffer.AsSpan(start..end).CopyTo(buffer);
+        (start, end) = (0, end - start);
+        if (end == buffer.Length)
+        {
+            Array.Resize(ref buffer, end < Limits.MetadataItemBytes ? 2 * end : throw file.Error($"one item of its metadata is larger than the limit of {Limits.MetadataItemBytes} bytes."));
+        }
+
+        end += stream.ReadAtLeast(buffer.AsSpan(end), buffer.Length - end, throwOnEndOfStream: false);
+        isAtEnd = end < buffer.Length;
+    }
+
+    // A power cut can leave zeros where the last lines should be. At most the line feed of the last whole line comes before them.
+    private bool IsTornTail() => !buffer.AsSpan(start..end).TrimStart("}\n"u8).Contains((byte)'\n');
+}

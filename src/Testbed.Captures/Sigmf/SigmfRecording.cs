@@ -1,0 +1,139 @@
+using System.Text.Json;
+using Testbed.Captures.Reading;
+
+namespace Testbed.Captures.Sigmf;
+
+/// <summary>Works out a SigMF recording's dataset from its metadata, warning of what is odd and refusing what is ambiguous.</summary>
+internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions options, Warnings warnings)
+{
+    private readonly CaptureFile file = metadata.File;
+    private readonly Fields global = metadata.Global;
+
+    public Dataset Open()
+    {
+        var (type, channels) = (ReadType(), ReadChannels());
+        var namespaces = ReadExtensions();
+        if (global.Find("core:version") is null)
+        {
+            warnings.Add(file, "the required core:version is missing.");
+        }
+
+        var data = FindData();
+        var timeline = new Timeline(metadata, namespaces, warnings);
+        var dataset = timeline.Lay(data, type, channels);
+        if (metadata.IsUnfinished)
+        {
+            warnings.Add(file, "the recording was never closed. Its gaps and annotations are read from the journal, and it has no checksum.");
+            dataset = dataset with { Truncation = null };
+        }
+        else if (options.Type is null && options.Channels is null && global.Count(Extension.Samples) is { } recorded && recorded > dataset.Samples)
+        {
+            dataset = dataset with { Truncation = $"{recorded} samples were recorded, and {dataset.Samples} are there" };
+        }
+
+        return dataset with { SampleRateHz = ReadRate(), Sha512 = ReadHash(), Metadata = metadata };
+    }
+
+    private SampleType ReadType()
+    {
+        var stated = global.Find("core:datatype")?.ToString();
+        var type = stated is null ? null : SampleType.FromSigmf(stated);
+        if (options.Type is { } given)
+        {
+            Overridden("--datatype", given != type, "core:datatype");
+            return given;
+        }
+
+        if (type is null)
+        {
+            throw file.Error($"core:datatype {(stated is null ? "is missing" : $"{Warnings.Quote(stated)} is not a SigMF datatype")}. Give --datatype: {SampleType.Grammar}.");
+        }
+
+        if (type.ToString() != stated)
+        {
+            warnings.Add(file, $"core:datatype {Warnings.Quote(stated!)} is not in SigMF's form, and is read as {type}.");
+        }
+
+        return type;
+    }
+
+    private int ReadChannels()
+    {
+        var stated = global.Count("core:num_channels") ?? 1;
+        Overridden("--channels", (options.Channels ?? stated) != stated, "core:num_channels");
+        return options.Channels ?? (stated is >= 1 and <= Limits.ReceiveAntennas
+            ? (int)stated
+            : throw file.Error($"core:num_channels is {stated}, but must be from 1 to the limit of {Limits.ReceiveAntennas}."));
+    }
+
+    private double? ReadRate()
+    {
+        var stated = global.Find("core:sample_rate") is { ValueKind: JsonValueKind.Number } ? global.Number("core:sample_rate") : null;
+        if (global.Find("core:sample_rate") is not null && stated is not > 0)
+        {
+            warnings.Add(file, "core:sample_rate is not a number above 0, and is ignored.");
+            stated = null;
+        }
+
+        Overridden("--rate", stated is not null && (options.SampleRateHz ?? stated) != stated, "core:sample_rate");
+        return options.SampleRateHz ?? stated;
+    }
+
+    private string? ReadHash()
+    {
+        var hash = global.Text("core:sha512");
+        if (hash is not null && (hash.Length != 128 || !hash.All(char.IsAsciiHexDigit)))
+        {
+            warnings.Add(file, "core:sha512 is not 128 hexadecimal digits, so the checksum is not verified.");
+            return null;
+        }
+
+        return hash;
+    }
+
+    /// <summary>The declared namespaces.</summary>
+    private HashSet<string> ReadExtensions()
+    {
+        HashSet<string> declared = ["core"];
+        if (global.Find("core:extensions") is not { ValueKind: JsonValueKind.Array } extensions)
+        {
+            return declared;
+        }
+
+        foreach (var extension in extensions.EnumerateArray().Select(item => new Fields(file, item, "core:extensions")))
+        {
+            var name = extension.Text("name") ?? "";
+            var isKnown = name == Extension.Namespace && extension.Text("version")?.Split('.')[0] == Extension.Version.Split('.')[0];
+            if (!isKnown && extension.Find("optional")?.ValueKind == JsonValueKind.False)
+            {
+                throw file.Error($"it requires the extension {Warnings.Quote(name)}, which is not supported. If the samples are plain ones, mark it as optional.");
+            }
+
+            if (!isKnown && name == Extension.Namespace)
+            {
+                throw file.Error($"its {name} extension is not version {Extension.Version} or a compatible one. Use a newer testbed.");
+            }
+
+            declared.Add(name);
+        }
+
+        return declared;
+    }
+
+    private CaptureFile FindData()
+    {
+        var named = global.Text("core:dataset");
+        var name = named ?? Path.ChangeExtension(file.Name, Extension.Data);
+        return (named is null ? file.Beside(name) : file.Named(name, "core:dataset")) ?? throw file.Error(global.IsTrue("core:metadata_only")
+            ? $"it is marked core:metadata_only, so its data file {Warnings.Quote(name)} is missing on purpose and there are no samples to read."
+            : $"its data file {Warnings.Quote(name)} is missing. Put it in the same folder.");
+    }
+
+    private void Overridden(string option, bool differs, string key)
+    {
+        if (differs)
+        {
+            warnings.Add(file, $"{option} is used in place of its {key}.");
+        }
+    }
+}
