@@ -1,0 +1,150 @@
+using System.Numerics;
+using SoapySDRSharp;
+using Testbed.Emulator.Faults;
+using Testbed.Emulator.Hardware;
+
+namespace Testbed.Emulator.Driver;
+
+// The settings of the chains. Like a driver, it coerces values to the nearest that it can take, and says nothing.
+internal sealed partial class EmulatedDevice
+{
+    private const double TwoChannelMasterClockHz = 30.72e6;
+    private const int MostDecimation = 512;
+
+    private double? fixedMasterClockHz;
+
+    public double MasterClockRateHz
+    {
+        get => Ask(fixedMasterClockHz ?? (Radio.Receive.RateHz * Math.Pow(2, Math.Max(0, Math.Floor(Math.Log2(TwoChannelMasterClockHz / Radio.Receive.RateHz))))));
+        set => Change(() =>
+        {
+            if (!IsLime)
+            {
+                fixedMasterClockHz = Math.Clamp(Finite(value), Profile.RateHz.Minimum, Profile.RateHz.Maximum);
+                ChangeRate(Direction.Rx, Radio.Receive.RateHz);
+                ChangeRate(Direction.Tx, Radio.Transmit.RateHz);
+            }
+        });
+    }
+
+    public IReadOnlyList<string> ListAntennas(Direction direction, int channel) => Profile[direction].Ports;
+
+    public void SetAntenna(Direction direction, int channel, string name) =>
+        Change(() => ChainOf(direction, channel).Port = Profile[direction].Ports.Contains(name) ? name : throw Unknown("port", name, Profile[direction].Ports));
+
+    public string GetAntenna(Direction direction, int channel) => ChainOf(direction, channel).Port;
+
+    public bool HasDcOffsetMode(Direction direction, int channel) => direction == Direction.Rx && !Profile.IsIdeal;
+
+    public void SetDcOffsetMode(Direction direction, int channel, bool automatic) =>
+        Change(() => ChainOf(direction, channel).AutomaticDc = automatic && HasDcOffsetMode(direction, channel));
+
+    public bool GetDcOffsetMode(Direction direction, int channel) => ChainOf(direction, channel).AutomaticDc;
+
+    public bool HasDcOffset(Direction direction, int channel) => IsLime;
+
+    public void SetDcOffset(Direction direction, int channel, Complex offset) =>
+        Change(() => ChainOf(direction, channel).DcTrim = IsLime && Finite(offset.Magnitude) <= 1 ? offset : 0);
+
+    public Complex GetDcOffset(Direction direction, int channel) => ChainOf(direction, channel).DcTrim;
+
+    public bool HasIqBalance(Direction direction, int channel) => IsLime;
+
+    public void SetIqBalance(Direction direction, int channel, Complex balance) =>
+        Change(() => ChainOf(direction, channel).IqTrim = IsLime && Finite(balance.Magnitude) > 0 && balance.Real > 0 ? balance : 1);
+
+    public Complex GetIqBalance(Direction direction, int channel) => ChainOf(direction, channel).IqTrim;
+
+    public bool HasGainMode(Direction direction, int channel) => false;
+
+    public void SetGainMode(Direction direction, int channel, bool automatic) => ChainOf(direction, channel);
+
+    public bool GetGainMode(Direction direction, int channel) => false;
+
+    public IReadOnlyList<string> ListGains(Direction direction, int channel) => [.. Profile[direction].Amplifiers.Select(amplifier => amplifier.Name)];
+
+    public void SetGain(Direction direction, int channel, double gainDb, string? element = null) => Change(() =>
+    {
+        if (element is null)
+        {
+            ChainOf(direction, channel).SetGain(Finite(gainDb));
+        }
+        else
+        {
+            ChainOf(direction, channel).SetAmplifier(AmplifierOf(direction, element), Finite(gainDb));
+        }
+    });
+
+    public double GetGain(Direction direction, int channel, string? element = null) =>
+        element is null ? ChainOf(direction, channel).GainDb : ChainOf(direction, channel).AmplifierDb(AmplifierOf(direction, element));
+
+    public ValueRange GetGainRange(Direction direction, int channel, string? element = null) =>
+        element is null ? Profile[direction].GainRange : Profile[direction].Amplifiers[AmplifierOf(direction, element)].Range;
+
+    public void SetFrequency(Direction direction, int channel, double frequencyHz, IReadOnlyDictionary<string, string>? args = null) => Change(() =>
+    {
+        ChainOf(direction, channel);
+        Radio[direction].Tune(channel, Finite(frequencyHz));
+    });
+
+    public double GetFrequency(Direction direction, int channel) => ChainOf(direction, channel).FrequencyHz;
+
+    public IReadOnlyList<ValueRange> GetFrequencyRange(Direction direction, int channel) => [Profile.FrequencyHz];
+
+    public void SetSampleRate(Direction direction, int channel, double rateHz) => Change(() =>
+    {
+        ChainOf(direction, channel);
+        ChangeRate(direction, Finite(rateHz));
+        if (IsLime || Radio.Faults.Has(FaultKind.SharedTuning))
+        {
+            ChangeRate(direction == Direction.Rx ? Direction.Tx : Direction.Rx, rateHz);
+            Radio[direction].Relock();
+        }
+
+        if (IsLime && IsStreaming)
+        {
+            var start = Time.RestartCounter();
+            Radio.Tape.CutOff(Medium.Time.Now);
+            (IsReceiving ? receiving : null)?.Restart(start);
+        }
+    });
+
+    public double GetSampleRate(Direction direction, int channel)
+    {
+        ChainOf(direction, channel);
+        return Radio[direction].RateHz;
+    }
+
+    public IReadOnlyList<ValueRange> GetSampleRateRange(Direction direction, int channel) => [Profile.RateHz];
+
+    public void SetBandwidth(Direction direction, int channel, double bandwidthHz) =>
+        Change(() => ChainOf(direction, channel).BandwidthHz = Chain.Coerce(Finite(bandwidthHz), Profile.BandwidthHz));
+
+    public double GetBandwidth(Direction direction, int channel) => ChainOf(direction, channel).BandwidthHz;
+
+    public IReadOnlyList<ValueRange> GetBandwidthRange(Direction direction, int channel) => [Profile.BandwidthHz];
+
+    private static double Finite(double value) => double.IsFinite(value) ? value : throw new SoapyException("A setting must be a finite number.");
+
+    private void ChangeRate(Direction direction, double rateHz)
+    {
+        rateHz = Chain.Coerce(rateHz, Profile.RateHz);
+        rateHz = fixedMasterClockHz is { } master ? master / Math.Clamp(Math.Round(master / rateHz), 1, MostDecimation)
+            : Profile.Family == DriverFamily.Uhd ? Math.Round(rateHz)
+            : rateHz;
+        if (Profile.Family == DriverFamily.Uhd && fixedMasterClockHz is null && rateHz != Radio[direction].RateHz)
+        {
+            Time.Rewrite();
+        }
+
+        Radio[direction].RateHz = rateHz;
+    }
+
+    private Chain ChainOf(Direction direction, int channel) => (uint)channel < Ask(Radio.Device.Channels)
+        ? Radio[direction].Chains[channel]
+        : throw new SoapyException($"There is no channel {channel}: the device has {Radio.Device.Channels}.");
+
+    private int AmplifierOf(Direction direction, string name) => Array.FindIndex(Profile[direction].Amplifiers, amplifier => amplifier.Name == name) is var index and >= 0
+        ? index
+        : throw Unknown("amplifier", name, ListGains(direction, 0));
+}

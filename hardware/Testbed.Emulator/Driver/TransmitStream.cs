@@ -1,0 +1,198 @@
+using SoapySDRSharp;
+using Testbed.Emulator.Faults;
+using Testbed.Emulator.Hardware;
+using Testbed.Emulator.Timing;
+
+namespace Testbed.Emulator.Driver;
+
+/// <summary>A transmit stream: the driver's calls, its back-pressure and its reports.</summary>
+internal sealed class TransmitStream : EmulatedStream
+{
+    private const double LimeIdleSeconds = 0.1;
+
+    private readonly BurstWriter writer;
+    private double idleSince;
+    private bool reportedDry;
+    private bool hasStarted;
+
+    public TransmitStream(EmulatedDevice device, int[] channels)
+        : base(device, channels) => writer = new(device.Medium, device.Radio, channels);
+
+    private bool IsLime => Family == DriverFamily.Lime;
+
+    public override int Activate(StreamFlags flags = StreamFlags.None, long timeNs = 0, int count = 0)
+    {
+        if (!IsUsable(Time.Now))
+        {
+            return StreamError.Failed;
+        }
+
+        idleSince = Device.Time.StartStreaming();
+        IsActive = true;
+        StartOnce();
+        return 0;
+    }
+
+    public override int Deactivate(StreamFlags flags = StreamFlags.None, long timeNs = 0)
+    {
+        if (IsLime)
+        {
+            writer.Stop();
+        }
+
+        IsActive = false;
+        return IsUsable(Time.Now) ? 0 : StreamError.Failed;
+    }
+
+    public override int Write(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, long timeNs, long timeoutUs)
+    {
+        var (timed, ends) = ((flags & StreamFlags.HasTime) != 0, (flags & StreamFlags.EndBurst) != 0);
+        var deadline = Time.Deadline(timeoutUs);
+        flags = Family == DriverFamily.Uhd ? StreamFlags.None : flags;
+        if (!IsUsable(Time.Now))
+        {
+            return StreamError.Failed;
+        }
+
+        if (!IsActive && Family != DriverFamily.Uhd)
+        {
+            return TimeOut(deadline);
+        }
+
+        if (IsLime && timed && timeNs <= 0)
+        {
+            return StreamError.TimeError;
+        }
+
+        StartOnce();
+        if (count <= 0)
+        {
+            if (ends && !IsLime)
+            {
+                EndBurst();
+            }
+
+            return Family == DriverFamily.Plain ? 0 : StreamError.Timeout;
+        }
+
+        var taken = AwaitRoom(Family == DriverFamily.Plain ? Math.Min(count, UntilBreak(writer.OpenSamples)) : count, timed, deadline);
+        if (taken == 0)
+        {
+            return StreamError.Timeout;
+        }
+
+        Send(buffers[..ChannelCount], taken, timed ? timeNs : null);
+        if (ends && taken == count)
+        {
+            EndBurst();
+        }
+
+        flags &= taken == count ? flags : ~StreamFlags.EndBurst;
+        return taken;
+    }
+
+    public override int ReadStatus(ref ulong channelMask, ref StreamFlags flags, ref long timeNs, long timeoutUs)
+    {
+        if (!IsUsable(Time.Now))
+        {
+            return StreamError.Failed;
+        }
+
+        ReportIfDry();
+        if (IsLime && IsActive && Time.Now - Math.Max(idleSince, writer.QueuedUntil) > LimeIdleSeconds)
+        {
+            idleSince = Time.Now;
+            Report(StreamError.Underflow, Time.Now);
+        }
+
+        return Statuses.Take(ref channelMask, ref flags, ref timeNs, timeoutUs);
+    }
+
+    protected override void Close()
+    {
+        writer.Stop();
+        if (Radio.Faults[FaultKind.CarrierAfterClose] is { } carrier)
+        {
+            writer.LeaveCarrier(carrier.Fault.Size ?? -24);
+        }
+    }
+
+    private void StartOnce()
+    {
+        if (hasStarted)
+        {
+            return;
+        }
+
+        hasStarted = true;
+        if (Radio.Faults.Has(FaultKind.FalseLate))
+        {
+            Report(StreamError.TimeError, Time.Now);
+        }
+
+        if (Radio.Faults[FaultKind.TxCalibrationFails] is { } failure)
+        {
+            Medium.Log(LogLevel.Error, $"{Radio.Device.Name}: Tx calibration failed; LO leakage and image are not corrected");
+            Radio.Transmit.Spoil(failure.Fault.Size ?? -15);
+        }
+    }
+
+    private int AwaitRoom(int count, bool timed, double deadline)
+    {
+        var capacity = IsLime ? 4 << 20 : timed ? 1 << 20 : 1 << 16;
+        while (true)
+        {
+            var room = capacity - Radio.Tape.Queued(Time.Now);
+            if (room >= Math.Min(count, capacity / 2) || Time.Now >= deadline)
+            {
+                return (int)Math.Clamp(room, 0, count);
+            }
+
+            Time.BlockUntil(Time.Now + 1e-3);
+        }
+    }
+
+    private void Send(ReadOnlySpan<nint> buffers, int count, long? timeNs)
+    {
+        if (timeNs is null || !writer.Continues(timeNs.Value))
+        {
+            ReportIfDry(interrupted: timeNs is not null);
+        }
+
+        reportedDry = false;
+
+        // LimeSuite learns of lateness from received packets.
+        if (!writer.Write(buffers, count, timeNs) && !Radio.Faults.Has(FaultKind.SilentDrop) && (!IsLime || Device.IsReceiving))
+        {
+            Report(StreamError.TimeError, Time.Now);
+        }
+    }
+
+    private void EndBurst()
+    {
+        if (writer.End() && !IsLime && !Radio.Faults.Has(FaultKind.HeldSample))
+        {
+            Report(0, writer.QueuedUntil, StreamFlags.EndBurst);
+        }
+    }
+
+    /// <summary>A burst that was left open runs out of samples.</summary>
+    private void ReportIfDry(bool interrupted = false)
+    {
+        if (writer.IsSending && !reportedDry && (interrupted || Time.Now > writer.QueuedUntil))
+        {
+            reportedDry = true;
+            Report(StreamError.Underflow, writer.QueuedUntil);
+        }
+    }
+
+    private void Report(int code, double seconds, StreamFlags flags = StreamFlags.None)
+    {
+        var clock = new SampleClock(Radio.Clock.At(seconds), Radio.Transmit.RateHz);
+        var status = new Status(seconds, code, flags | StreamFlags.HasTime, clock.ToNs(clock.SampleAt(seconds)), ulong.MaxValue >> (64 - Math.Min(64, ChannelCount)));
+        for (var i = 0; i < (Family == DriverFamily.Uhd ? ChannelCount : 1); i++)
+        {
+            Statuses.Post(Family == DriverFamily.Uhd ? status with { Mask = 1UL << i } : status);
+        }
+    }
+}

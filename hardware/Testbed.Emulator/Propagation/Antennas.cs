@@ -1,0 +1,66 @@
+using Testbed.Dsp;
+using Testbed.Emulator.Hardware;
+using Testbed.Emulator.Timing;
+
+namespace Testbed.Emulator.Propagation;
+
+/// <summary>The sum of all that reaches a stream's channels during one block, with margins for the chains' own delays.</summary>
+internal sealed class Antennas
+{
+    private readonly Medium medium;
+    private readonly Transceiver radio;
+    private readonly int[] channels;
+    private readonly int margin;
+    private readonly Iq[] delayed;
+    private readonly Canvas canvas;
+    private Link[] wired = [];
+    private LinkRenderer[] renderers = [];
+
+    public Antennas(Medium medium, Transceiver radio, int[] channels)
+    {
+        (this.medium, this.radio, this.channels) = (medium, radio, channels);
+        margin = radio.Profile.ChainDelaySamples > 0 ? 16 : 0;
+        delayed = new Iq[medium.BlockSamples];
+        canvas = new(channels.Length, medium.BlockSamples, margin);
+    }
+
+    public bool HeardAnything => canvas.IsPainted;
+
+    public void Gather(SampleClock clock, long first)
+    {
+        if (medium.Links is var links && links != wired)
+        {
+            Rewire(links);
+        }
+
+        var chains = radio.Receive.Chains;
+        var tunedHz = chains[channels[0]].FrequencyHz;
+        canvas.Start(clock, first, tunedHz);
+        foreach (var renderer in renderers)
+        {
+            renderer.Paint(canvas);
+        }
+
+        for (var i = 1; i < channels.Length && canvas.IsPainted; i++)
+        {
+            if (tunedHz - chains[channels[i]].FrequencyHz is var offsetHz and not 0)
+            {
+                IqMath.Rotate(canvas.Row(i), offsetHz * (canvas.From + radio.Carrier.Gained(canvas.From)), offsetHz / clock.RateHz);
+            }
+        }
+    }
+
+    public ReadOnlySpan<Iq> Delayed(int index, double delaySamples)
+    {
+        if (margin == 0)
+        {
+            return canvas.Row(index);
+        }
+
+        Interpolator.Shift(canvas.Row(index), margin - delaySamples, delayed);
+        return delayed;
+    }
+
+    private void Rewire(Link[] links) =>
+        (wired, renderers) = (links, [.. links.Where(link => link.To == radio).Select(link => new LinkRenderer(link, channels, medium.Frames))]);
+}

@@ -1,0 +1,90 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using MathNet.Numerics;
+
+namespace Testbed.Emulator.Propagation;
+
+/// <summary>Band-limited interpolation with a Kaiser-windowed sinc: errors are below −65 dB up to 0.41 of the sample rate.</summary>
+internal static class Interpolator
+{
+    /// <summary>The samples needed on each side of a position.</summary>
+    public const int Reach = 12;
+
+    private const int Steps = 256;
+    private const double Beta = 6.8;
+
+    private static readonly float[] Pulse = [.. Enumerable.Range(0, (Reach * Steps) + 2).Select(i => (float)Windowed((double)i / Steps))];
+
+    /// <summary>y[n] = x(position + n). The length of y is a multiple of 32.</summary>
+    public static void Shift(ReadOnlySpan<Iq> x, double position, Span<Iq> y)
+    {
+        var nearest = (int)Math.Round(position);
+        if (Math.Abs(position - nearest) < 1e-5)
+        {
+            x.Slice(nearest, y.Length).CopyTo(y);
+            return;
+        }
+
+        var first = (int)position - Reach + 1;
+        Span<float> taps = stackalloc float[2 * Reach];
+        for (var tap = 0; tap < taps.Length; tap++)
+        {
+            taps[tap] = At(first + tap - position);
+        }
+
+        Filter(MemoryMarshal.Cast<Iq, float>(x.Slice(first, y.Length + taps.Length - 1)), taps, MemoryMarshal.Cast<Iq, float>(y));
+    }
+
+    /// <summary>y[n] = x(position + n·step), for unequal sample rates. Above a step of 1 it filters first, and reaches that much further.</summary>
+    public static void Resample(ReadOnlySpan<Iq> x, double position, double step, Span<Iq> y)
+    {
+        var stretch = Math.Max(1, step);
+        for (var n = 0; n < y.Length; n++)
+        {
+            var (centre, sum) = (position + (n * step), default(Iq));
+            for (var i = (int)(centre - (Reach * stretch)) + 1; i < centre + (Reach * stretch); i++)
+            {
+                sum += x[i] * At((i - centre) / stretch);
+            }
+
+            y[n] = sum * (float)(1 / stretch);
+        }
+    }
+
+    private static void Filter(ReadOnlySpan<float> x, ReadOnlySpan<float> taps, Span<float> y)
+    {
+        var width = (nuint)Vector<float>.Count;
+        ref var from = ref MemoryMarshal.GetReference(x);
+        ref var to = ref MemoryMarshal.GetReference(y);
+        for (nuint i = 0; i + (4 * width) <= (nuint)y.Length; i += 4 * width)
+        {
+            Vector<float> a = default, b = default, c = default, d = default;
+            var at = i;
+            foreach (var tap in taps)
+            {
+                var weight = new Vector<float>(tap);
+                a = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref from, at), weight, a);
+                b = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref from, at + width), weight, b);
+                c = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref from, at + (2 * width)), weight, c);
+                d = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref from, at + (3 * width)), weight, d);
+                at += 2;
+            }
+
+            a.StoreUnsafe(ref to, i);
+            b.StoreUnsafe(ref to, i + width);
+            c.StoreUnsafe(ref to, i + (2 * width));
+            d.StoreUnsafe(ref to, i + (3 * width));
+        }
+    }
+
+    private static float At(double offset)
+    {
+        var scaled = Math.Abs(offset) * Steps;
+        var index = (int)scaled;
+        return float.Lerp(Pulse[index], Pulse[index + 1], (float)(scaled - index));
+    }
+
+    private static double Windowed(double offset) => offset >= Reach
+        ? 0
+        : Trig.Sinc(offset) * SpecialFunctions.BesselI0(Beta * Math.Sqrt(1 - (offset * offset / (Reach * Reach)))) / SpecialFunctions.BesselI0(Beta);
+}

@@ -1,0 +1,154 @@
+using Testbed.Dsp;
+using Testbed.Emulator.Faults;
+using Testbed.Emulator.Hardware;
+using Testbed.Emulator.Propagation;
+using Testbed.Experiments;
+using Testbed.Experiments.Toml;
+using Testbed.Text;
+
+namespace Testbed.Emulator.Scenes;
+
+/// <summary>Reads [emulator] and the nodes' emulator keys, and draws from the seed what they leave open.</summary>
+internal sealed class SceneReader
+{
+    private const double ReceivedDbfs = -20;
+    private const double CrystalError = 2e-6;
+    private const double MostError = 5e-4;
+    private const double MostDelaySamples = 1e5;
+
+    private static readonly string[] Profiles = [.. RadioProfile.All.Select(profile => profile.Name)];
+
+    private readonly Experiment experiment;
+    private readonly RadioOptions radio;
+    private readonly Section table;
+    private readonly IReadOnlyList<Section> receiverTables;
+    private readonly IReadOnlyList<Section> userTables;
+    private readonly string profileName;
+    private readonly double? mostCfoHz;
+    private readonly double? wanderPpb;
+    private readonly double? phaseNoiseDegrees;
+    private readonly double noiseSpreadDb;
+
+    public SceneReader(Section root, Experiment experiment)
+    {
+        (this.experiment, radio, table) = (experiment, experiment.Radio, root.Table("emulator"));
+        (receiverTables, userTables) = (root.Tables("receiver"), root.Tables("user"));
+        profileName = table.Choice("profile", "ideal", Profiles);
+        mostCfoHz = table.OptionalNumber("max_cfo_hz", 0, MostError * radio.FrequencyHz, Unit.Hertz);
+        wanderPpb = table.OptionalNumber("wander_ppb", 0, 1000);
+        phaseNoiseDegrees = table.OptionalNumber("phase_noise_deg", 0, 10);
+        noiseSpreadDb = table.Number("noise_spread_db", 0, 0, 40, Unit.Decibels);
+    }
+
+    public Scene Read()
+    {
+        var plan = experiment.Plan(radio.SampleRateHz);
+        var channels = new ChannelReader(table, experiment);
+        var mostDelay = table.Number("max_delay_samples", 100, 0, MostDelaySamples);
+        List<SceneUser> users = [.. experiment.Users.Select((node, index) => ReadUser(node, index, channels, mostDelay))];
+
+        // The noise floor is what leaves the sum of noise and all users at the wanted level.
+        var occupancy = (double)plan.ActiveSubcarriers / plan.FftSize;
+        var noisePower = Decibels.ToPower(ReceivedDbfs) / (1 + (occupancy * users.Sum(user => user.Snr * user.Channel.MeanPower)));
+        SceneDevice[] devices = [.. experiment.Receivers.Concat(experiment.Users).GroupBy(node => node.DeviceName).Select((nodes, index) => ReadDevice([.. nodes], index, users))];
+        return new(experiment.Seed, radio.FrequencyHz, radio.SampleRateHz, devices)
+        {
+            Users = [.. users.Select(user => user with { Amplitude = Math.Sqrt(user.Snr * noisePower * occupancy / Decibels.ToPower(user.Node.PowerDbfs)) })],
+            FrameSamples = plan.BurstSamples,
+            FrameSlackSamples = plan.SymbolSamples,
+            NoisePower = noisePower,
+            NoiseCorrelation = table.Number("noise_correlation", 0, 0, 0.99),
+            Cabling = Enum.Parse<Cabling>(table.Choice("cabling", "air", "air", "splitter", "loopback", "terminated"), ignoreCase: true),
+            Faults = ReadFaults(table, devices),
+            BufferSeconds = table.Number("buffer_time", Scene.DefaultBufferSeconds, 0.005, 10, Unit.Seconds),
+            MasterClockHz = table.OptionalNumber("master_clock_rate", 1e5, 5e8, Unit.Hertz),
+        };
+    }
+
+    /// <summary>Faults from texts that each hold one or more, parted by semicolons or commas.</summary>
+    public static Fault[] ParseFaults(IEnumerable<string> texts, IReadOnlyList<SceneDevice> devices, string where)
+    {
+        Fault[] faults = [.. texts.SelectMany(text => text.Split([';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
+            .Select(text => Fault.Parse(text, where))];
+        foreach (var fault in faults)
+        {
+            var targets = devices.Where(device => fault.Node is null || device.NodeNames.Contains(fault.Node)).ToList();
+            if (targets.Count == 0)
+            {
+                throw new InputException($"{where} names no node \"{fault.Node}\". Choose from: {string.Join(", ", devices.SelectMany(device => device.NodeNames))}.");
+            }
+
+            if (targets.Max(device => device.Channels) is var most && fault.Channel >= most)
+            {
+                throw new InputException($"{where} asks for channel {fault.Channel}, but the channels are 0 to {most - 1}.");
+            }
+        }
+
+        return faults;
+    }
+
+    private static Fault[] ReadFaults(Section table, SceneDevice[] devices) => ParseFaults(table.OptionalTexts("faults") ?? [], devices, table.Where("faults"));
+
+    private SceneUser ReadUser(Node node, int index, ChannelReader channels, double mostDelay)
+    {
+        var own = userTables[node.TableIndex];
+        var snrDb = own.Number("snr_db", 0, -200, 100, Unit.Decibels);
+        var delay = own.OptionalNumber("delay_samples", 0, MostDelaySamples) ?? (mostDelay * new SeededRandom(experiment.Seed, "delay", index).NextDouble());
+        return new(node, channels.For(index, own), Decibels.ToPower(snrDb), delay / radio.SampleRateHz);
+    }
+
+    private SceneDevice ReadDevice(Node[] nodes, int index, List<SceneUser> users)
+    {
+        var (receiver, user) = (nodes.FirstOrDefault(experiment.Receivers.Contains), users.Find(user => nodes.Contains(user.Node)));
+        var own = receiver is null ? userTables[user!.Node.TableIndex] : receiverTables[receiver.TableIndex];
+        var name = own.OptionalChoice("profile", Profiles) ?? profileName;
+        var profile = RadioProfile.All.Single(profile => profile.Name == name);
+        var channels = Math.Max(profile.IsIdeal ? 1 : 2, nodes.Max(node => node.Channels.Max()) + 1);
+        var device = new SceneDevice(index, [.. nodes.Select(node => node.Name)], profile with { PhaseNoiseDegrees = phaseNoiseDegrees ?? profile.PhaseNoiseDegrees }, channels)
+        {
+            Serial = Scene.SerialOf(profile, experiment.Seed, index),
+            Receiver = receiver,
+            User = user?.Node,
+            FirstRow = experiment.Receivers.TakeWhile(other => other != receiver).Sum(other => other.Antennas),
+            DelaySeconds = user?.DelaySeconds ?? 0,
+            NoiseShares = DrawNoiseShares(channels, index),
+        };
+        if (receiver is null)
+        {
+            return WithOscillator(device, own);
+        }
+
+        if (user is not null && Array.Find(["cfo_hz", "drift_ppm", "profile"], userTables[user.Node.TableIndex].Given.ContainsKey) is { } key)
+        {
+            throw userTables[user.Node.TableIndex].Error(key, $"cannot be set: the user is on the device of receiver \"{receiver.Name}\". Remove it.");
+        }
+
+        return !own.Flag("free_running", false) ? device
+            : index > 0 ? WithOscillator(device, own)
+            : throw own.Error("free_running", "cannot be set on the first receiver, which is the reference for all offsets. Set it on another.");
+    }
+
+    private SceneDevice WithOscillator(SceneDevice device, Section own)
+    {
+        var mostHz = MostError * radio.FrequencyHz;
+        var (cfoHz, driftPpm) = (own.OptionalNumber("cfo_hz", -mostHz, mostHz, Unit.Hertz), own.OptionalNumber("drift_ppm", -MostError * 1e6, MostError * 1e6));
+        var crystalHz = CrystalError * radio.FrequencyHz;
+        var spreadHz = mostCfoHz ?? (device.Profile.IsIdeal ? Math.Min(crystalHz, 0.005 * radio.SampleRateHz) : crystalHz);
+        var error = (cfoHz ?? (spreadHz * new SeededRandom(experiment.Seed, "cfo", device.Index).NextDouble(-1, 1))) / radio.FrequencyHz;
+        return device with
+        {
+            CarrierError = error,
+            SamplingError = (driftPpm * 1e-6) ?? (device.Profile.IsIdeal ? 0 : error),
+            Wander = (wanderPpb ?? device.Profile.WanderPpb) * 1e-9,
+            KeepsCarrierError = cfoHz is not null,
+            KeepsSamplingError = cfoHz is not null || driftPpm is not null,
+        };
+    }
+
+    private double[] DrawNoiseShares(int channels, int index)
+    {
+        var random = new SeededRandom(experiment.Seed, "noise figures", index);
+        double[] powers = [.. Enumerable.Range(0, channels).Select(_ => Decibels.ToPower(noiseSpreadDb * random.NextDouble()))];
+        return [.. powers.Select(power => power / powers.Average())];
+    }
+}
