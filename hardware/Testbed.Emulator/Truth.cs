@@ -10,7 +10,7 @@ using Testbed.Mimo.Fading;
 namespace Testbed.Emulator;
 
 /// <summary>What the emulator really does, for scoring finished frames and for judging calibration. Any thread may ask.</summary>
-internal sealed class Truth
+internal sealed class Truth : IChannelTruth
 {
     private readonly Medium medium;
     private readonly Scene scene;

@@ -39,7 +39,7 @@ internal static class CommandLine
 
         int Fail(int code, string message)
         {
-            terminal.Error.WriteLine($"error: {message}");
+            terminal.Error.WriteLine($"error: {Text.Printable.Line(message)}");
             return code;
         }
     }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Testbed.Cli.Commands;
 
 namespace Testbed.Cli;
 
@@ -7,5 +8,8 @@ internal static class CommandList
 {
     public static Command[] Create(Terminal terminal, CancellationToken interrupt) =>
     [
+        RunCommand.Create(terminal, interrupt),
+        ReplayCommand.Create(terminal, interrupt),
+        CaptureCommand.Create(terminal, interrupt),
     ];
 }

@@ -1,4 +1,5 @@
 using Testbed.Air.Frames;
+using Testbed.Mimo.Learning;
 
 namespace Testbed.Experiments;
 
@@ -17,6 +18,14 @@ internal sealed record Experiment
     public required FrameOptions Frame { get; init; }
 
     public required EstimatorOptions Estimator { get; init; }
+
+    public required LearnerOptions Learner { get; init; }
+
+    /// <summary>End the run once the duality gap is within this many bit/s/Hz.</summary>
+    public double? StopGap { get; init; }
+
+    /// <summary>Record as 16-bit integers, which halves the size and rounds the samples.</summary>
+    public bool RecordsCi16 { get; init; }
 
     public required SafetyLimits Limits { get; init; }
 
@@ -47,6 +56,9 @@ internal sealed record Experiment
             Users = users,
             Frame = FrameReader.Read(root),
             Estimator = EstimatorOptions.Read(root.Table("estimator")),
+            Learner = LearnerReader.Read(root.Table("learner"), seed, frames),
+            StopGap = root.Table("learner").OptionalNumber("stop_gap", 0, 1e6),
+            RecordsCi16 = root.Table("record").Choice("datatype", "cf32", "cf32", "ci16", "cf32_le", "ci16_le").StartsWith("ci16", StringComparison.Ordinal),
         };
         FrameReader.Check(root, experiment.Plan(radio.SampleRateHz), experiment.Estimator);
         return experiment;

@@ -5,16 +5,17 @@ namespace Testbed.Experiments;
 
 /// <summary>
 /// An experiment file with its --set overrides. The loop, the emulator and calibration each read their own keys from it,
-/// so the loop's <see cref="Experiment"/> holds nothing of the emulator's truth.
+/// so the loop holds nothing of the emulator's truth.
 /// </summary>
-internal sealed class ExperimentDocument
+public sealed class ExperimentDocument
 {
     private ExperimentDocument(string path, Section root) => (Path, Root) = (path, root);
 
-    public string Path { get; }
+    internal string Path { get; }
 
-    public Section Root { get; }
+    internal Section Root { get; }
 
+    /// <summary>Reads a file. Each setting is KEY=VALUE, as for --set.</summary>
     public static ExperimentDocument Load(string path, params IEnumerable<string> settings) =>
         Parse(TextFile.Read(path, Limits.ExperimentBytes), path, settings);
 
@@ -31,13 +32,19 @@ internal sealed class ExperimentDocument
     }
 
     /// <summary>Runs every reader of the document, then refuses any key that none of them knew.</summary>
-    public T ReadAll<T>(Func<T> readers) => Read(readers, (_, _) => true);
+    internal T ReadAll<T>(Func<T> readers) => Read(readers, (_, _) => true);
 
     /// <summary>Runs some of the readers. Of the keys left over, only those given by --set are refused.</summary>
-    public T ReadSome<T>(Func<T> readers) => Read(readers, (section, key) => section.Given[key].Origin.StartsWith("--", StringComparison.Ordinal));
+    internal T ReadSome<T>(Func<T> readers) => Read(readers, (section, key) => section.Given[key].Origin.StartsWith("--", StringComparison.Ordinal));
+
+    /// <summary>Runs a reader ahead of others, and leaves the keys that it does not know to them.</summary>
+    internal T ReadFirst<T>(Func<T> reader) => Read(reader, (_, _) => false);
+
+    /// <summary>Refuses any key that no reader has asked for.</summary>
+    internal void RejectUnknownKeys() => ReadAll(() => Root);
 
     /// <summary>The experiment as it ran: overrides applied, defaults filled in, paths made full.</summary>
-    public string ToResolvedToml() => TomlWriter.Write(Root);
+    internal string ToResolvedToml() => TomlWriter.Write(Root);
 
     private T Read<T>(Func<T> readers, Func<Section, string, bool> refused)
     {

@@ -1,0 +1,34 @@
+using Serilog;
+using SoapySDRSharp;
+using Testbed.Emulator.Scenes;
+using Testbed.Experiments;
+using Testbed.Mimo;
+using Testbed.Radio;
+using Testbed.Soapy;
+
+namespace Testbed.Emulator;
+
+/// <summary>An experiment's radios, emulated in this process in virtual time. They are driven by the same code as real SoapySDR devices.</summary>
+public sealed class EmulatedRadios
+{
+    private ILogger log = Serilog.Core.Logger.None;
+
+    /// <summary>Reads the experiment's emulator keys, and draws from its seed whatever they leave open.</summary>
+    public EmulatedRadios(ExperimentDocument document)
+    {
+        var scene = document.ReadFirst(() => Scene.Read(document, Experiment.Read(document)));
+        Air = new(scene, Pacing.Virtual, (level, line) => SoapyLog.Write(log, level, line));
+    }
+
+    /// <summary>The true channel, for scoring.</summary>
+    public IChannelTruth Truth => Air.Truth;
+
+    internal EmulatedAir Air { get; }
+
+    /// <summary>Opens the radio of the named receiver or user.</summary>
+    public IRadio Open(string name, ILogger log)
+    {
+        this.log = log;
+        return new SoapyRadio(Air.Open(name), name, log);
+    }
+}

@@ -1,0 +1,38 @@
+using System.Text.Json;
+using Testbed.Air.Frames;
+using Testbed.Experiments;
+
+namespace Testbed.Control;
+
+/// <summary>The names of frame damage in files, and its explanations for people.</summary>
+internal static class DamageText
+{
+    private static readonly string[] Names = [.. Enum.GetNames<Damage>().Select(JsonNamingPolicy.SnakeCaseLower.ConvertName)];
+
+    public static string Name(Damage damage) => Names[(int)damage];
+
+    public static Damage? Parse(string name) => Array.IndexOf(Names, name) is var index and >= 0 ? (Damage)index : null;
+
+    /// <summary>The user or receiver that the damage points to; empty if none.</summary>
+    public static string Culprit(Damage damage, int? culprit, Experiment experiment) => (damage, culprit) switch
+    {
+        (Damage.UserUnheard or Damage.UserMistimed, { } user) => experiment.Users[user].Name,
+        (Damage.ChannelMisaligned, { } antenna) => experiment.Receivers.SelectMany(node => Enumerable.Repeat(node.Name, node.Antennas)).ElementAt(antenna),
+        _ => "",
+    };
+
+    /// <summary>The cause and the remedy, to end a sentence.</summary>
+    public static string Explain(Damage damage, int? culprit, Experiment experiment) => damage switch
+    {
+        Damage.Gap => "received samples keep getting lost (overflow or dropped packets). Lower radio.sample_rate, or check the USB or network link.",
+        Damage.LateBurst => "bursts keep reaching the radios late. Raise radio.lead_time or frame.period, or lower radio.sample_rate.",
+        Damage.Underflow => "a transmitter keeps running out of samples (underflow). Raise radio.lead_time, or lower radio.sample_rate.",
+        Damage.Corruption => "packets to a transmitter keep arriving corrupt. Check the USB or network link.",
+        Damage.Clipped => "the receiver is clipping, or gives NaN samples. Lower its gain_db or add attenuation.",
+        Damage.UserUnheard => $"user \"{Culprit(damage, culprit, experiment)}\" cannot be heard. Check its cable or antenna, and raise its gain or power, or frame.pilots.",
+        Damage.UserMistimed => $"user \"{Culprit(damage, culprit, experiment)}\" keeps arriving outside the prefix. Check its clock, or raise frame.prefix.",
+        Damage.ChannelMisaligned => $"antenna {culprit} of receiver \"{Culprit(damage, culprit, experiment)}\" is misaligned in time with the others. Update its driver and gateware.",
+        Damage.Inconsistent => "the received covariance is not what the pilots predict. Look for interference, or move to another frequency.",
+        _ => "the received covariance is singular: a channel is dead, gives NaN, or copies another. Check the receive channels and raise their gain_db.",
+    };
+}

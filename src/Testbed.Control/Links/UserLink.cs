@@ -1,0 +1,61 @@
+using Testbed.Air.Acquisition;
+using Testbed.Air.Frames;
+using Testbed.Air.Receiver;
+using Testbed.Control.Rig;
+using Testbed.Experiments;
+
+namespace Testbed.Control.Links;
+
+/// <summary>What is known of one user's link: whether it is locked, and the correction that keeps it so.</summary>
+internal sealed class UserLink(RigDevice device)
+{
+    private const int MissesBeforeLost = 3;
+    private LinkTracker? tracker;
+    private long? firstClockOffset;
+    private int misses;
+
+    public RigDevice Device => device;
+
+    public Node Node => device.User!;
+
+    public bool IsLocked => tracker is not null && misses < MissesBeforeLost;
+
+    /// <summary>Searches since the user's pilots were last heard.</summary>
+    public int Searches { get; set; }
+
+    /// <summary>Whether a preamble has been found since the user's pilots were last heard.</summary>
+    public bool FoundPreamble { get; private set; }
+
+    public LinkCorrection At(long arrayTime) => tracker?.At(arrayTime) ?? default;
+
+    /// <summary>Locks onto a preamble that was timed with <paramref name="clockOffset"/> to arrive at <paramref name="arrayTime"/>.</summary>
+    public void Lock(long clockOffset, long arrayTime, Arrival arrival, double sampleRateHz)
+    {
+        // Delays stay relative to the first clock reading, so that their track is one line across reacquisitions.
+        firstClockOffset ??= clockOffset;
+        arrival = arrival with { DelaySamples = arrival.DelaySamples + firstClockOffset.Value - clockOffset };
+        tracker = new(firstClockOffset.Value, arrayTime, arrival, sampleRateHz, device.Settings.Transmit!.FrequencyHz);
+        (misses, FoundPreamble) = (0, true);
+    }
+
+    public void Update(long arrayTime, LinkCorrection applied, UserReading reading)
+    {
+        if (!reading.Heard)
+        {
+            misses++;
+        }
+        else if (reading.Mistimed)
+        {
+            tracker!.Jump(arrayTime, applied, reading.DelaySamples);
+        }
+        else
+        {
+            tracker!.Update(arrayTime, applied, reading.DelaySamples, reading.CfoHz);
+            (misses, Searches, FoundPreamble) = (0, 0, false);
+        }
+    }
+
+    public RunFailedException Unheard() => new(FoundPreamble
+        ? $"User \"{Node.Name}\" cannot be heard: its preamble arrives, but its pilots are too weak. Raise its gain or power, or frame.pilots."
+        : $"User \"{Node.Name}\" cannot be heard: no preamble arrived in {Searches} searches. Check its cable or antenna, port, gain and power, or raise radio.search_time.");
+}

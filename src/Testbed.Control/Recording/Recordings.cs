@@ -1,0 +1,55 @@
+using System.Text.Json.Nodes;
+using Serilog;
+using Testbed.Air.Frames;
+using Testbed.Captures;
+using Testbed.Control.Rig;
+using Testbed.Experiments;
+
+namespace Testbed.Control.Recording;
+
+/// <summary>What recording a run and recording alone have in common.</summary>
+internal static class Recordings
+{
+    public static RecordingOptions Options(Experiment experiment, RadioRig rig, long samples) =>
+        new(experiment.ReceiveAntennas, rig.SampleRateHz, rig.Receivers[0].Settings.Receive!.FrequencyHz)
+        {
+            Type = experiment.RecordsCi16 ? RecordingType.Ci16 : RecordingType.Cf32,
+            Hardware = string.Join("; ", rig.Receivers.Select(Describe)),
+            Description = experiment.Name,
+            ExpectedSamples = samples,
+            Lossless = rig.Receivers[0].Radio.Info.HasVirtualTime,
+        };
+
+    public static RecordingOptions Options(Experiment experiment, RadioRig rig, FramePlan plan) =>
+        Options(experiment, rig, (long)experiment.Frames * plan.PeriodSamples) with
+        {
+            ExpectedAnnotationBytes = experiment.Frames * (300L + plan.UserAntennas.Sum(antennas => 130L + (45L * plan.Subbands * antennas * antennas))),
+        };
+
+    /// <summary>Finishes the files, warns of any loss, and describes the result.</summary>
+    public static JsonObject Close(SigmfRecorder recorder, ILogger log)
+    {
+        recorder.Dispose();
+        if (recorder.Failure is { } failure)
+        {
+            log.Warning("The recording ended early: {Reason}", failure);
+        }
+        else if (recorder.SamplesDropped > 0)
+        {
+            log.Warning("The disk was too slow, and the recording lacks {Samples} samples. Record as ci16, or to a faster disk", recorder.SamplesDropped);
+        }
+
+        return new()
+        {
+            ["file"] = Path.GetFileName(recorder.MetadataPath),
+            ["samples_per_channel"] = recorder.SamplesWritten,
+            ["samples_dropped"] = recorder.SamplesDropped,
+            ["gaps"] = recorder.Gaps,
+            ["failure"] = recorder.Failure,
+        };
+    }
+
+    private static string Describe(RigDevice device) =>
+        $"{(device.Radio.Info.IsSimulated ? "simulated " : "")}{device.Radio.Info.Hardware} {device.Radio.Info.Serial}, "
+        + $"channels {string.Join(',', device.Receiver!.Channels)}, gain {device.Settings.Receive!.GainDb} dB";
+}

@@ -1,0 +1,77 @@
+using System.Text.Json;
+using Testbed.Air.Frames;
+using Testbed.Captures;
+
+namespace Testbed.Control.Recording;
+
+/// <summary>A frame's ticket as a SigMF annotation. Numbers are written so that they read back to the bit.</summary>
+internal static class TicketJson
+{
+    public static void Write(Utf8JsonWriter json, FrameTicket ticket)
+    {
+        var layout = ticket.Carried.Layout;
+        json.WriteStartObject();
+        json.WriteString("core:label", "frame");
+        json.WriteNumber("testbed:frame", ticket.Number);
+        json.WriteNumber("testbed:period", ticket.Period);
+        json.WriteNumber("testbed:lead", ticket.Lead);
+        json.WriteNumber("testbed:tx_clipped", ticket.TransmitClipped);
+        json.WriteString("testbed:reported", DamageText.Name(ticket.Reported));
+        json.WriteStartArray("testbed:users");
+        for (var user = 0; user < layout.Users; user++)
+        {
+            json.WriteStartObject();
+            json.WriteBoolean("present", ticket.Present[user]);
+            json.WriteNumber("clock_offset", ticket.Links[user].ClockOffset);
+            json.WriteNumber("delay_samples", ticket.Links[user].DelaySamples);
+            json.WriteNumber("cfo_hz", ticket.Links[user].CfoHz);
+            json.WriteStartArray("covariance");
+            for (var subband = 0; subband < layout.Subbands; subband++)
+            {
+                var q = ticket.Carried[user, subband];
+                for (var at = 0; at < q.Rows * q.Columns; at++)
+                {
+                    json.WriteNumberValue(q[at / q.Columns, at % q.Columns].Real);
+                    json.WriteNumberValue(q[at / q.Columns, at % q.Columns].Imaginary);
+                }
+            }
+
+            json.WriteEndArray();
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+        json.WriteEndObject();
+    }
+
+    /// <summary>False for an annotation that is not a frame's, such as one added by hand.</summary>
+    public static bool TryRead(Annotation annotation, FrameTicket ticket)
+    {
+        var (json, layout) = (annotation.Json, ticket.Carried.Layout);
+        if (!json.TryGetProperty("testbed:frame", out var number))
+        {
+            return false;
+        }
+
+        (ticket.Number, ticket.Start, ticket.Period) = (number.GetInt32(), annotation.GlobalIndex, json.GetProperty("testbed:period").GetInt64());
+        (ticket.Lead, ticket.TransmitClipped) = (json.GetProperty("testbed:lead").GetInt32(), json.GetProperty("testbed:tx_clipped").GetInt32());
+        ticket.Reported = DamageText.Parse(json.GetProperty("testbed:reported").GetString() ?? "") ?? throw new FormatException($"frame {number} has an unknown testbed:reported");
+        for (var user = 0; user < layout.Users; user++)
+        {
+            var own = json.GetProperty("testbed:users")[user];
+            ticket.Present[user] = own.GetProperty("present").GetBoolean();
+            ticket.Links[user] = new(own.GetProperty("clock_offset").GetInt64(), own.GetProperty("delay_samples").GetDouble(), own.GetProperty("cfo_hz").GetDouble());
+            var (values, next) = (own.GetProperty("covariance"), 0);
+            for (var subband = 0; subband < layout.Subbands; subband++)
+            {
+                var q = ticket.Carried[user, subband];
+                for (var at = 0; at < q.Rows * q.Columns; at++, next += 2)
+                {
+                    q[at / q.Columns, at % q.Columns] = new(values[next].GetDouble(), values[next + 1].GetDouble());
+                }
+            }
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,16 @@
+using Testbed.Air;
+using Testbed.Experiments;
+
+namespace Testbed.Control.Rig;
+
+/// <summary>A correction for each antenna of the array, and for each antenna of each user.</summary>
+internal sealed record Corrections(IReadOnlyList<ChainCorrection> Receive, IReadOnlyList<IReadOnlyList<ChainCorrection>> Transmit)
+{
+    public static Corrections None(Experiment experiment) => new(
+        [.. Enumerable.Repeat(ChainCorrection.None, experiment.ReceiveAntennas)],
+        [.. experiment.Users.Select(user => Enumerable.Repeat(ChainCorrection.None, user.Antennas).ToArray())]);
+
+    /// <summary>The receive corrections with a further delay for each antenna.</summary>
+    public ChainCorrection[] ReceiveWith(IReadOnlyList<double> delaysSamples) =>
+        [.. Receive.Select((chain, antenna) => chain with { DelaySamples = chain.DelaySamples + delaysSamples[antenna] })];
+}

@@ -1,0 +1,39 @@
+using Testbed.Experiments;
+using Testbed.Radio;
+
+namespace Testbed.Control.Rig;
+
+/// <summary>An open radio, and the receiver or user (or both) that it serves.</summary>
+internal sealed class RigDevice(string name, IRadio radio, Node? receiver, Node? user)
+{
+    public string Name => name;
+
+    public IRadio Radio => radio;
+
+    public Node? Receiver => receiver;
+
+    public Node? User => user;
+
+    /// <summary>What the radio reported back when it was last configured.</summary>
+    public RadioSettings Settings { get; private set; } = new(0);
+
+    /// <summary>What the experiment asks of this radio.</summary>
+    public RadioSettings Wanted(RadioOptions options)
+    {
+        ChainSettings? Chain(Node? node) =>
+            node is null ? null : new(node.Channels, options.FrequencyHz) { GainDb = node.GainDb, Port = node.Port, BandwidthHz = options.BandwidthHz };
+        return new(options.SampleRateHz) { Receive = Chain(receiver), Transmit = Chain(user), ClockSource = options.ClockSource, TimeSource = options.TimeSource };
+    }
+
+    /// <summary>Configures the radio, and holds what it really took to the limits: defaults and coerced values count too.</summary>
+    public void Configure(RadioSettings wanted, SafetyLimits limits)
+    {
+        Settings = radio.Configure(wanted);
+        limits.CheckGain($"{name}: the receive gain", Settings.Receive?.GainDb, transmits: false);
+        if (Settings.Transmit is { } transmit)
+        {
+            limits.CheckGain($"{name}: the transmit gain", transmit.GainDb, transmits: true);
+            limits.CheckBand($"{name}: the signal", transmit.FrequencyHz, Settings.SampleRateHz);
+        }
+    }
+}

@@ -1,0 +1,24 @@
+using System.Text.Json.Nodes;
+
+namespace Testbed.Control;
+
+/// <summary>How a run ended.</summary>
+public enum RunStatus
+{
+    Completed,
+    Interrupted,
+    Failed,
+}
+
+/// <summary>What a run gave.</summary>
+/// <param name="Status">How it ended.</param>
+/// <param name="Folder">Where its files are.</param>
+/// <param name="Summary">The content of summary.json.</param>
+public sealed record RunResult(RunStatus Status, string Folder, JsonObject Summary)
+{
+    /// <summary>Why it failed; null otherwise.</summary>
+    public string? Error => (string?)Summary["error"];
+
+    /// <summary>0 at uniform power and 1 at capacity; null where there is nothing to gain or nothing was measured.</summary>
+    public double? GainShare => (double?)Summary["gain_share"];
+}

@@ -1,0 +1,35 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Testbed.Text;
+
+/// <summary>JSON as the product prints and stores it.</summary>
+internal static class Json
+{
+    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
+
+    public static string Format(JsonNode node) => node.ToJsonString(Indented);
+
+    /// <summary>Reads an object whose "format" is from 1 to <paramref name="newestFormat"/>.</summary>
+    public static JsonObject ReadVersioned(string path, int newestFormat, long maxBytes)
+    {
+        try
+        {
+            var node = JsonNode.Parse(TextFile.Read(path, maxBytes), new() { PropertyNameCaseInsensitive = true }, new() { AllowDuplicateProperties = false });
+            return node is JsonObject json && json["format"] is JsonValue value && value.TryGetValue<int>(out var format) && format >= 1
+                ? format <= newestFormat ? json : throw new InputException($"{path} has format {format}, newer than the {newestFormat} that this release reads. Upgrade Testbed.")
+                : throw new InputException($"{path} has no format number, so it is not one of Testbed's files. Check the path.");
+        }
+        catch (Exception error) when (error is JsonException or ArgumentException)
+        {
+            throw new InputException($"{path} is corrupt: {error.Message} Restore it from a copy.", error);
+        }
+    }
+
+    /// <summary>Null for a number that is missing or not finite, which JSON cannot hold.</summary>
+    public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? JsonValue.Create(number) : null;
+
+    public static JsonArray Numbers(IEnumerable<double> values) => Array(values.Select(value => Number(value)));
+
+    public static JsonArray Array(IEnumerable<JsonNode?> items) => new([.. items]);
+}

@@ -1,0 +1,24 @@
+using Testbed.Experiments.Toml;
+using Testbed.Mimo.Learning;
+
+namespace Testbed.Experiments;
+
+/// <summary>Reads the [learner] table.</summary>
+internal static class LearnerReader
+{
+    public static LearnerOptions Read(Section table, long seed, int frames)
+    {
+        var defaults = new LearnerOptions();
+        var options = new LearnerOptions
+        {
+            Algorithm = table.Choice("algorithm", defaults.Algorithm, Learners.Names),
+            Step = table.Text("step", defaults.Step),
+            MaxDelay = table.Integer("max_delay", defaults.MaxDelay, 0, 1000),
+            TrackSteps = table.Integer("track_steps", defaults.TrackSteps, 1, 100),
+            Seed = seed,
+            Horizon = frames,
+        };
+        StepRule.Parse(options.Step, table.Where("step"));
+        return options;
+    }
+}
