@@ -5,9 +5,15 @@ using Testbed.Emulator.Timing;
 
 namespace Testbed.Emulator.Driver;
 
-/// <summary>What the streams of both directions have in common.</summary>
+/// <summary>
+/// What the streams of both directions have in common. Each has a lock, since SoapyRemote's server
+/// starts a stream and polls its status while another thread is inside a read or write.
+/// </summary>
 internal abstract class EmulatedStream(EmulatedDevice device, int[] channels) : IStream
 {
+    private readonly object gate = new();
+    private int changes;
+
     public int ChannelCount => channels.Length;
 
     public int Mtu => Radio.Profile.Mtu;
@@ -19,6 +25,8 @@ internal abstract class EmulatedStream(EmulatedDevice device, int[] channels) : 
     public bool IsClosed { get; private set; }
 
     public int[] Channels => channels;
+
+    protected object Gate => gate;
 
     protected EmulatedDevice Device => device;
 
@@ -32,32 +40,95 @@ internal abstract class EmulatedStream(EmulatedDevice device, int[] channels) : 
 
     protected StatusQueue Statuses { get; } = new(device.Medium.Time, device.Radio.Profile.Family == DriverFamily.Lime);
 
-    public abstract int Activate(StreamFlags flags = StreamFlags.None, long timeNs = 0, int count = 0);
-
-    public abstract int Deactivate(StreamFlags flags = StreamFlags.None, long timeNs = 0);
-
-    public virtual int Read(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs) => StreamError.NotSupported;
-
-    public virtual int Write(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, long timeNs, long timeoutUs) => StreamError.NotSupported;
-
-    public abstract int ReadStatus(ref ulong channelMask, ref StreamFlags flags, ref long timeNs, long timeoutUs);
-
-    public void Dispose()
+    public int Activate(StreamFlags flags = StreamFlags.None, long timeNs = 0, int count = 0)
     {
-        if (!IsClosed)
+        lock (gate)
         {
-            Close();
-            (IsClosed, IsActive) = (true, false);
+            Interrupt();
+            return IsUsable(Time.Now) ? Start(flags, timeNs, count) : StreamError.Failed;
         }
     }
 
-    protected abstract void Close();
+    public int Deactivate(StreamFlags flags = StreamFlags.None, long timeNs = 0)
+    {
+        lock (gate)
+        {
+            Interrupt();
+            Stop();
+            return IsUsable(Time.Now) ? 0 : StreamError.Failed;
+        }
+    }
+
+    public int Read(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs)
+    {
+        lock (gate)
+        {
+            return Receive(buffers[..ChannelCount], count, ref flags, ref timeNs, timeoutUs);
+        }
+    }
+
+    public int Write(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, long timeNs, long timeoutUs)
+    {
+        lock (gate)
+        {
+            return Transmit(buffers[..ChannelCount], count, ref flags, timeNs, timeoutUs);
+        }
+    }
+
+    public int ReadStatus(ref ulong channelMask, ref StreamFlags flags, ref long timeNs, long timeoutUs) =>
+        !IsUsable(Time.Now) ? StreamError.Failed
+        : !CollectStatus() ? StreamError.NotSupported
+        : Statuses.Take(ref channelMask, ref flags, ref timeNs, timeoutUs);
+
+    public void Dispose()
+    {
+        lock (gate)
+        {
+            if (!IsClosed)
+            {
+                Interrupt();
+                Close();
+                (IsClosed, IsActive) = (true, false);
+            }
+        }
+    }
+
+    protected abstract int Start(StreamFlags flags, long timeNs, int count);
+
+    protected abstract void Stop();
+
+    protected virtual void Close() => Stop();
+
+    protected virtual int Receive(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs) => StreamError.NotSupported;
+
+    protected virtual int Transmit(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, long timeNs, long timeoutUs) => StreamError.NotSupported;
+
+    /// <summary>Posts the events that the passing of time has brought. False where the stream has no status.</summary>
+    protected abstract bool CollectStatus();
+
+    protected void Interrupt()
+    {
+        changes++;
+        Monitor.PulseAll(gate);
+    }
+
+    /// <summary>On the wall clock, waits without the lock until a moment. False if the stream was started or stopped meanwhile.</summary>
+    protected bool PauseUntil(double seconds)
+    {
+        var seen = changes;
+        while (!Time.IsVirtual && seen == changes && seconds - Time.Now is > 0 and var left)
+        {
+            Monitor.Wait(gate, (int)Math.Min(Math.Ceiling(left * 1e3), int.MaxValue));
+        }
+
+        return seen == changes;
+    }
 
     /// <summary>Opens every call. False, with the reason in <see cref="LastError"/>, where the stream cannot be used at that moment.</summary>
     protected bool IsUsable(double seconds)
     {
-        LastError = IsClosed ? "The stream is closed." : Radio.IsUnplugged(seconds) ? EmulatedDevice.UnpluggedMessage : "";
-        return LastError.Length == 0;
+        var reason = LastError = IsClosed ? "The stream is closed." : Radio.IsUnplugged(seconds) ? EmulatedDevice.UnpluggedMessage : "";
+        return reason.Length == 0;
     }
 
     /// <summary>What a driver's exception looks like to the caller.</summary>
@@ -69,7 +140,7 @@ internal abstract class EmulatedStream(EmulatedDevice device, int[] channels) : 
 
     protected int TimeOut(double deadline)
     {
-        Time.BlockUntil(deadline);
+        PauseUntil(deadline);
         return StreamError.Timeout;
     }
 

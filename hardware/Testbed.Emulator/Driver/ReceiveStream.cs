@@ -22,14 +22,21 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
 
     private bool IsBehind => Time.Unattended - Radio.ListeningFrom > Medium.Scene.BufferSeconds;
 
-    public override int Activate(StreamFlags flags = StreamFlags.None, long timeNs = 0, int count = 0)
+    /// <summary>Carries on from a clock that has just been restarted, forgetting any start time or count.</summary>
+    public void Restart(double seconds)
+    {
+        lock (Gate)
+        {
+            Interrupt();
+            clock = new(Radio.Clock.Latest, Radio.Receive.RateHz);
+            (position, remaining, Radio.ListeningFrom) = (clock.SampleAt(seconds), long.MaxValue, seconds);
+            jumps.Clear();
+        }
+    }
+
+    protected override int Start(StreamFlags flags, long timeNs, int count)
     {
         var timed = (flags & StreamFlags.HasTime) != 0;
-        if (!IsUsable(Time.Now))
-        {
-            return StreamError.Failed;
-        }
-
         if (!timed && ChannelCount > 1 && (Family == DriverFamily.Uhd || Radio.Faults.Has(FaultKind.UntimedStartRefused)))
         {
             return Fail("A stream of several channels cannot start at once, as they would not be aligned. Give a start time.");
@@ -45,13 +52,7 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
         return 0;
     }
 
-    public override int Deactivate(StreamFlags flags = StreamFlags.None, long timeNs = 0)
-    {
-        Close();
-        return IsUsable(Time.Now) ? 0 : StreamError.Failed;
-    }
-
-    public override int Read(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs)
+    protected override int Receive(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs)
     {
         var deadline = Time.Deadline(Family == DriverFamily.Lime ? timeoutUs / 1000 * 1000 : timeoutUs);
         flags = StreamFlags.None;
@@ -77,7 +78,7 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
         }
 
         awaitsTimedStart = false;
-        var result = Fill(buffers[..ChannelCount], (int)Math.Min(FollowClock(count), remaining), deadline, ref timeNs);
+        var result = Fill(buffers, (int)Math.Min(FollowClock(count), remaining), deadline, ref timeNs);
         if (result > 0)
         {
             remaining -= result;
@@ -89,20 +90,9 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
         return result;
     }
 
-    public override int ReadStatus(ref ulong channelMask, ref StreamFlags flags, ref long timeNs, long timeoutUs) =>
-        !IsUsable(Time.Now) ? StreamError.Failed
-        : Family != DriverFamily.Lime && !Radio.Faults.Has(FaultKind.PacketLoss) ? StreamError.NotSupported
-        : Statuses.Take(ref channelMask, ref flags, ref timeNs, timeoutUs);
+    protected override bool CollectStatus() => Family == DriverFamily.Lime || Radio.Faults.Has(FaultKind.PacketLoss);
 
-    /// <summary>Carries on from a clock that has just been restarted, forgetting any start time or count.</summary>
-    public void Restart(double seconds)
-    {
-        clock = new(Radio.Clock.Latest, Radio.Receive.RateHz);
-        (position, remaining, Radio.ListeningFrom) = (clock.SampleAt(seconds), long.MaxValue, seconds);
-        jumps.Clear();
-    }
-
-    protected override void Close() => (IsActive, missedStart, remaining, Radio.ListeningFrom) = (false, false, 0, double.PositiveInfinity);
+    protected override void Stop() => (IsActive, missedStart, remaining, Radio.ListeningFrom) = (false, false, 0, double.PositiveInfinity);
 
     /// <summary>Takes up a new time or rate, and cuts the read short where a setting of the time lies within it.</summary>
     private long FollowClock(int count)
@@ -151,8 +141,9 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
             }
 
             var piece = Await(jumping ? (int)Math.Min(count - done, jump.At - position) : count - done, deadline);
-            if (piece == 0)
+            if (piece <= 0)
             {
+                done = piece < 0 ? 0 : done;
                 break;
             }
 
@@ -196,7 +187,7 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
         }
     }
 
-    /// <summary>On the wall clock, waits for the blocks that hold the next samples to be over. Returns how many may be read.</summary>
+    /// <summary>On the wall clock, waits for the blocks that hold the next samples to be over. Returns how many may be read, or −1 if the stream was restarted.</summary>
     private int Await(int count, double deadline)
     {
         if (Time.IsVirtual)
@@ -205,7 +196,8 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
         }
 
         var mask = Medium.BlockSamples - 1L;
-        Time.BlockUntil(Math.Min(deadline, clock.AirSeconds(((position + count + mask) & ~mask) + 1)));
-        return (int)Math.Clamp((clock.SampleAt(Time.Now) & ~mask) - position, 0, count);
+        return PauseUntil(Math.Min(deadline, clock.AirSeconds(((position + count + mask) & ~mask) + 1)))
+            ? (int)Math.Clamp((clock.SampleAt(Time.Now) & ~mask) - position, 0, count)
+            : -1;
     }
 }

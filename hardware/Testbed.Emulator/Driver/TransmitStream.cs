@@ -20,20 +20,15 @@ internal sealed class TransmitStream : EmulatedStream
 
     private bool IsLime => Family == DriverFamily.Lime;
 
-    public override int Activate(StreamFlags flags = StreamFlags.None, long timeNs = 0, int count = 0)
+    protected override int Start(StreamFlags flags, long timeNs, int count)
     {
-        if (!IsUsable(Time.Now))
-        {
-            return StreamError.Failed;
-        }
-
         idleSince = Device.Time.StartStreaming();
         IsActive = true;
         StartOnce();
         return 0;
     }
 
-    public override int Deactivate(StreamFlags flags = StreamFlags.None, long timeNs = 0)
+    protected override void Stop()
     {
         if (IsLime)
         {
@@ -41,10 +36,9 @@ internal sealed class TransmitStream : EmulatedStream
         }
 
         IsActive = false;
-        return IsUsable(Time.Now) ? 0 : StreamError.Failed;
     }
 
-    public override int Write(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, long timeNs, long timeoutUs)
+    protected override int Transmit(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, long timeNs, long timeoutUs)
     {
         var (timed, ends) = ((flags & StreamFlags.HasTime) != 0, (flags & StreamFlags.EndBurst) != 0);
         var deadline = Time.Deadline(timeoutUs);
@@ -81,7 +75,7 @@ internal sealed class TransmitStream : EmulatedStream
             return StreamError.Timeout;
         }
 
-        Send(buffers[..ChannelCount], taken, timed ? timeNs : null);
+        Send(buffers, taken, timed ? timeNs : null);
         if (ends && taken == count)
         {
             EndBurst();
@@ -91,21 +85,19 @@ internal sealed class TransmitStream : EmulatedStream
         return taken;
     }
 
-    public override int ReadStatus(ref ulong channelMask, ref StreamFlags flags, ref long timeNs, long timeoutUs)
+    protected override bool CollectStatus()
     {
-        if (!IsUsable(Time.Now))
+        lock (Gate)
         {
-            return StreamError.Failed;
+            ReportIfDry();
+            if (IsLime && IsActive && Time.Now - Math.Max(idleSince, writer.QueuedUntil) > LimeIdleSeconds)
+            {
+                idleSince = Time.Now;
+                Report(StreamError.Underflow, Time.Now);
+            }
         }
 
-        ReportIfDry();
-        if (IsLime && IsActive && Time.Now - Math.Max(idleSince, writer.QueuedUntil) > LimeIdleSeconds)
-        {
-            idleSince = Time.Now;
-            Report(StreamError.Underflow, Time.Now);
-        }
-
-        return Statuses.Take(ref channelMask, ref flags, ref timeNs, timeoutUs);
+        return true;
     }
 
     protected override void Close()
@@ -148,7 +140,10 @@ internal sealed class TransmitStream : EmulatedStream
                 return (int)Math.Clamp(room, 0, count);
             }
 
-            Time.BlockUntil(Time.Now + 1e-3);
+            if (!PauseUntil(Time.Now + 1e-3))
+            {
+                return 0;
+            }
         }
     }
 
