@@ -16,6 +16,12 @@ internal sealed class DelayProfile(int fftSize, int expectedSamples)
 
     public int Links { get; private set; }
 
+    /// <summary>A height that noise practically never reaches at any delay.</summary>
+    public double SureHeight => (1.2 * Links) + (5 * Math.Sqrt(Links)) + 10;
+
+    /// <summary>A height that noise reaches about once in fifty frames, within a sample of one given delay.</summary>
+    public double LikelyHeight => (1.05 * Links) + (2.5 * Math.Sqrt(Links)) + 2;
+
     public void Clear()
     {
         Array.Clear(power);
@@ -49,7 +55,7 @@ internal sealed class DelayProfile(int fftSize, int expectedSamples)
     public bool IsSignal(float height)
     {
         const double OneLink = 16;
-        if (!(height > Links * (1.2 + (((5 * Math.Sqrt(Links)) + 10) / Links))))
+        if (!(height > SureHeight))
         {
             return false;
         }

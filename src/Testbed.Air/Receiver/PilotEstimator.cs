@@ -20,6 +20,7 @@ internal sealed class PilotEstimator
     private readonly Fft fft;
     private readonly float[][] linkPower;
     private readonly DelayProfile profile;
+    private readonly double[] usualHeights;
 
     public PilotEstimator(FramePlan plan, PilotBook pilots)
     {
@@ -40,6 +41,7 @@ internal sealed class PilotEstimator
         (padded, impulse, fft) = (new Iq[2 * plan.FftSize], new Iq[2 * plan.FftSize], new(2 * plan.FftSize));
         ramp = new Iq[plan.ActiveSubcarriers + 1];
         profile = NewProfile();
+        usualHeights = new double[plan.Users];
         linkPower = [.. Enumerable.Range(0, antennas).Select(_ => new float[padded.Length])];
         AntennaProfiles = [.. Enumerable.Range(0, antennas).Select(_ => NewProfile())];
     }
@@ -53,8 +55,6 @@ internal sealed class PilotEstimator
     /// <summary>The phase across the subcarriers that the last user's common delay gives. It changes neither W nor V.</summary>
     public ReadOnlySpan<Iq> Ramp => ramp.AsSpan(0, active);
 
-    public DelayProfile NewProfile() => new(plan.FftSize, plan.PrefixSamples - plan.WindowOffset);
-
     /// <param name="user">Whose pilots <paramref name="spectra"/> holds.</param>
     /// <param name="spectra">The symbols of all its repeats.</param>
     /// <param name="noisePower">Each antenna's noise on one subcarrier.</param>
@@ -67,13 +67,17 @@ internal sealed class PilotEstimator
 
         MeasureProfile(user, noisePower);
         var anywhere = profile.Strongest(out var highest);
-        if (!profile.IsSignal(highest))
+        var sure = profile.IsSignal(highest);
+        var inside = profile.Strongest(sure ? plan.PrefixSamples / 2 : 1, out var height);
+
+        // A user that is always faint gets the benefit of the doubt at the delay where it belongs. A strong one does not.
+        if (!sure && !(height > profile.LikelyHeight && highest <= profile.SureHeight && usualHeights[user] < 3 * profile.SureHeight))
         {
             return default;
         }
 
-        var inside = profile.Strongest(plan.PrefixSamples / 2, out var height);
-        if (height < highest / 4)
+        usualHeights[user] = usualHeights[user] == 0 ? highest : (0.8 * usualHeights[user]) + (0.2 * highest);
+        if (sure && height < highest / 4)
         {
             return new(Heard: true, Mistimed: true, anywhere, 0, double.NaN);
         }
@@ -81,6 +85,8 @@ internal sealed class PilotEstimator
         SetRamp(inside + plan.PrefixSamples - plan.WindowOffset);
         return new(Heard: true, Mistimed: false, inside, 0, double.NaN);
     }
+
+    private DelayProfile NewProfile() => new(plan.FftSize, plan.PrefixSamples - plan.WindowOffset);
 
     private void Despread(int user, int repeat, IqBuffer spectra)
     {
