@@ -18,7 +18,7 @@ internal sealed class Station
     {
         Device = device;
         rateHz = device.GetSampleRate(Direction.Rx, 0);
-        scratch = new(channels.Count, 4096);
+        scratch = new(channels.Count, channels.Count > 32 ? 16 : 4096);
         (Rx, Tx) = (device.SetupStream(Direction.Rx, channels), device.SetupStream(Direction.Tx, channels));
         Next = Now + (long)(0.005 * rateHz);
         Assert.Equal(0, Rx.Activate(StreamFlags.HasTime, Ns(Next)));
@@ -81,6 +81,13 @@ internal sealed class Station
         }
 
         return samples;
+    }
+
+    /// <summary>Starts reception anew at a time, to save rendering what comes before.</summary>
+    public IqBuffer CaptureOnly(long time, int length)
+    {
+        Assert.Equal(0, Rx.Activate(StreamFlags.HasTime, Ns(Next = time)));
+        return Capture(time, length);
     }
 
     public List<Outcome> Statuses(IStream? stream = null)
