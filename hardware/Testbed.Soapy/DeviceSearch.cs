@@ -49,6 +49,11 @@ internal static class DeviceSearch
            select search.Where(pair => !found.ContainsKey(pair.Key)).Concat(found).ToDictionary(),
     ];
 
+    /// <summary>A match as a device string for an experiment, without the keys that only describe a device that has a serial number.</summary>
+    public static string Shortest(IReadOnlyDictionary<string, string> match) => Kwargs.Format(match
+        .Where(pair => pair.Value.Length > 0 && pair.Key != "label" && !(match.ContainsKey("serial") && pair.Key is "name" or "product" or "media" or "module"))
+        .OrderBy(pair => pair.Key != "driver"));
+
     /// <summary>The installed drivers that a search with these arguments leaves out.</summary>
     public static string[] NotSearched(IReadOnlyDictionary<string, string> args) =>
         [.. SoapyLibrary.ListDrivers().Select(driver => driver.Name).Except(Searches(args).Select(search => search["driver"])).Order(StringComparer.Ordinal)];

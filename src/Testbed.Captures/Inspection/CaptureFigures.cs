@@ -11,6 +11,9 @@ internal sealed record CaptureFigures(IReadOnlyList<ChannelMeter> Channels, Comp
     /// <summary>Anderson's unbiased estimate of the inverse covariance, or null where the covariance is singular.</summary>
     public ComplexMatrix? Precision { get; init; }
 
+    /// <summary>"verified", "skipped", or "absent" where any dataset has none. A mismatch gives no figures.</summary>
+    public required string Checksum { get; init; }
+
     /// <summary>The instants left out of every figure, because a channel was NaN or infinite.</summary>
     public long InvalidSamples { get; init; }
 

@@ -36,7 +36,7 @@ internal sealed class Inspector
         var inspector = new Inspector(capture, withSpectrum);
         inspector.Measure(verifiesChecksums, cancellation);
         inspector.JudgeSamples();
-        return inspector.Figures();
+        return inspector.Figures(capture.Datasets.Any(dataset => dataset.Sha512 is null) ? "absent" : verifiesChecksums ? "verified" : "skipped");
     }
 
     private void Measure(bool verifiesChecksums, CancellationToken cancellation)
@@ -124,7 +124,7 @@ internal sealed class Inspector
         }
     }
 
-    private CaptureFigures Figures()
+    private CaptureFigures Figures(string checksum)
     {
         var size = capture.Channels;
         ComplexMatrix covariance = new(size, size), precision = new(size, size);
@@ -142,6 +142,7 @@ internal sealed class Inspector
         var gaps = jumps.Where(jump => jump.Lost > 0);
         return new(meters, covariance, [.. eigen.Values.ToArray().Select(value => Math.Max(0, value)).OrderDescending()])
         {
+            Checksum = checksum,
             Precision = estimator.TryEstimate(covariance, accumulator.Count, precision, out _) ? precision : null,
             InvalidSamples = capture.Samples - accumulator.Count,
             GapCount = gaps.LongCount(),

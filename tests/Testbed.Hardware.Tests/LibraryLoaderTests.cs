@@ -1,0 +1,29 @@
+using System.Diagnostics;
+using SoapySDRSharp;
+using SoapySDRSharp.Interop;
+
+namespace Testbed.Hardware.Tests;
+
+public sealed class LibraryLoaderTests
+{
+    [Fact]
+    public void A_missing_library_says_how_to_install_it() =>
+        Assert.Matches("not found.*[Ii]nstall.*SOAPY_SDR_LIBRARY", Assert.Throws<SoapyException>(() => LibraryLoader.Load(["no-such-library"])).Message);
+
+    [Fact]
+    public void A_library_of_another_ABI_is_refused_and_the_search_goes_on()
+    {
+        using var folder = new TempFolder();
+        string Build(string abi)
+        {
+            var source = folder.Write($"{abi}.c", $$"""const char *SoapySDR_getABIVersion(void) { return "{{abi}}"; }""");
+            using var compiler = Process.Start(NativeSoapy.Program("cc"), ["-shared", "-fPIC", source, "-o", folder[$"{abi}.so"]]);
+            compiler.WaitForExit();
+            return folder[$"{abi}.so"];
+        }
+
+        var old = Build("0.7");
+        Assert.Contains("has ABI 0.7, but SoapySDR 0.8 is needed", Assert.Throws<SoapyException>(() => LibraryLoader.Load([old])).Message);
+        Assert.NotEqual(0, LibraryLoader.Load([old, Build("0.8-3")]));
+    }
+}
