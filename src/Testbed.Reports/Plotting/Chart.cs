@@ -1,0 +1,46 @@
+using System.Text;
+using Testbed.Text;
+
+namespace Testbed.Reports.Plotting;
+
+/// <summary>An axis, titled "Quantity (unit)". Its ends follow the data unless they are given.</summary>
+internal sealed record ChartAxis(string Quantity, string? Unit = null)
+{
+    public double? Minimum { get; init; }
+
+    public double? Maximum { get; init; }
+
+    public bool Logarithmic { get; init; }
+
+    public string Title => Unit is null ? Quantity : $"{Quantity} ({Unit})";
+}
+
+/// <summary>A figure: curves on two axes, written as SVG, and as CSV with the same numbers.</summary>
+internal sealed record Chart(string Title, ChartAxis X, ChartAxis Y, IReadOnlyList<Curve> Curves)
+{
+    /// <summary>A second line under the title, for the conditions.</summary>
+    public string? Subtitle { get; init; }
+
+    /// <summary>In pixels.</summary>
+    public int Width { get; init; } = 640;
+
+    public int Height { get; init; } = 440;
+
+    /// <summary>One svg element, fit for a file or for a page beside other charts.</summary>
+    public string ToSvg() => SvgChart.Render(this);
+
+    /// <summary>One row for each point: curve, x, y, and the ends of its band.</summary>
+    public string ToCsv()
+    {
+        var text = new StringBuilder($"curve,{Csv.Text(X.Title)},{Csv.Text(Y.Title)},low,high\n");
+        foreach (var curve in Curves)
+        {
+            foreach (var point in curve.Points)
+            {
+                text.AppendJoin(',', Csv.Text(curve.Label), Csv.Number(point.X), Csv.Number(point.Y), Csv.Number(point.Low), Csv.Number(point.High)).Append('\n');
+            }
+        }
+
+        return text.ToString();
+    }
+}

@@ -1,0 +1,29 @@
+namespace Testbed.Reports.Plotting;
+
+/// <summary>A point, with the ends of its confidence band if it has one. A Y that is not finite leaves a gap.</summary>
+internal readonly record struct CurvePoint(double X, double Y, double? Low = null, double? High = null);
+
+internal enum CurveStyle
+{
+    /// <summary>A coloured line. Each colour has a dash pattern too, so the figure survives printing in grey.</summary>
+    Line,
+
+    /// <summary>A line with a marker on each point, for sweeps with few points.</summary>
+    LineAndMarkers,
+
+    Markers,
+
+    /// <summary>A thin black or grey line for a bound or a benchmark.</summary>
+    Reference,
+}
+
+internal sealed record Curve(string Label, IReadOnlyList<CurvePoint> Points, CurveStyle Style = CurveStyle.Line)
+{
+    /// <summary>Values at x = firstX, firstX + 1 and so on.</summary>
+    public static Curve Of(string label, IEnumerable<double> values, double firstX = 0, CurveStyle style = CurveStyle.Line) =>
+        new(label, [.. values.Select((y, i) => new CurvePoint(firstX + i, y))], style);
+
+    /// <summary>The mean of independent runs of equal length, with its 95% confidence band.</summary>
+    public static Curve MeanOf(string label, IReadOnlyList<IReadOnlyList<double>> runs, double firstX = 0, CurveStyle style = CurveStyle.Line) =>
+        new(label, [.. runs[0].Select((_, i) => MeanEstimate.Of(runs.Select(run => run[i])).At(firstX + i))], style);
+}
