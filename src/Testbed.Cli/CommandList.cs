@@ -10,6 +10,8 @@ internal static class CommandList
     [
         RunCommand.Create(terminal, interrupt),
         ReplayCommand.Create(terminal, interrupt),
+        SolveCommand.Create(terminal, interrupt),
+        PaperCommand.Create(terminal, interrupt),
         CaptureCommand.Create(terminal, interrupt),
     ];
 }

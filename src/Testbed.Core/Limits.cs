@@ -10,6 +10,11 @@ internal static class Limits
     public const int Frames = 100_000_000;
     public const int FftSize = 4096;
     public const int NpyValues = 1 << 26;
+    public const int SolveIterations = 2_000_000;
+    public const int SolveEntries = 1 << 20;
+    public const int SolvePilots = 256;
+    public const int SolveLead = 64;
+    public const int SolveSnrDb = 100;
     public const long ExperimentBytes = 1 << 20;
     public const int CaptureSegments = 100_000_000;
     public const int MetadataItemBytes = 16 << 20;

@@ -64,6 +64,21 @@ internal sealed class ChannelFile
         }
     }
 
+    /// <summary>The largest |h|² in a range of columns, at any time and tone.</summary>
+    public double PeakPower(int firstColumn, int count)
+    {
+        var peak = 0.0;
+        for (var row = firstColumn; row < values.Length; row += Columns)
+        {
+            foreach (var h in values.AsSpan(row, count))
+            {
+                peak = Math.Max(peak, (h.Real * h.Real) + (h.Imaginary * h.Imaginary));
+            }
+        }
+
+        return peak;
+    }
+
     public void CopyTo(int time, ComplexMatrix matrix, int tone = 0)
     {
         for (var r = 0; r < Rows; r++)

@@ -2,7 +2,7 @@ namespace Testbed.Mimo.Learning;
 
 /// <summary>
 /// The default step, in units of 1/tr(QV), where the rate's curvature is at most about 1 at any SNR and size.
-/// It grows while moves keep paying. From the first that does not, it only falls, as cuts^−0.6: not at all on a smooth climb,
+/// It grows while moves keep paying. From the first that does not, it only falls, as cuts^−0.75: not at all on a smooth climb,
 /// and under noise slowly enough that Σγ diverges, yet fast enough that Σγ² does not.
 /// </summary>
 internal sealed class AutomaticStep
@@ -10,7 +10,7 @@ internal sealed class AutomaticStep
     private const double Start = 2;
     private const double StartTimesDelay = 3;
     private const double MostGrowth = 16;
-    private const double Decay = 0.6;
+    private const double Decay = 0.75;
 
     private double growth = 1;
     private double cuts;
@@ -23,7 +23,7 @@ internal sealed class AutomaticStep
         var surplus = ratio - (delay > 1 ? 0.3 : 0.1);
         if (surplus <= 0)
         {
-            cuts += (1 - (2 * surplus.Value)) / delay;
+            cuts += (0.5 - (2 * surplus.Value)) / delay;
         }
         else if (surplus > 0 && cuts == 0)
         {

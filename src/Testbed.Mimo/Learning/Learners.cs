@@ -5,8 +5,8 @@ namespace Testbed.Mimo.Learning;
 /// <summary>The built-in learners by name.</summary>
 internal static class Learners
 {
-    private const int LongestDelay = 1000;
-    private const int MostTrackSteps = 100;
+    public const int LongestDelay = 1000;
+    public const int MostTrackSteps = 100;
 
     private static readonly (string Name, Func<LearnerOptions, UplinkLayout, ILearner> Create)[] All =
     [

@@ -5,6 +5,7 @@ internal sealed class StepSchedule(StepRule rule, long horizon, UplinkLayout lay
 {
     private readonly OvershootDetector detector = new(layout, firstUser, users);
     private readonly AutomaticStep automatic = new();
+    private readonly double[] sizes = new double[users];
     private readonly double[] levels = new double[users];
     private readonly long[] counts = new long[users];
     private readonly double[] steps = new double[users];
@@ -32,10 +33,7 @@ internal sealed class StepSchedule(StepRule rule, long horizon, UplinkLayout lay
         var square = 0.0;
         for (var i = 0; i < users; i++)
         {
-            var own = gradients.Dot(firstUser + i, gradients);
-            var usable = present[firstUser + i] && own is > 1e-200 and < 1e200;
-            square += usable ? own : 0;
-            steps[i] = usable ? 1 / Level(i, gradients.Dot(firstUser + i, carried.Matrices), own) : 0;
+            square += Observe(i, gradients, carried, present[firstUser + i]);
         }
 
         var ratio = rule.Kind is StepKind.Automatic or StepKind.Cut ? detector.Judge(gradients, carried, delay) : null;
@@ -47,23 +45,34 @@ internal sealed class StepSchedule(StepRule rule, long horizon, UplinkLayout lay
             StepKind.Cut => Cut(ratio, delay),
             _ => rule.Size,
         };
-        foreach (ref var own in steps.AsSpan())
+
+        // A gradient can leap, as when a starved mode or a blocked user returns, and must not meet a step sized for the old one.
+        // The guard fades with the step, so it leaves no bias in the long run.
+        var guard = Math.Min(0.5, step * delay / 4);
+        for (var i = 0; i < users; i++)
         {
-            own = step * (rule.Kind == StepKind.Automatic ? own : Math.Sign(own));
+            steps[i] = sizes[i] == 0 ? 0 : rule.Kind == StepKind.Automatic ? step / Math.Max(levels[i], guard * sizes[i]) : step;
         }
     }
 
     /// <summary>Ends the update with Σ tr(V ΔQ) of the moves that it made.</summary>
     public void End(double slope) => detector.Promise(slope);
 
-    /// <summary>The running size of a user's gradient: tr(QV), or its root-mean-square eigenvalue where noise makes that larger.</summary>
-    private double Level(int i, double trace, double square)
+    /// <summary>
+    /// Notes the size of a user's gradient, tr(QV) or its root-mean-square eigenvalue where that is larger, and its running level.
+    /// Returns ‖V‖².
+    /// </summary>
+    private double Observe(int i, UserMatrices gradients, CovarianceProfile carried, bool present)
     {
-        var now = Math.Max(trace, Math.Sqrt(square / (layout.Subbands * layout.Antennas(firstUser + i))));
-        levels[i] += Math.Max(2.0 / (++counts[i] + 1), 0.01) * (now - levels[i]);
+        var square = gradients.Dot(firstUser + i, gradients);
+        if (!present || square is not (> 1e-200 and < 1e200))
+        {
+            return sizes[i] = 0;
+        }
 
-        // A gradient that leaps, as when a blocked user reappears, must not meet a step sized for the old one.
-        return levels[i] = Math.Max(levels[i], now / 8);
+        sizes[i] = Math.Max(gradients.Dot(firstUser + i, carried.Matrices), Math.Sqrt(square / (layout.Subbands * layout.Antennas(firstUser + i))));
+        levels[i] += Math.Max(2.0 / (++counts[i] + 1), 0.01) * (sizes[i] - levels[i]);
+        return square;
     }
 
     /// <summary>γ = √(2·Σ log M_k / n)/L, with L² from the first gradients that are not zero.</summary>

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Testbed.Mimo.Learning;
 using Testbed.Mimo.Rates;
+using Testbed.Text;
 
 namespace Testbed.Mimo.Results;
 
@@ -65,9 +66,9 @@ internal sealed class GuaranteeTracker(UplinkLayout layout)
     public JsonObject? ToJson(double? capacity) => weights > 0
         ? new()
         {
-            ["weighted_average_rate"] = SummaryJson.Number(WeightedAverageRate),
-            ["guaranteed_rate"] = SummaryJson.Number(capacity - Epsilon),
-            ["epsilon"] = SummaryJson.Number(Epsilon),
+            ["weighted_average_rate"] = Json.Number(WeightedAverageRate),
+            ["guaranteed_rate"] = Json.Number(capacity - Epsilon),
+            ["epsilon"] = Json.Number(Epsilon),
             ["delayed_feedback"] = delayed,
         }
         : null;

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Testbed.Text;
 
 namespace Testbed.Mimo.Results;
 
@@ -20,34 +21,27 @@ internal static class SummaryJson
             ["format"] = Format,
             ["status"] = status,
             ["scored_on"] = scoredOn,
-            ["rate"] = Number(score?.Rate),
-            ["uniform_rate"] = Number(score?.UniformRate),
-            ["capacity"] = Number(score?.Capacity),
-            ["gain_share"] = Number(score?.GainShare),
-            ["normalized_throughput"] = Number(score?.NormalizedThroughput),
-            ["nash_gap"] = Number(nashGap),
-            ["duality_gap"] = Number(dualityGap),
-            ["users"] = List(Enumerable.Range(0, covariances.Layout.Users).Select(user => new JsonObject
+            ["rate"] = Json.Number(score?.Rate),
+            ["uniform_rate"] = Json.Number(score?.UniformRate),
+            ["capacity"] = Json.Number(score?.Capacity),
+            ["gain_share"] = Json.Number(score?.GainShare),
+            ["normalized_throughput"] = Json.Number(score?.NormalizedThroughput),
+            ["nash_gap"] = Json.Number(nashGap),
+            ["duality_gap"] = Json.Number(dualityGap),
+            ["users"] = Json.Array(Enumerable.Range(0, covariances.Layout.Users).Select(user => new JsonObject
             {
                 ["antennas"] = covariances.Layout.Antennas(user),
-                ["rate"] = Number(userRates?[user]),
-                ["covariance"] = List(Enumerable.Range(0, covariances.Layout.Subbands).Select(subband => Matrix(covariances[user, subband]))),
+                ["rate"] = Json.Number(userRates?[user]),
+                ["covariance"] = Json.Array(Enumerable.Range(0, covariances.Layout.Subbands).Select(subband => Matrix(covariances[user, subband]))),
             })),
         };
 
-    /// <summary>{"re": [[...]], "im": [[...]]}.</summary>
+    /// <summary>{"re": [[...]], "im": [[...]]}. Adding zero turns −0 into 0.</summary>
     public static JsonObject Matrix(ComplexMatrix matrix)
     {
         return new() { ["re"] = Part(value => value.Real), ["im"] = Part(value => value.Imaginary) };
 
         JsonArray Part(Func<System.Numerics.Complex, double> part) =>
-            List(Enumerable.Range(0, matrix.Rows).Select(r => Numbers(Enumerable.Range(0, matrix.Columns).Select(c => part(matrix[r, c])))));
+            Json.Array(Enumerable.Range(0, matrix.Rows).Select(r => Json.Numbers(Enumerable.Range(0, matrix.Columns).Select(c => part(matrix[r, c]) + 0.0))));
     }
-
-    public static JsonArray Numbers(IEnumerable<double> values) => List(values.Select(value => Number(value)));
-
-    /// <summary>JSON has no NaN or infinity, so they become null. Adding zero turns −0 into 0.</summary>
-    public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? JsonValue.Create(number + 0.0) : null;
-
-    private static JsonArray List(IEnumerable<JsonNode?> items) => new([.. items]);
 }

@@ -1,4 +1,6 @@
 using System.Numerics;
+using Testbed.Dsp;
+using Testbed.Mimo.Algebra;
 using Testbed.Mimo.Fading;
 using Testbed.Mimo.Rates;
 
@@ -37,7 +39,7 @@ internal sealed record MatrixChannel(UplinkLayout Layout, bool Varies, Action<lo
     /// <summary>The same channel with each user's power multiplied in.</summary>
     public MatrixChannel WithPowersDb(IReadOnlyList<double> powersDb)
     {
-        double[] amplitudes = [.. powersDb.Select(db => Math.Pow(10, db / 20))];
+        double[] amplitudes = [.. powersDb.Select(Decibels.ToAmplitude)];
         return this with
         {
             Fill = (frame, into) =>
@@ -47,7 +49,7 @@ internal sealed record MatrixChannel(UplinkLayout Layout, bool Varies, Action<lo
                 {
                     for (var user = 0; user < Layout.Users; user++)
                     {
-                        Algebra.Elementwise.Scale(Layout.Columns(into[tone], user), amplitudes[user]);
+                        Layout.Columns(into[tone], user).Scale(amplitudes[user]);
                     }
                 }
             },

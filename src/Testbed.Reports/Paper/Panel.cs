@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Testbed.Mimo.Results;
 using Testbed.Reports.Plotting;
+using Testbed.Text;
 
 namespace Testbed.Reports.Paper;
 
@@ -48,9 +49,9 @@ internal sealed record Panel(string Name, string Title, string Conditions, IRead
             ["method"] = result.Method,
             ["first_iteration"] = result.First,
             ["last_iteration"] = result.Last,
-            ["gain_share"] = SummaryJson.Number(result.GainShare.Mean),
-            ["gain_share_half_width"] = SummaryJson.Number(result.GainShare.HalfWidth),
-            ["share_of_capacity"] = SummaryJson.Number(result.OfCapacity.Mean),
+            ["gain_share"] = Json.Number(result.GainShare.Mean),
+            ["gain_share_half_width"] = Json.Number(result.GainShare.HalfWidth),
+            ["share_of_capacity"] = Json.Number(result.OfCapacity.Mean),
         })]),
     };
 

@@ -56,8 +56,8 @@ public class StepTests
     public void The_cut_rule_recovers_from_a_step_that_never_settles_when_constant()
     {
         var channel = Scenes.Random(8, [4, 4], 20, 1);
-        Assert.InRange(channel.Solve("mxl", 200, step: "4").Score.GainShare!.Value, double.MinValue, 0);
-        Assert.InRange(channel.Solve("mxl", 200, step: "cut:4").Score.GainShare!.Value, 0.999, 1.000001);
+        Assert.InRange(channel.Solve("mxl", 200, step: "0.75").Score.GainShare!.Value, double.MinValue, 0);
+        Assert.InRange(channel.Solve("mxl", 200, step: "cut:0.75").Score.GainShare!.Value, 0.999, 1.000001);
     }
 
     [Fact]

@@ -1,0 +1,88 @@
+using System.CommandLine;
+using Testbed.Cli.Options;
+using Testbed.Cli.Output;
+using Testbed.Mimo.Simulation;
+using Testbed.Text;
+
+namespace Testbed.Cli.Commands;
+
+/// <summary>testbed solve: a learner on matrices, with no waveform.</summary>
+internal static class SolveCommand
+{
+    public static Command Create(Terminal terminal, CancellationToken interrupt)
+    {
+        var command = new Command("solve", "Run a learner on channel matrices, with no radio or waveform. Example: testbed solve channel.npy --antennas 2,2,4 --snr-db 5");
+        var (channelOptions, learningOptions) = (new SolveChannelOptions(), new SolveLearningOptions());
+        var (seed, json) = (new Option<long>("--seed") { Description = "Seeds a drawn channel, the errors and the update times.", HelpName = "N", DefaultValueFactory = _ => 1 }, CommonOptions.Json());
+        channelOptions.AddTo(command);
+        learningOptions.AddTo(command);
+        command.Add(seed);
+        command.Add(json);
+        command.SetAction(parsed =>
+        {
+            var (channel, times) = channelOptions.Read(parsed, parsed.GetValue(seed));
+            var options = learningOptions.Read(parsed, channel, times, parsed.GetValue(seed));
+            if (options.Iterations > times)
+            {
+                terminal.Error.WriteLine($"warning: the file holds {times} matrices, so {options.Iterations} iterations play it again from the start.");
+            }
+
+            var result = Solver.Run(channel, options, interrupt);
+            if (parsed.GetValue(json))
+            {
+                terminal.Out.WriteLine(Json.Format(result.ToJson()));
+            }
+            else
+            {
+                Print(terminal.Out, result);
+            }
+
+            Warn(terminal.Error, result);
+            return result.Interrupted ? ExitCode.Interrupted : ExitCode.Done;
+        });
+        return command;
+    }
+
+    private static void Warn(TextWriter error, SolveResult result)
+    {
+        if (result.StoppedOn == "iterations" && result.Options.StopAtGap is { } gap)
+        {
+            error.WriteLine($"warning: the duality gap is still {result.DualityGap:G3} bit/s/Hz, above --gap {gap}. Raise --iterations.");
+        }
+
+        if (result.CapacityTolerance > 1e-5)
+        {
+            error.WriteLine($"warning: the capacity is certified only to within {result.CapacityTolerance:G3} bit/s/Hz.");
+        }
+    }
+
+    private static void Print(TextWriter output, SolveResult result)
+    {
+        void Rate(string name, double? value) => output.WriteLine($"  {name,-22} {SummaryText.Number(value, 6)} bit/s/Hz");
+        var ending = result.StoppedOn switch { "gap" => "reached the gap after", "interrupt" => "interrupted after", _ => "completed" };
+        output.WriteLine($"{result.Options.Learner.Algorithm}: {ending} {result.Scores.Count} iterations{(result.Varies ? ", scored causally as means over time" : "")}");
+        Rate("rate", result.Score.Rate);
+        Rate("uniform power", result.Score.UniformRate);
+        Rate("capacity", result.Score.Capacity);
+        output.WriteLine($"  {"gain share",-22} {(result.Score.GainShare is { } share ? SummaryText.Number(share) : "none: uniform power is already optimal")}");
+        output.WriteLine($"  {"normalised throughput",-22} {SummaryText.Number(result.Score.NormalizedThroughput)}");
+        if (result.Ergodic is { } ergodic)
+        {
+            Rate("ergodic rate", ergodic.Rate);
+            Rate("ergodic capacity", ergodic.Capacity);
+        }
+        else
+        {
+            Rate("duality gap", result.DualityGap);
+            Rate("Nash gap", result.NashGap);
+        }
+
+        if (result.Guarantee.Epsilon is { } epsilon)
+        {
+            Rate("step-weighted average", result.Guarantee.WeightedAverageRate);
+            Rate("Theorem 1 guarantees", (result.Varies ? result.Ergodic : result.Score)?.Capacity - epsilon);
+        }
+
+        output.WriteLine($"  {"users, decoded alone",-22} {string.Join(' ', result.UserRates.Select(rate => SummaryText.Number(rate, 3)))} bit/s/Hz");
+    }
+}
