@@ -60,7 +60,7 @@ internal static class PaperCommand
         {
             var cells = method.Select(result =>
                 $"{(result.First == result.Last ? $"{result.First}" : $"{result.First}-{result.Last}"),6}: {SummaryText.Number(result.GainShare.Mean, 3),6} ±{SummaryText.Number(result.GainShare.HalfWidth, 3)}");
-            output.WriteLine($"  {method.Key,-26}{string.Concat(cells)}");
+            output.WriteLine($"  {method.Key,-26} {string.Join("  ", cells)}");
         }
     }
 }

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Testbed.Captures.Npy;
-using Testbed.Dsp;
 using Testbed.Mimo;
 using Testbed.Mimo.Fading;
 using Testbed.Mimo.Simulation;
@@ -97,7 +96,7 @@ internal sealed class SolveChannelOptions
         var shared = new FadingModel
         {
             Profile = kind switch { "epa" => DelayProfile.Epa, "eva" => DelayProfile.Eva, "etu" => DelayProfile.Etu, _ => DelayProfile.Flat },
-            KFactor = Decibels.ToPower(parsed.Number(kFactor, -100, 100, Unit.Decibels) ?? (kind == "rician" ? 6 : double.NegativeInfinity)),
+            KFactor = double.Exp10((parsed.Number(kFactor, -100, 100, Unit.Decibels) ?? (kind == "rician" ? 6 : double.NegativeInfinity)) / 10),
             Correlation = parsed.Choice(correlation, "low", "medium", "high") switch { "medium" => AntennaCorrelation.Medium, "high" => AntennaCorrelation.High, _ => AntennaCorrelation.Low },
             CoherenceFrames = parsed.Integer(coherence, 1, Limits.Frames) ?? 0,
         };

@@ -1,5 +1,4 @@
 using System.Numerics;
-using Testbed.Dsp;
 using Testbed.Mimo.Algebra;
 using Testbed.Mimo.Fading;
 using Testbed.Mimo.Rates;
@@ -39,7 +38,7 @@ internal sealed record MatrixChannel(UplinkLayout Layout, bool Varies, Action<lo
     /// <summary>The same channel with each user's power multiplied in.</summary>
     public MatrixChannel WithPowersDb(IReadOnlyList<double> powersDb)
     {
-        double[] amplitudes = [.. powersDb.Select(Decibels.ToAmplitude)];
+        double[] amplitudes = [.. powersDb.Select(db => double.Exp10(db / 20))];
         return this with
         {
             Fill = (frame, into) =>
