@@ -1,16 +1,19 @@
 namespace Testbed.Air.Receiver;
 
-/// <summary>Notices a receive channel whose samples are shifted against the others', which a driver does not report.</summary>
-internal sealed class AlignmentCheck(PilotEstimator estimator)
+/// <summary>
+/// Notices a receive channel whose samples are shifted against the others', which no driver reports. A small shift moves
+/// the antenna's delay peak. A large one leaves its power there but wipes the peak out, which fading cannot do.
+/// </summary>
+internal sealed class AlignmentCheck(DelayProfile[] profiles, int pilots)
 {
     private const double Memory = 0.9;
-    private readonly double[] habit = new double[estimator.AntennaProfiles.Length];
+    private readonly (double Suspicion, double Peak, double Excess)[] usual = new (double, double, double)[profiles.Length];
+    private int frames;
 
     /// <summary>The shifted antenna, judged from the pilots of the frame just estimated, or null.</summary>
     public int? FindShiftedAntenna()
     {
         // The antenna nearest to where users are kept stands for the array.
-        var profiles = estimator.AntennaProfiles;
         var reference = double.PositiveInfinity;
         foreach (var profile in profiles)
         {
@@ -18,16 +21,29 @@ internal sealed class AlignmentCheck(PilotEstimator estimator)
             reference = Math.Abs(delay) < Math.Abs(reference) && profile.IsSignal(height) ? delay : reference;
         }
 
-        int? shifted = null;
-        for (var antenna = 0; antenna < profiles.Length && double.IsFinite(reference); antenna++)
+        if (!double.IsFinite(reference))
         {
-            var profile = profiles[antenna];
+            return null;
+        }
+
+        int? shifted = null;
+        var weight = Math.Max(1 - Memory, 1.0 / ++frames);
+        for (var antenna = 0; antenna < profiles.Length; antenna++)
+        {
+            var (profile, before) = (profiles[antenna], usual[antenna]);
             var delay = profile.Strongest(out var height);
-            var apart = profile.At(reference) - profile.Links < 0.25 * (height - profile.Links) && profile.IsSignal(height) && profile.Concentration(delay) > 0.85;
+            var (peak, excess) = ((double)height - profile.Links, profile.Mean - profile.Links);
+            var moved = profile.At(reference) - profile.Links < 0.25 * peak && profile.IsSignal(height) && profile.Concentration(delay) > 0.85;
+
+            // The root of a peak's height scatters by 0.7 from noise, so a fall of 3.5 is not chance.
+            var near = profile.HighestNear(reference);
+            var wiped = near < Math.Max(profile.Mean + (0.08 * before.Peak), profile.SureHeight * profile.Mean / profile.Links * 0.75)
+                && Math.Sqrt(before.Peak + profile.Links) - Math.Sqrt(near) > 3.5
+                && excess > (0.5 * before.Excess / pilots) - (0.15 * profile.Links);
 
             // A channel that is always late has a longer cable, which does no harm.
-            shifted = apart && habit[antenna] < 0.6 ? antenna : shifted;
-            habit[antenna] = (Memory * habit[antenna]) + (apart ? 1 - Memory : 0);
+            shifted = (moved || wiped) && before.Suspicion < 0.6 ? antenna : shifted;
+            usual[antenna] = (double.Lerp(before.Suspicion, moved || wiped ? 1 : 0, 1 - Memory), double.Lerp(before.Peak, peak, weight), double.Lerp(before.Excess, excess, weight));
         }
 
         return shifted;

@@ -12,7 +12,7 @@ internal sealed class DelayProfile(int fftSize, int expectedSamples)
     private readonly float[] power = new float[Oversampling * fftSize];
     private readonly float[] sorted = new float[Oversampling * fftSize];
 
-    public Span<float> Power => power;
+    public double Mean => TensorPrimitives.Sum<float>(power) / power.Length;
 
     public int Links { get; private set; }
 
@@ -51,6 +51,18 @@ internal sealed class DelayProfile(int fftSize, int expectedSamples)
 
     public float At(double delaySamples) => Step((int)Math.Round(Oversampling * delaySamples));
 
+    /// <summary>The highest value within half a prefix of a delay, where an unshifted antenna's paths lie.</summary>
+    public float HighestNear(double delaySamples)
+    {
+        var (highest, centre) = (0f, (int)Math.Round(Oversampling * delaySamples));
+        for (var step = -Oversampling * expectedSamples; step <= Oversampling * expectedSamples; step++)
+        {
+            highest = Math.Max(highest, Step(centre + step));
+        }
+
+        return highest;
+    }
+
     /// <summary>Whether a peak of this height is more than noise, or than somebody else's signal, would give.</summary>
     public bool IsSignal(float height)
     {
@@ -61,7 +73,7 @@ internal sealed class DelayProfile(int fftSize, int expectedSamples)
         }
 
         // Most peaks clear even the mean by far, which spares the sort.
-        if (height > OneLink * TensorPrimitives.Sum<float>(power) / power.Length)
+        if (height > OneLink * Mean)
         {
             return true;
         }
@@ -81,7 +93,7 @@ internal sealed class DelayProfile(int fftSize, int expectedSamples)
             near += Step(centre + step) - Links;
         }
 
-        return near / Math.Max(near, TensorPrimitives.Sum<float>(power) - ((double)Links * power.Length));
+        return near / Math.Max(near, (Mean - Links) * power.Length);
     }
 
     private float Step(int step) => power[(step + (Oversampling * expectedSamples)) & (power.Length - 1)];
