@@ -1,5 +1,6 @@
 using System.Numerics;
 using SoapySDRSharp;
+using Testbed.Emulator.Faults;
 using Testbed.Emulator.Hardware;
 using Testbed.Emulator.Propagation;
 using Testbed.Emulator.Scenes;
@@ -20,6 +21,7 @@ internal sealed class Truth : IChannelTruth
     private readonly int[][] rowsByChannel;
     private readonly Complex[] matrix;
     private readonly Complex[] columnGains;
+    private readonly bool losesChainsMidway;
     private readonly Lock gate = new();
 
     public Truth(Medium medium)
@@ -29,11 +31,13 @@ internal sealed class Truth : IChannelTruth
         stations = [.. medium.Radios.Where(radio => radio.Device.Receiver is not null)];
         terminals = [.. scene.Users.Select(user => Radio(user.Node.Name))];
         rowsByChannel = [.. stations.Select(station => station.Device.Receiver!.Channels.Index().OrderBy(entry => entry.Item).Select(entry => entry.Index).ToArray())];
+        losesChainsMidway = scene.Faults.Any(fault =>
+            fault.Kind is FaultKind.MissingCable or FaultKind.DeadChannel && (fault.AtSeconds ?? fault.Frame ?? fault.DurationSeconds) is not null);
         columnGains = new Complex[fading.Columns];
         matrix = new Complex[stations.Sum(station => station.Device.Receiver!.Antennas) * fading.Columns];
     }
 
-    public bool Varies => fading.Varies;
+    public bool Varies => fading.Varies || losesChainsMidway;
 
     /// <summary>False where paths or chains differ in delay, so that the channel depends on frequency.</summary>
     public bool IsFlat => fading.IsFlat && Array.TrueForAll(medium.Radios, radio => radio.Profile.ChainDelaySamples == 0);

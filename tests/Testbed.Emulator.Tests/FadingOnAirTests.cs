@@ -65,10 +65,12 @@ public class FadingOnAirTests
         Assert.Equal(spreadNs, Math.Sqrt(Moment(2) - Math.Pow(Moment(1), 2) - (Width * Width)) / RateHz * 1e9, 0.02 * spreadNs);
     }
 
-    [Fact]
-    public void The_truth_follows_Doppler_fading_long_after_the_samples_were_read()
+    [Theory]
+    [InlineData(0.2)]
+    [InlineData(10)]
+    public void The_truth_follows_Doppler_fading_long_after_the_samples_were_read(double speedMps)
     {
-        var bench = new Bench("emulator.speed_mps=10");
+        var bench = new Bench($"emulator.speed_mps={speedMps}");
         var (receiver, user) = (bench.Start("rx0"), bench.Start("user0"));
         var time = receiver.Soon;
 

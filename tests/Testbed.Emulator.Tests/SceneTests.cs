@@ -71,7 +71,7 @@ public class SceneTests
     [InlineData("has no fault \"gremlin\". Choose from: untimed-start-refused", "emulator.faults=gremlin")]
     [InlineData("names no node \"desk\". Choose from: rx0, user0", "emulator.faults=spur@desk")]
     [InlineData("rate must be a number from 0 to 1", "emulator.faults=packet-loss:rate=2")]
-    [InlineData("unknown option \"when\"", "emulator.faults=unplug:when=2")]
+    [InlineData("unplug has no option \"rate\". Choose from: at, frame", "emulator.faults=unplug:rate=1")]
     [InlineData("the channels are 0 to 1", "emulator.faults=dead-channel:channel=2")]
     [InlineData("is on the device of receiver \"rx0\"", "user.shares=rx0", "user.cfo_hz=5")]
     [InlineData("the reference for all offsets", "receiver.free_running=true")]

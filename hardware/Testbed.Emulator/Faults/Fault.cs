@@ -41,15 +41,21 @@ internal sealed record Fault(FaultKind Kind)
         foreach (var option in parts.Skip(1))
         {
             var pair = option.Split('=', 2, StringSplitOptions.TrimEntries);
-            fault = pair[0].ToLowerInvariant() switch
+            var key = pair[0].ToLowerInvariant();
+            if (!OptionsOf(kind).Contains(key))
+            {
+                var remedy = OptionsOf(kind) is [] ? "It takes none." : $"Choose from: {string.Join(", ", OptionsOf(kind))}.";
+                throw new InputException($"{where}: {NameOf(kind)} has no option \"{pair[0]}\". {remedy}");
+            }
+
+            fault = key switch
             {
                 "channel" => fault with { Channel = (int)Number(0, Limits.ReceiveAntennas - 1, whole: true) },
                 "at" => fault with { AtSeconds = Number(0, 1e7) },
                 "frame" => fault with { Frame = (long)Number(0, Limits.Frames, whole: true) },
                 "for" => fault with { DurationSeconds = Number(0, 1e7) },
                 "rate" => fault with { Rate = Number(0, 1) },
-                "size" => fault with { Size = Number(SizeRange(kind).Least, SizeRange(kind).Most) },
-                _ => throw new InputException($"{where} has an unknown option \"{pair[0]}\" in \"{text}\". Choose from: channel, at, frame, for, rate, size."),
+                _ => fault with { Size = Number(SizeRange(kind).Least, SizeRange(kind).Most) },
             };
 
             double Number(double least, double most, bool whole = false) =>
@@ -61,6 +67,21 @@ internal sealed record Fault(FaultKind Kind)
 
         return fault is { AtSeconds: not null, Frame: not null } ? throw new InputException($"{where}: \"{text}\" has both at and frame. Give one of them.") : fault;
     }
+
+    private static string[] OptionsOf(FaultKind kind) => kind switch
+    {
+        FaultKind.ChannelSlip => ["at", "frame", "for", "rate", "size", "channel"],
+        FaultKind.PacketLoss or FaultKind.DatagramLoss => ["at", "frame", "for", "rate", "size"],
+        FaultKind.SilentDrop => ["at", "frame", "for", "rate"],
+        FaultKind.Spur => ["at", "frame", "for", "size", "channel"],
+        FaultKind.MissingCable or FaultKind.DeadChannel => ["at", "frame", "for", "channel"],
+        FaultKind.UnlockedLo => ["at", "frame", "for", "size"],
+        FaultKind.HeldSample or FaultKind.Silence => ["at", "frame", "for"],
+        FaultKind.ClockJump => ["at", "frame", "size"],
+        FaultKind.Unplug => ["at", "frame"],
+        FaultKind.TxClockShift or FaultKind.CarrierAfterClose or FaultKind.LateActivation or FaultKind.TxCalibrationFails => ["size"],
+        _ => [],
+    };
 
     private static (double Least, double Most) SizeRange(FaultKind kind) => kind switch
     {

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 
 namespace Testbed.Emulator.Hardware;
 
-/// <summary>What converters, mixers and amplifiers do to samples, in place. Lengths are multiples of <see cref="Granule"/>.</summary>
+/// <summary>What converters and amplifiers do to samples, in place. Lengths are multiples of <see cref="Granule"/>.</summary>
 internal static class Distortion
 {
     /// <summary>The samples in the widest vector.</summary>
@@ -32,16 +32,6 @@ internal static class Distortion
         }
     }
 
-    /// <summary>x + image·conj(x) + dc.</summary>
-    public static void Mix(Span<Iq> samples, Iq image, Iq dc)
-    {
-        var (straight, crossed, offset) = (Repeat(new(1 + image.I, 1 - image.I)), new Vector<float>(image.Q), Repeat(dc));
-        foreach (ref var v in Vectors(samples))
-        {
-            v = Vector.MultiplyAddEstimate(Swap(v), crossed, Vector.MultiplyAddEstimate(v, straight, offset));
-        }
-    }
-
     /// <summary>Rapp's amplifier with smoothness 2: x / (1 + (|x|/saturation)⁴)^¼.</summary>
     public static void Compress(Span<Iq> samples, double saturation)
     {
@@ -54,11 +44,9 @@ internal static class Distortion
         }
     }
 
-    public static Span<Vector<float>> Vectors(Span<Iq> samples) => MemoryMarshal.Cast<Iq, Vector<float>>(samples);
-
-    public static Vector<float> Repeat(Iq value) => Vector.AsVectorSingle(new Vector<ulong>(Unsafe.BitCast<Iq, ulong>(value)));
+    private static Span<Vector<float>> Vectors(Span<Iq> samples) => MemoryMarshal.Cast<Iq, Vector<float>>(samples);
 
     /// <summary>Exchanges I and Q.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<float> Swap(Vector<float> x) => Vector.AsVectorSingle((Vector.AsVectorUInt64(x) << 32) | (Vector.AsVectorUInt64(x) >>> 32));
+    private static Vector<float> Swap(Vector<float> x) => Vector.AsVectorSingle((Vector.AsVectorUInt64(x) << 32) | (Vector.AsVectorUInt64(x) >>> 32));
 }

@@ -96,7 +96,7 @@ internal sealed class ReceivePath
 
         if (chain.Image != 0 || chain.Dc != 0)
         {
-            Distortion.Mix(samples, (Iq)chain.Image, (Iq)chain.Dc);
+            IqMath.AddConjugate(samples, (Iq)chain.Image, (Iq)chain.Dc);
         }
 
         Distortion.Convert(samples, radio.Profile.Bits);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 using Testbed.Dsp;
 using Testbed.Emulator.Propagation;
@@ -18,7 +19,19 @@ internal sealed class TransmitPath(Transceiver radio, int[] channels)
     private readonly Iq[] work = new Iq[Tape.PageSamples];
     private readonly (Iq Gain, Iq Image, Iq Dc, double Saturation)[] settings = new (Iq, Iq, Iq, double)[channels.Length];
 
-    public static bool IsZero(ReadOnlySpan<Iq> samples) => !MemoryMarshal.Cast<Iq, long>(samples).ContainsAnyExcept(0);
+    public static bool IsZero(ReadOnlySpan<Iq> samples)
+    {
+        var vectors = MemoryMarshal.Cast<Iq, Vector<float>>(samples);
+        foreach (ref readonly var vector in vectors)
+        {
+            if (vector != Vector<float>.Zero)
+            {
+                return false;
+            }
+        }
+
+        return !IqMath.Floats(samples)[(vectors.Length * Vector<float>.Count)..].ContainsAnyExcept(0);
+    }
 
     /// <summary>Adds samples to the end of a burst.</summary>
     public unsafe void Append(Burst burst, ReadOnlySpan<nint> buffers, int count)
@@ -68,7 +81,7 @@ internal sealed class TransmitPath(Transceiver radio, int[] channels)
         }
 
         Distortion.Convert(padded, radio.Profile.Bits);
-        Distortion.Mix(padded, image, dc);
+        IqMath.AddConjugate(padded, image, dc);
         if (saturation < LinearAbove)
         {
             Distortion.Compress(padded, saturation);

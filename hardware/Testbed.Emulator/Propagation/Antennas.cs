@@ -62,5 +62,5 @@ internal sealed class Antennas
     }
 
     private void Rewire(Link[] links) =>
-        (wired, renderers) = (links, [.. links.Where(link => link.To == radio).Select(link => new LinkRenderer(link, channels, medium.Frames))]);
+        (wired, renderers) = (links, [.. links.Where(link => link.To == radio).Select(link => new LinkRenderer(link, channels, medium))]);
 }

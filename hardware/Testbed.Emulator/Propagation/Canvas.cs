@@ -1,3 +1,4 @@
+using Testbed.Dsp.Simd;
 using Testbed.Emulator.Timing;
 
 namespace Testbed.Emulator.Propagation;
@@ -6,8 +7,8 @@ namespace Testbed.Emulator.Propagation;
 internal sealed class Canvas(int channels, int blockSamples, int margin)
 {
     private readonly IqBuffer sum = new(channels, blockSamples + (2 * margin));
-    private Iq[] window = [];
-    private Iq[] signals = [];
+    private AlignedSamples window = new(0);
+    private AlignedSamples signals = new(0);
 
     public int Length => sum.Length;
 
@@ -57,5 +58,5 @@ internal sealed class Canvas(int channels, int blockSamples, int margin)
     /// <summary>Room for that many signals, each of <see cref="Length"/>.</summary>
     public Span<Iq> Signals(int count) => Room(ref signals, count * Length);
 
-    private static Span<Iq> Room(ref Iq[] space, int samples) => (space.Length < samples ? space = new Iq[samples + 64] : space).AsSpan(0, samples);
+    private static Span<Iq> Room(ref AlignedSamples space, int samples) => (space.Length < samples ? space = new(samples + 64) : space).Span[..samples];
 }

@@ -1,5 +1,4 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
+using System.Numerics.Tensors;
 using MathNet.Numerics;
 
 namespace Testbed.Emulator.Propagation;
@@ -15,6 +14,10 @@ internal static class Interpolator
 
     private static readonly float[] Pulse = [.. Enumerable.Range(0, (Reach * Steps) + 2).Select(i => (float)Windowed((double)i / Steps))];
 
+    // The taps for each step of a fractional position.
+    private static readonly float[][] Phases =
+        [.. Enumerable.Range(0, Steps + 1).Select(phase => Enumerable.Range(1 - Reach, 2 * Reach).Select(tap => Pulse[Math.Abs((tap * Steps) - phase)]).ToArray())];
+
     /// <summary>y[n] = x(position + n). The length of y is a multiple of 32.</summary>
     public static void Shift(ReadOnlySpan<Iq> x, double position, Span<Iq> y)
     {
@@ -27,12 +30,9 @@ internal static class Interpolator
 
         var first = (int)position - Reach + 1;
         Span<float> taps = stackalloc float[2 * Reach];
-        for (var tap = 0; tap < taps.Length; tap++)
-        {
-            taps[tap] = At(first + tap - position);
-        }
-
-        Filter(MemoryMarshal.Cast<Iq, float>(x.Slice(first, y.Length + taps.Length - 1)), taps, MemoryMarshal.Cast<Iq, float>(y));
+        var phase = (position - (int)position) * Steps;
+        TensorPrimitives.Lerp<float>(Phases[(int)phase], Phases[(int)phase + 1], (float)(phase - (int)phase), taps);
+        BlockKernels.Filter(x[first..], taps, y);
     }
 
     /// <summary>y[n] = x(position + n·step), for unequal sample rates. Above a step of 1 it filters first, and reaches that much further.</summary>
@@ -48,32 +48,6 @@ internal static class Interpolator
             }
 
             y[n] = sum * (float)(1 / stretch);
-        }
-    }
-
-    private static void Filter(ReadOnlySpan<float> x, ReadOnlySpan<float> taps, Span<float> y)
-    {
-        var width = (nuint)Vector<float>.Count;
-        ref var from = ref MemoryMarshal.GetReference(x);
-        ref var to = ref MemoryMarshal.GetReference(y);
-        for (nuint i = 0; i + (4 * width) <= (nuint)y.Length; i += 4 * width)
-        {
-            Vector<float> a = default, b = default, c = default, d = default;
-            var at = i;
-            foreach (var tap in taps)
-            {
-                var weight = new Vector<float>(tap);
-                a = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref from, at), weight, a);
-                b = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref from, at + width), weight, b);
-                c = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref from, at + (2 * width)), weight, c);
-                d = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref from, at + (3 * width)), weight, d);
-                at += 2;
-            }
-
-            a.StoreUnsafe(ref to, i);
-            b.StoreUnsafe(ref to, i + width);
-            c.StoreUnsafe(ref to, i + (2 * width));
-            d.StoreUnsafe(ref to, i + (3 * width));
         }
     }
 

@@ -1,38 +1,51 @@
 using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using Testbed.Dsp;
 using Testbed.Mimo.Fading;
 
 namespace Testbed.Emulator.Propagation;
 
-/// <summary>A link's path gains at the start and end of a block, worked out only when they change.</summary>
-internal sealed class LinkGains(FadingChannel channel)
+/// <summary>A link's path gains over a block, worked out only when they change.</summary>
+/// <param name="blockSeconds">A block's usual length.</param>
+internal sealed class LinkGains(FadingChannel channel, double blockSeconds)
 {
+    // With less of a Doppler cycle than this in a block, holding the middle value errs by under −58 dB.
+    private const double StillCycles = 1e-3;
+
+    private readonly Complex[] gains = new Complex[channel.GainCount];
     private FadingTime? startTime;
     private FadingTime? endTime;
 
-    public Complex[] AtStart { get; private set; } = new Complex[channel.GainCount];
+    /// <summary>True where the gains run along a line from <see cref="AtStart"/> to <see cref="AtEnd"/>; otherwise the first holds.</summary>
+    public bool Ramps => channel.DopplerHz * blockSeconds > StillCycles;
 
-    /// <summary>Empty unless the channel changes within a block.</summary>
-    public Complex[] AtEnd { get; private set; } = new Complex[channel.DopplerHz > 0 ? channel.GainCount : 0];
+    public Iq[] AtStart { get; private set; } = new Iq[channel.GainCount];
+
+    public Iq[] AtEnd { get; private set; } = new Iq[channel.DopplerHz > 0 ? channel.GainCount : 0];
 
     public void MoveTo(long frame, double from, double until)
     {
-        var continuous = channel.DopplerHz > 0;
-        FadingTime start = continuous ? new(0, from) : new(channel.Varies ? frame : 0, 0), end = new(0, until);
-        if (continuous && endTime == start)
+        FadingTime start = channel.DopplerHz > 0 ? new(0, Ramps ? from : (from + until) / 2) : new(channel.Varies ? frame : 0, 0), end = new(0, until);
+        if (endTime == start)
         {
             (AtStart, AtEnd, startTime, endTime) = (AtEnd, AtStart, endTime, startTime);
         }
 
-        if (startTime != start)
+        Update(ref startTime, start, AtStart);
+        if (Ramps)
         {
-            channel.PathGains(start, AtStart);
-            startTime = start;
+            Update(ref endTime, end, AtEnd);
         }
+    }
 
-        if (continuous && endTime != end)
+    private void Update(ref FadingTime? held, FadingTime wanted, Iq[] into)
+    {
+        if (held != wanted)
         {
-            channel.PathGains(end, AtEnd);
-            endTime = end;
+            channel.PathGains(wanted, gains);
+            TensorPrimitives.ConvertTruncating<double, float>(MemoryMarshal.Cast<Complex, double>(gains), IqMath.Floats(into.AsSpan()));
+            held = wanted;
         }
     }
 }

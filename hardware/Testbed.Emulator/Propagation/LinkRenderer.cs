@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
 using Testbed.Dsp;
 using Testbed.Emulator.Faults;
-using Testbed.Emulator.Timing;
 
 namespace Testbed.Emulator.Propagation;
 
@@ -9,7 +8,7 @@ namespace Testbed.Emulator.Propagation;
 /// Carries one link's bursts to a receive stream. Each transmit channel's signal is resampled onto the receiver's clock
 /// once per path and turned by the difference of the LOs; the channel matrix then combines them. Silence costs nothing.
 /// </summary>
-internal sealed class LinkRenderer(Link link, int[] streamChannels, FrameLog frames)
+internal sealed class LinkRenderer(Link link, int[] streamChannels, Medium medium)
 {
     // Clocks that slide less than this within a block are treated as running at the same rate.
     private const double SlideSamples = 0.02;
@@ -17,14 +16,13 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, FrameLog fra
     private readonly (LinkEnd End, int Row)[] outputs =
         [.. link.Outputs.Select(end => (end, Array.IndexOf(streamChannels, end.Channel))).Where(output => output.Item2 >= 0)];
 
-    private readonly LinkGains gains = new(link.Channel);
+    private readonly LinkGains gains = new(link.Channel, medium.BlockSamples / medium.Scene.SampleRateHz);
     private readonly double[] frequenciesHz = new double[link.From.Device.Channels];
     private readonly LinkEnd[] sounding = new LinkEnd[link.Inputs.Length];
     private readonly Iq[] weights = new Iq[2 * link.Inputs.Length * link.Channel.Profile.Paths];
     private readonly int paths = link.Channel.Profile.Paths;
-    private readonly bool ramps = link.Channel.DopplerHz > 0;
 
-    private int SignalsPerInput => ramps ? 2 * paths : paths;
+    private int SignalsPerInput => gains.Ramps ? 2 * paths : paths;
 
     public void Paint(Canvas canvas)
     {
@@ -46,7 +44,7 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, FrameLog fra
             if (count > 0)
             {
                 var isFrame = burst.Frame >= 0 && position < burst.Length + canvas.Length;
-                var frame = isFrame || !link.Channel.Varies ? burst.Frame : frames.At(canvas.BlockFrom);
+                var frame = isFrame || !link.Channel.Varies ? burst.Frame : medium.Frames.At(canvas.BlockFrom);
                 gains.MoveTo(frame, canvas.BlockFrom, canvas.BlockUntil);
                 Combine(canvas, burst.Clock.RateHz, count, signals);
             }
@@ -88,7 +86,7 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, FrameLog fra
                 }
 
                 IqMath.Multiply(signal, canvas.Carrier, signal);
-                if (ramps)
+                if (gains.Ramps)
                 {
                     var ramped = signals.Slice(((count * SignalsPerInput) + paths + path) * canvas.Length, canvas.Length);
                     TensorPrimitives.Multiply(IqMath.Floats(signal), canvas.Ramp, IqMath.Floats(ramped));
@@ -118,7 +116,7 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, FrameLog fra
 
     private void Combine(Canvas canvas, double sentRateHz, int count, ReadOnlySpan<Iq> signals)
     {
-        var size = link.Channel.Rows * link.Channel.Columns;
+        var (size, perInput) = (link.Channel.Rows * link.Channel.Columns, SignalsPerInput);
         var (detuningHz, passHz) = (Detuning(canvas), (sentRateHz + canvas.RateHz) / 2);
         foreach (var (output, row) in outputs)
         {
@@ -133,15 +131,15 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, FrameLog fra
                 var inBand = Math.Abs(frequenciesHz[sounding[i].Channel] + detuningHz - tunedHz) < passHz;
                 for (int path = 0, element = output.Offset + sounding[i].Offset; path < paths; path++, element += size)
                 {
-                    weights[(i * SignalsPerInput) + path] = inBand ? (Iq)gains.AtStart[element] : default;
-                    if (ramps)
+                    weights[(i * perInput) + path] = inBand ? gains.AtStart[element] : default;
+                    if (perInput > paths)
                     {
-                        weights[(i * SignalsPerInput) + paths + path] = inBand ? (Iq)(gains.AtEnd[element] - gains.AtStart[element]) : default;
+                        weights[(i * perInput) + paths + path] = inBand ? gains.AtEnd[element] - gains.AtStart[element] : default;
                     }
                 }
             }
 
-            Combiner.Add(signals, weights.AsSpan(0, count * SignalsPerInput), canvas.Row(row));
+            BlockKernels.Combine(signals, weights.AsSpan(0, count * SignalsPerInput), canvas.Row(row));
         }
     }
 }
