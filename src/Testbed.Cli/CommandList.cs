@@ -13,5 +13,7 @@ internal static class CommandList
         SolveCommand.Create(terminal, interrupt),
         PaperCommand.Create(terminal, interrupt),
         CaptureCommand.Create(terminal, interrupt),
+        InspectCommand.Create(terminal, interrupt),
+        DevicesCommand.Create(terminal, interrupt),
     ];
 }

@@ -16,7 +16,8 @@ internal sealed class WelchSpectrum
 
     public WelchSpectrum(int channels, long samples)
     {
-        var bins = 1 << BitOperations.Log2((ulong)Math.Clamp(samples, 2, MaxBins));
+        // A short capture gets fewer bins, so that there are still windows to average.
+        var bins = 1 << BitOperations.Log2((ulong)Math.Clamp(samples / 16, Math.Clamp(samples, 2, 64), MaxBins));
         fft = new(bins);
         work = new Iq[bins];
         var shape = Enumerable.Range(0, bins).Select(n => Math.Pow(double.SinPi((n + 0.5) / bins), 2)).ToArray();
