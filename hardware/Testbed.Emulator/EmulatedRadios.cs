@@ -17,6 +17,7 @@ public sealed class EmulatedRadios
     public EmulatedRadios(ExperimentDocument document)
     {
         var scene = document.ReadFirst(() => Scene.Read(document, Experiment.Read(document)));
+        WantsModule = scene.ThroughModule;
         Air = new(scene, Pacing.Virtual, (level, line) => SoapyLog.Write(log, level, line));
     }
 
@@ -24,6 +25,9 @@ public sealed class EmulatedRadios
     public IChannelTruth Truth => Air.Truth;
 
     internal EmulatedAir Air { get; }
+
+    /// <summary>Whether the experiment asks for these radios through the native module instead.</summary>
+    internal bool WantsModule { get; }
 
     /// <summary>Opens the radio of the named receiver or user.</summary>
     public IRadio Open(string name, ILogger log)

@@ -9,19 +9,26 @@ using Testbed.Soapy;
 namespace Testbed.Cli;
 
 /// <summary>Picks each node's back end: SoapySDR where it names a device, and the emulator where it does not.</summary>
-internal sealed class BackEnds
+internal sealed class BackEnds : IDisposable
 {
+    private readonly ExperimentDocument document;
+    private readonly bool throughModule;
+    private DirectoryInfo? moduleFolder;
+
     public BackEnds(ExperimentDocument document)
     {
+        this.document = document;
         Experiment = document.ReadFirst(() => Experiment.Read(document));
         Emulator = new(document);
-        IsEmulated = Experiment.Receivers.Concat(Experiment.Users).All(node => node.Device is null);
+        throughModule = Emulator.WantsModule;
+        IsEmulated = !throughModule && Experiment.Receivers.Concat(Experiment.Users).All(node => node.Device is null);
     }
 
     public Experiment Experiment { get; }
 
     public EmulatedRadios Emulator { get; }
 
+    /// <summary>Whether every radio is emulated in this process, in virtual time.</summary>
     public bool IsEmulated { get; }
 
     public IChannelTruth? Truth => IsEmulated ? Emulator.Truth : null;
@@ -36,6 +43,22 @@ internal sealed class BackEnds
         }
     }
 
-    public IRadio Open(RadioRequest request) =>
-        request.Device is { } device ? SoapyRadios.Open(device, request.Name, request.Log) : Emulator.Open(request.Name, request.Log);
+    public IRadio Open(RadioRequest request) => (request.Device ?? (throughModule ? ModuleDevice(request.Name) : null)) is { } device
+        ? SoapyRadios.Open(device, request.Name, request.Log)
+        : Emulator.Open(request.Name, request.Log);
+
+    public void Dispose() => moduleFolder?.Delete(recursive: true);
+
+    /// <summary>The module reads its scene from a file, which must hold the --set overrides too.</summary>
+    private string ModuleDevice(string node)
+    {
+        moduleFolder ??= Directory.CreateTempSubdirectory("testbed-scene-");
+        var path = Path.Combine(moduleFolder.FullName, "scene.toml");
+        if (!File.Exists(path))
+        {
+            File.WriteAllText(path, document.ToResolvedToml());
+        }
+
+        return $"driver=testbed,experiment={path},node={node}";
+    }
 }

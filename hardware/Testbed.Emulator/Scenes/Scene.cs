@@ -34,6 +34,9 @@ internal sealed record Scene(long Seed, double FrequencyHz, double SampleRateHz,
     /// <summary>Where given, sample rates are coerced to whole fractions of it.</summary>
     public double? MasterClockHz { get; init; }
 
+    /// <summary>Whether the testbed command should reach the radios through libSoapySDR and the module, on the wall clock.</summary>
+    public bool ThroughModule { get; init; }
+
     public static Scene Read(ExperimentDocument document, Experiment experiment) => new SceneReader(document.Root, experiment).Read();
 
     /// <summary>One two-channel device named "loopback", whose transmit channels feed its receive channels at unit gain.</summary>

@@ -61,6 +61,7 @@ internal sealed class SceneReader
             Cabling = Enum.Parse<Cabling>(table.Choice("cabling", "air", "air", "splitter", "loopback", "terminated"), ignoreCase: true),
             Faults = ReadFaults(table, devices),
             BufferSeconds = table.Number("buffer_time", Scene.DefaultBufferSeconds, 0.005, 10, Unit.Seconds),
+            ThroughModule = table.Flag("module", false),
             MasterClockHz = table.OptionalNumber("master_clock_rate", 1e5, 5e8, Unit.Hertz),
         };
     }

@@ -46,7 +46,7 @@ internal static class CaptureCommand
             var document = parsed.GetValue(file) is { } path ? ExperimentDocument.Load(path, settings)
                 : parsed.GetValue(device) is not null ? ExperimentDocument.Parse("[[receiver]]\n[[user]]\n", "capture", settings)
                 : throw new InputException("Name an experiment file, or a radio with --device. testbed devices lists the radios.");
-            var backEnds = new BackEnds(document);
+            using var backEnds = new BackEnds(document);
             document.RejectUnknownKeys();
             using var log = ConsoleLog.Create(terminal.Error.WriteLine);
             var summary = ReceiveOnly.Capture(backEnds.Experiment, backEnds.Open, seconds, parsed.GetValue(name) ?? $"capture-{DateTime.UtcNow:yyyyMMdd-HHmmss}", log, interrupt);

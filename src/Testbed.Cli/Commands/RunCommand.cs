@@ -23,7 +23,7 @@ internal static class RunCommand
         {
             Expectation[] expectations = [.. parsed.GetValue(expect)!.Select(Expectation.Parse)];
             var document = ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!);
-            var backEnds = new BackEnds(document);
+            using var backEnds = new BackEnds(document);
             document.RejectUnknownKeys();
             if (parsed.GetValue(check))
             {
@@ -31,6 +31,11 @@ internal static class RunCommand
             }
 
             backEnds.RequireConsent(parsed.GetValue(transmit));
+            if (!backEnds.IsEmulated)
+            {
+                Rehearsal.Run(backEnds.Experiment, parsed.GetValue(record), interrupt);
+            }
+
             var options = new RunOptions(backEnds.Open)
             {
                 Folder = parsed.GetValue(folder),
