@@ -29,7 +29,7 @@ internal sealed record Panel(string Name, string Title, string Conditions, IRead
             Mean("Sum capacity", 0, score => score.Capacity, CurveStyle.Reference),
             Mean("Uniform power", 0, score => score.UniformRate, CurveStyle.Reference),
         ];
-        return new(Title, X, new("Normalised throughput", "rate / uniform rate"), curves) { Subtitle = $"{Conditions}; mean of {Seeds.Count} seeds, 95% bands" };
+        return new(Title, X, new("Sum rate / rate at uniform power"), curves) { Subtitle = $"{Conditions}; mean of {Seeds.Count} seeds, 95% bands" };
     }
 
     /// <summary>Each method's gain share and share of capacity in each window, as means over the seeds.</summary>

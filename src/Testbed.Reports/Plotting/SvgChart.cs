@@ -43,7 +43,7 @@ internal static class SvgChart
             model.Series.Add(line);
         }
 
-        var exporter = new SvgExporter { Width = chart.Width, Height = chart.Height, IsDocument = false, UseVerticalTextAlignmentWorkaround = true };
+        var exporter = new SvgExporter { Width = chart.Width, Height = chart.Height, IsDocument = false, UseVerticalTextAlignmentWorkaround = true, TextMeasurer = new RoomyText() };
         return Finish(exporter.ExportToString(model), chart);
     }
 
@@ -122,5 +122,12 @@ internal static class SvgChart
         root.SetAttributeValue("role", "img");
         root.AddFirst(new XElement(root.Name.Namespace + "title", Plain(chart.Title)));
         return root.ToString(SaveOptions.DisableFormatting);
+    }
+
+    /// <summary>Helvetica's metrics with room to spare, since a viewer without it falls back to a wider font.</summary>
+    private sealed class RoomyText() : PdfRenderContext(1, 1, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            new(1.17 * base.MeasureText(text, "Helvetica", fontSize, fontWeight).Width, 1.25 * fontSize);
     }
 }
