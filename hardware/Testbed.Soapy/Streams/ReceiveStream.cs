@@ -12,6 +12,7 @@ internal sealed class ReceiveStream : IDisposable
     private const int MaxFaultsInARow = 1000;
     private const long SilenceLimitUs = 3_000_000;
     private const long LongestReadUs = 250_000;
+    private const long LateReportUs = 10_000;
 
     private readonly OpenDevice open;
     private readonly DeviceSetup setup;
@@ -122,15 +123,20 @@ internal sealed class ReceiveStream : IDisposable
         return result == 0 ? startTime : throw open.Lost("starting reception", stream, result);
     }
 
-    /// <summary>Reads and discards the first samples. False if the start was late, which UHD gives as a bare stream error and Lime as a time error.</summary>
+    /// <summary>Reads and discards the first samples. False if the start was late.</summary>
     private bool AwaitSamples(IqBuffer buffer, TimeSpan lead, bool isTimed)
     {
         silentUs = -Timeouts.Microseconds(lead);
         while (true)
         {
             var result = ReadOnce(buffer, LongestReadUs, out _);
-            if (isTimed && (result == StreamError.TimeError || (result == StreamError.Failed && stream.LastError.Length == 0)))
+            if (isTimed && IsLate(result))
             {
+                // Each channel may report it, and a report left unread would be held against the next attempt.
+                for (var channel = 1; channel < stream.ChannelCount && IsLate(ReadOnce(buffer, LateReportUs, out _)); channel++)
+                {
+                }
+
                 return false;
             }
 
@@ -141,6 +147,9 @@ internal sealed class ReceiveStream : IDisposable
             }
         }
     }
+
+    // UHD gives a bare stream error, and Lime a time error.
+    private bool IsLate(int result) => result == StreamError.TimeError || (result == StreamError.Failed && stream.LastError.Length == 0);
 
     private int ReadOnce(IqBuffer buffer, long timeoutUs, out long time)
     {

@@ -11,13 +11,14 @@ public sealed class ReceiveTests
     private readonly IqBuffer buffer = new(2, 100);
 
     [Theory]
-    [InlineData("uhd", StreamError.Failed)]
-    [InlineData("lime", StreamError.TimeError)]
-    public void A_late_start_is_tried_again_further_ahead_and_reported(string driver, int lateCode)
+    [InlineData("uhd", StreamError.Failed, StreamError.Failed)]
+    [InlineData("lime", StreamError.TimeError, StreamError.Timeout)]
+    public void A_late_start_is_tried_again_further_ahead_and_reported(string driver, int lateCode, int nextCode)
     {
         using var bench = new FakeBench(driver);
         bench.Rx.Reads.Enqueue((StreamError.Timeout, null));
         bench.Rx.Reads.Enqueue((lateCode, null));
+        bench.Rx.Reads.Enqueue((nextCode, null));
         bench.Started(Receiver);
 
         Assert.Equal([(StreamFlags.HasTime, 5_330_000_000), (StreamFlags.HasTime, 5_360_000_000)], bench.Rx.Activations);
