@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Testbed.Mimo.Algebra;
 
 namespace Testbed.Mimo;
@@ -26,7 +28,11 @@ public sealed class ComplexMatrix
 
     public int Columns { get; }
 
-    internal MatrixView View => new(ref values[0], Rows, Columns, plane);
+    internal MatrixView View
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(ref MemoryMarshal.GetArrayDataReference(values), Rows, Columns, plane);
+    }
 
     public Complex this[int row, int column]
     {
@@ -55,6 +61,22 @@ public sealed class ComplexMatrix
     }
 
     public void Clear() => values.AsSpan().Clear();
+
+    /// <summary>Re tr(A†B) for matrices of one shape. The padding is always zero, so the storage is one flat run.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal double Dot(ComplexMatrix other)
+    {
+        MatrixView.Require(other.Rows == Rows && other.Columns == Columns);
+        ref double x = ref values[0], y = ref other.values[0];
+        Vector<double> even = default, odd = default;
+        for (nuint i = 0, lanes = (nuint)Lanes.Count, end = (nuint)values.Length - lanes; i < end; i += 2 * lanes)
+        {
+            even = Lanes.Fma(Vector.LoadUnsafe(ref x, i), Vector.LoadUnsafe(ref y, i), even);
+            odd = Lanes.Fma(Vector.LoadUnsafe(ref x, i + lanes), Vector.LoadUnsafe(ref y, i + lanes), odd);
+        }
+
+        return Vector.Sum(even + odd);
+    }
 
     private int Index(int row, int column)
     {

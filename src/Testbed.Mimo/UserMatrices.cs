@@ -59,7 +59,7 @@ internal sealed class UserMatrices
         var sum = 0.0;
         for (var b = 0; b < users[user].Length; b++)
         {
-            sum += users[user][b].View.Dot(other[user, b]);
+            sum += users[user][b].Dot(other[user, b]);
         }
 
         return sum;

@@ -19,6 +19,25 @@ internal static class IqMath
     /// <summary>Σ|x|², summed in single precision: for blocks, not whole captures.</summary>
     public static double Energy(ReadOnlySpan<Iq> x) => TensorPrimitives.SumOfSquares(Floats(x));
 
+    /// <summary>Converts interleaved 16-bit I and Q codes, where 32768 is full scale.</summary>
+    public static void FromInt16(ReadOnlySpan<short> codes, Span<Iq> y)
+    {
+        const float Unit = 1f / 32768;
+        var values = Floats(y)[..codes.Length];
+        var i = 0;
+        for (; i <= codes.Length - Vector<short>.Count; i += Vector<short>.Count)
+        {
+            Vector.Widen(Vector.LoadUnsafe(ref MemoryMarshal.GetReference(codes), (nuint)i), out var low, out var high);
+            Store(Vector.ConvertToSingle(low) * Unit, y, i / 2);
+            Store(Vector.ConvertToSingle(high) * Unit, y, (i / 2) + Step);
+        }
+
+        for (; i < codes.Length; i++)
+        {
+            values[i] = codes[i] * Unit;
+        }
+    }
+
     /// <summary>y = a·b, element by element.</summary>
     public static void Multiply(ReadOnlySpan<Iq> a, ReadOnlySpan<Iq> b, Span<Iq> y)
     {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Testbed.Dsp.Simd;
 
@@ -10,6 +11,11 @@ internal static unsafe class OuterProducts
     /// <summary>Terms that one lane sums in single precision before the sum moves to double. It bounds the rounding error of any run.</summary>
     private const int TermsPerLane = 128;
 
+    private const int ShortRun = 128;
+
+    /// <summary>Samples that may be copied to the stack.</summary>
+    private const int CopyBudget = 4096;
+
     /// <summary>Adds to the lower triangle of a row-major channels × channels matrix. Channel c starts at c × stride.</summary>
     public static void Add(ReadOnlySpan<Iq> samples, int channels, int stride, int count, Span<Complex> sums)
     {
@@ -18,26 +24,46 @@ internal static unsafe class OuterProducts
         fixed (Iq* y = samples[..checked(((channels - 1) * stride) + count)])
         fixed (Complex* total = sums[..(channels * channels)])
         {
-            var done = IqLanes512.IsSupported ? AddVectors<IqLanes512, Vector512<float>>(y, channels, stride, count, total)
-                : IqLanes256.IsSupported ? AddVectors<IqLanes256, Vector256<float>>(y, channels, stride, count, total)
-                : IqLanes128.IsSupported ? AddVectors<IqLanes128, Vector128<float>>(y, channels, stride, count, total)
-                : 0;
-            AddVectors<IqLanesScalar, Iq>(y + done, channels, stride, count - done, total);
+            if (IqLanes512.IsSupported)
+            {
+                Add<IqLanes512, Vector512<float>>(y, channels, stride, count, total);
+            }
+            else if (IqLanes256.IsSupported)
+            {
+                Add<IqLanes256, Vector256<float>>(y, channels, stride, count, total);
+            }
+            else
+            {
+                Add<IqLanes128, Vector128<float>>(y, channels, stride, count, total);
+            }
         }
     }
 
-    /// <summary>Adds the whole vectors, and returns how many samples they hold.</summary>
-    private static int AddVectors<TLanes, T>(Iq* samples, int channels, int stride, int count, Complex* sums)
+    [SkipLocalsInit]
+    private static void Add<TLanes, T>(Iq* samples, int channels, nint stride, int count, Complex* sums)
         where TLanes : IIqLanes<T>
         where T : unmanaged
     {
-        count -= count % TLanes.Count;
+        // Samples that do not fill a vector are copied and padded with zeros. A short run is copied whole, which saves a second pass.
+        var ragged = count % TLanes.Count;
+        var copied = ragged > 0 && count <= Math.Min(ShortRun, CopyBudget / channels) ? count : ragged;
         var block = TermsPerLane * TLanes.Count;
-        for (var at = 0; at < count; at += block)
+        for (var at = 0; at < count - copied; at += block)
         {
-            new OuterProductTiles<TLanes, T>(samples + at, channels, stride, Math.Min(block, count - at), sums).Add();
+            new OuterProductTiles<TLanes, T>(samples + at, channels, stride, Math.Min(block, count - copied - at), sums).Add();
         }
 
-        return count;
+        if (copied > 0)
+        {
+            var padded = copied - ragged + TLanes.Count;
+            var copy = stackalloc Iq[channels * padded];
+            for (var channel = 0; channel < channels; channel++)
+            {
+                TLanes.Store(default, copy + ((channel + 1) * padded) - TLanes.Count);
+                Unsafe.CopyBlockUnaligned(copy + (channel * padded), samples + (channel * stride) + count - copied, (uint)(copied * sizeof(Iq)));
+            }
+
+            new OuterProductTiles<TLanes, T>(copy, channels, padded, padded, sums).Add();
+        }
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using System.Runtime.InteropServices;
 using Testbed.Dsp.Simd;
 
@@ -40,10 +41,10 @@ internal sealed class SeededRandom(ulong seed)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FillGaussian(Span<Iq> samples, float rms = 1)
     {
-        var lanes = Vector<ulong>.Count;
+        var lanes = Vector512<ulong>.Count;
         var output = MemoryMarshal.Cast<Iq, ulong>(samples);
-        var counters = Vector.CreateSequence(state + Increment, Increment);
-        var advance = new Vector<ulong>((ulong)lanes * Increment);
+        var counters = Vector512.CreateSequence(state + Increment, Increment);
+        var advance = Vector512.Create<ulong>((ulong)lanes * Increment);
         for (var at = 0; at < output.Length; at += 2 * lanes, counters += advance + advance)
         {
             BoxMuller.Transform(Mix(counters), Mix(counters + advance), rms, out var first, out var second);
@@ -54,7 +55,7 @@ internal sealed class SeededRandom(ulong seed)
             }
             else
             {
-                MemoryMarshal.Cast<Vector<ulong>, ulong>([first, second])[..(output.Length - at)].CopyTo(output[at..]);
+                MemoryMarshal.Cast<Vector512<ulong>, ulong>([first, second])[..(output.Length - at)].CopyTo(output[at..]);
             }
         }
 
@@ -80,10 +81,10 @@ internal sealed class SeededRandom(ulong seed)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<ulong> Mix(Vector<ulong> z)
+    private static Vector512<ulong> Mix(Vector512<ulong> z)
     {
-        z = (z ^ (z >>> 30)) * new Vector<ulong>(0xBF58476D1CE4E5B9);
-        z = (z ^ (z >>> 27)) * new Vector<ulong>(0x94D049BB133111EB);
+        z = (z ^ (z >>> 30)) * Vector512.Create<ulong>(0xBF58476D1CE4E5B9);
+        z = (z ^ (z >>> 27)) * Vector512.Create<ulong>(0x94D049BB133111EB);
         return z ^ (z >>> 31);
     }
 }

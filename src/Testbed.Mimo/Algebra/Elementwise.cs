@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Testbed.Mimo.Algebra;
 
@@ -36,11 +37,7 @@ internal static class Elementwise
         MatrixView.Require(x.Rows == y.Columns && x.Columns == y.Rows);
         for (var r = 0; r < x.Rows; r++)
         {
-            for (var c = 0; c < x.Columns; c++)
-            {
-                y.Re(c, r) = x.Re(r, c);
-                y.Im(c, r) = -x.Im(r, c);
-            }
+            ConjugateRowToColumn(ref x.Re(r, 0), x.Plane, ref y.Re(0, r), y.Plane, x.Columns);
         }
     }
 
@@ -76,11 +73,7 @@ internal static class Elementwise
         for (var r = 0; r < y.Rows; r++)
         {
             y.Im(r, r) = 0;
-            for (var c = 0; c < r; c++)
-            {
-                y.Re(r, c) = y.Re(c, r);
-                y.Im(r, c) = -y.Im(c, r);
-            }
+            ConjugateRowToColumn(ref y.Re(r, r + 1), y.Plane, ref y.Re(Math.Min(r + 1, y.Rows - 1), r), y.Plane, y.Columns - r - 1);
         }
     }
 
@@ -134,4 +127,14 @@ internal static class Elementwise
 
     /// <summary>The squared Frobenius norm.</summary>
     public static double SquaredNorm(this MatrixView x) => x.Dot(x);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void ConjugateRowToColumn(ref double from, nint fromPlane, ref double to, nint toPlane, nint count)
+    {
+        for (nint i = 0, at = 0; i < count; i++, at += 2 * toPlane)
+        {
+            Unsafe.Add(ref to, at) = Unsafe.Add(ref from, i);
+            Unsafe.Add(ref to, at + toPlane) = -Unsafe.Add(ref from, i + fromPlane);
+        }
+    }
 }

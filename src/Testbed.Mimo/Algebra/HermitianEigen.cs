@@ -7,6 +7,7 @@ namespace Testbed.Mimo.Algebra;
 internal sealed class HermitianEigen(int capacity)
 {
     private const double Negligible = 1e-16;
+    private const double Tiny = 1e-150;
     private const int MaxSweeps = 60;
 
     private readonly ComplexMatrix work = new(capacity, capacity);
@@ -40,17 +41,17 @@ internal sealed class HermitianEigen(int capacity)
     {
         MatrixView.Require(a.Rows == a.Columns && a.Rows <= capacity);
         size = a.Rows;
-        var norm = Math.Sqrt(a.SquaredNorm());
-        Basis.SetIdentity();
-        if (size == 1 || norm < 1e-150)
+        if (size == 2)
         {
-            Values.Fill(size == 1 ? a.Re(0, 0) : 0);
+            DecomposePair(a);
             return;
         }
 
-        if (size == 2)
+        var norm = Math.Sqrt(a.SquaredNorm());
+        Basis.SetIdentity();
+        if (size == 1 || norm < Tiny)
         {
-            DecomposePair(a, norm);
+            Values.Fill(size == 1 ? a.Re(0, 0) : 0);
             return;
         }
 
@@ -67,6 +68,12 @@ internal sealed class HermitianEigen(int capacity)
     public void Compose(MatrixView result)
     {
         var rows = Basis;
+        if (size == 2)
+        {
+            ComposePair(rows, result);
+            return;
+        }
+
         var scaled = work.View.Corner(size);
         for (var i = 0; i < size; i++)
         {
@@ -92,21 +99,29 @@ internal sealed class HermitianEigen(int capacity)
         Compose(root);
     }
 
-    private void DecomposePair(MatrixView a, double norm)
+    /// <summary>Two antennas are the commonest case, and have a closed form.</summary>
+    private void DecomposePair(MatrixView a)
     {
         double mean = (a.Re(0, 0) + a.Re(1, 1)) / 2, half = (a.Re(0, 0) - a.Re(1, 1)) / 2, re = a.Re(0, 1), im = a.Im(0, 1);
         var off = (re * re) + (im * im);
         var radius = Math.CopySign(Math.Sqrt((half * half) + off), half);
         (values[0], values[1]) = (mean + radius, mean - radius);
-        if (Math.Abs(radius) > Negligible * norm)
-        {
-            var lead = half + radius;
-            var unit = 1 / Math.Sqrt((lead * lead) + off);
-            var rows = Basis;
-            rows.Re(0, 0) = rows.Re(1, 1) = lead * unit;
-            rows[0, 1] = new(re * unit, im * unit);
-            rows[1, 0] = new(-re * unit, im * unit);
-        }
+        var lead = Math.Abs(radius) > Tiny ? half + radius : 1;
+        var unit = 1 / Math.Sqrt((lead * lead) + off);
+        var rows = Basis;
+        rows[0, 0] = rows[1, 1] = lead * unit;
+        rows[0, 1] = new(re * unit, im * unit);
+        rows[1, 0] = new(-re * unit, im * unit);
+    }
+
+    private void ComposePair(MatrixView rows, MatrixView result)
+    {
+        MatrixView.Require(result.Rows == 2 && result.Columns == 2);
+        double cos = rows.Re(0, 0), re = rows.Re(0, 1), im = rows.Im(0, 1), sinSquared = (re * re) + (im * im), cross = (values[0] - values[1]) * cos;
+        result[0, 0] = (values[0] * cos * cos) + (values[1] * sinSquared);
+        result[1, 1] = (values[1] * cos * cos) + (values[0] * sinSquared);
+        result[0, 1] = new(cross * re, cross * im);
+        result[1, 0] = new(cross * re, -cross * im);
     }
 
     /// <summary>Leaves Basis·A·Basis† real and tridiagonal, in values and coupling.</summary>

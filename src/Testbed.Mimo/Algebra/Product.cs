@@ -25,93 +25,85 @@ internal static class Product
         c.MirrorUpper();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Run(in MatrixView a, bool adjoint, in MatrixView b, in MatrixView c, double scale, bool add, bool upperOnly)
+    {
+        if (PairedRowSum.IsSupported)
+        {
+            Run<PairedRowSum>(a, adjoint, b, c, scale, add, upperOnly);
+        }
+        else
+        {
+            Run<SplitRowSum>(a, adjoint, b, c, scale, add, upperOnly);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Run<TSum>(in MatrixView a, bool adjoint, in MatrixView b, in MatrixView c, double scale, bool add, bool upperOnly)
+        where TSum : struct, IRowSum<TSum>
     {
         var depth = b.Rows;
         MatrixView.Require(c.Columns == b.Columns && (adjoint ? a.Rows == depth && a.Columns == c.Rows : a.Columns == depth && a.Rows == c.Rows));
-        nint aPlane = a.Plane, bPlane = b.Plane, cPlane = c.Plane;
+        nint aPlane = a.Plane, bPlane = b.Plane;
         nint nextRow = adjoint ? 1 : 2 * aPlane, nextTerm = adjoint ? 2 * aPlane : 1;
         var sign = new Vector<double>(adjoint ? -1.0 : 1.0);
-        var gain = new Vector<double>(scale);
         for (var column = 0; column < c.Columns; column += Lanes.Count)
         {
-            var mask = Lanes.First(c.Columns - column);
-            var keep = add ? Vector<double>.AllBitsSet : Vector<double>.Zero;
+            var output = new Output(c.Plane, new(scale), add ? Vector<double>.AllBitsSet : Vector<double>.Zero, Lanes.First(c.Columns - column));
             var rows = upperOnly ? Math.Min(c.Rows, column + Lanes.Count) : c.Rows;
             var row = 0;
             for (; row + 4 <= rows; row += 4)
             {
-                Vector<double> re0 = default, im0 = default, re1 = default, im1 = default, re2 = default, im2 = default, re3 = default, im3 = default;
+                TSum sum0 = default, sum1 = default, sum2 = default, sum3 = default;
                 ref var left = ref Unsafe.Add(ref a.Re(0, 0), row * nextRow);
                 ref var right = ref b.Re(0, column);
                 for (var k = depth; k > 0; k--, left = ref Unsafe.Add(ref left, nextTerm), right = ref Unsafe.Add(ref right, 2 * bPlane))
                 {
-                    var term = new Term(ref right, bPlane, sign);
-                    term.AddTo(ref left, aPlane, ref re0, ref im0);
-                    term.AddTo(ref Unsafe.Add(ref left, nextRow), aPlane, ref re1, ref im1);
-                    term.AddTo(ref Unsafe.Add(ref left, 2 * nextRow), aPlane, ref re2, ref im2);
-                    term.AddTo(ref Unsafe.Add(ref left, 3 * nextRow), aPlane, ref re3, ref im3);
+                    TSum.Load(ref right, bPlane, sign, out var term, out var turned);
+                    sum0.Add(ref left, aPlane, term, turned);
+                    sum1.Add(ref Unsafe.Add(ref left, nextRow), aPlane, term, turned);
+                    sum2.Add(ref Unsafe.Add(ref left, 2 * nextRow), aPlane, term, turned);
+                    sum3.Add(ref Unsafe.Add(ref left, 3 * nextRow), aPlane, term, turned);
                 }
 
-                Write(re0, im0, ref c.Re(row, column), cPlane, gain, keep, mask);
-                Write(re1, im1, ref c.Re(row + 1, column), cPlane, gain, keep, mask);
-                Write(re2, im2, ref c.Re(row + 2, column), cPlane, gain, keep, mask);
-                Write(re3, im3, ref c.Re(row + 3, column), cPlane, gain, keep, mask);
+                output.Write(sum0.Re(sign), sum0.Im(sign), ref c.Re(row, column));
+                output.Write(sum1.Re(sign), sum1.Im(sign), ref c.Re(row + 1, column));
+                output.Write(sum2.Re(sign), sum2.Im(sign), ref c.Re(row + 2, column));
+                output.Write(sum3.Re(sign), sum3.Im(sign), ref c.Re(row + 3, column));
             }
 
             // An odd last row is summed twice and written once.
             for (; row < rows; row += 2)
             {
-                Vector<double> re0 = default, im0 = default, re1 = default, im1 = default;
+                TSum sum0 = default, sum1 = default;
                 var second = row + 1 < rows ? nextRow : 0;
                 ref var left = ref Unsafe.Add(ref a.Re(0, 0), row * nextRow);
                 ref var right = ref b.Re(0, column);
                 for (var k = depth; k > 0; k--, left = ref Unsafe.Add(ref left, nextTerm), right = ref Unsafe.Add(ref right, 2 * bPlane))
                 {
-                    var term = new Term(ref right, bPlane, sign);
-                    term.AddTo(ref left, aPlane, ref re0, ref im0);
-                    term.AddTo(ref Unsafe.Add(ref left, second), aPlane, ref re1, ref im1);
+                    TSum.Load(ref right, bPlane, sign, out var term, out var turned);
+                    sum0.Add(ref left, aPlane, term, turned);
+                    sum1.Add(ref Unsafe.Add(ref left, second), aPlane, term, turned);
                 }
 
-                Write(re0, im0, ref c.Re(row, column), cPlane, gain, keep, mask);
+                output.Write(sum0.Re(sign), sum0.Im(sign), ref c.Re(row, column));
                 if (second != 0)
                 {
-                    Write(re1, im1, ref c.Re(row + 1, column), cPlane, gain, keep, mask);
+                    output.Write(sum1.Re(sign), sum1.Im(sign), ref c.Re(row + 1, column));
                 }
             }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Write(Vector<double> re, Vector<double> im, ref double at, nint plane, Vector<double> gain, Vector<double> keep, Vector<double> mask)
+    /// <summary>Writes gain·sum, plus the old value where keep is set, to the lanes of the mask.</summary>
+    private readonly struct Output(nint plane, Vector<double> gain, Vector<double> keep, Vector<double> mask)
     {
-        Lanes.Store(Lanes.Fma(re, gain, Lanes.Load(ref at) & keep), ref at, mask);
-        at = ref Unsafe.Add(ref at, plane);
-        Lanes.Store(Lanes.Fma(im, gain, Lanes.Load(ref at) & keep), ref at, mask);
-    }
-
-    /// <summary>One vector of a row of B, and the same turned by ±j.</summary>
-    private readonly struct Term
-    {
-        private readonly Vector<double> re, im, turnedRe, turnedIm;
-
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Term(ref double at, nint plane, Vector<double> sign)
+        public void Write(Vector<double> re, Vector<double> im, ref double at)
         {
-            re = Lanes.Load(ref at);
-            im = Lanes.Load(ref Unsafe.Add(ref at, plane));
-            turnedRe = -(im * sign);
-            turnedIm = re * sign;
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void AddTo(ref double factor, nint plane, ref Vector<double> sumRe, ref Vector<double> sumIm)
-        {
-            var x = new Vector<double>(factor);
-            var y = new Vector<double>(Unsafe.Add(ref factor, plane));
-            sumRe = Lanes.Fma(y, turnedRe, Lanes.Fma(x, re, sumRe));
-            sumIm = Lanes.Fma(y, turnedIm, Lanes.Fma(x, im, sumIm));
+            Lanes.Store(Lanes.Fma(re, gain, Lanes.Load(ref at) & keep), ref at, mask);
+            at = ref Unsafe.Add(ref at, plane);
+            Lanes.Store(Lanes.Fma(im, gain, Lanes.Load(ref at) & keep), ref at, mask);
         }
     }
 }

@@ -13,7 +13,7 @@ internal sealed class ScoreMatrices(UplinkLayout layout) : IScores
     private readonly UserSpectrum spectrum = new(layout);
 
     /// <summary>exp of a score below the best, cut to zero long before it could become a slow subnormal number.</summary>
-    public static double Exp(double score) => score > -100 ? Math.Exp(score) : 0;
+    public static double Exp(double score) => score == 0 ? 1 : score > -100 ? Math.Exp(score) : 0;
 
     /// <summary>Y = keep·Y.</summary>
     public void Forget(int user, double keep) => scores.Combine(user, 0, scores, keep);

@@ -1,6 +1,4 @@
-using System.Runtime.InteropServices;
 using Testbed.Benchmarks.Harness;
-using Testbed.Captures.Reading;
 using Testbed.Dsp;
 using Testbed.Mimo;
 using Testbed.Mimo.Estimation;
@@ -33,7 +31,7 @@ internal sealed class ReceiveChain : IBenchmark
                 for (var channel = 0; channel < channels; channel++)
                 {
                     var codes = input.AsSpan(2 * ((channel * Symbols) + first) * Symbol, 2 * time.Length);
-                    SampleDecoder.Decode(SampleType.Ci16, MemoryMarshal.AsBytes(codes), IqMath.Floats(time.All));
+                    IqMath.FromInt16(codes, time.All);
                     fft.Forward(time.All[Prefix..], Symbol, spectra[channel], Size, RunSymbols);
                 }
 

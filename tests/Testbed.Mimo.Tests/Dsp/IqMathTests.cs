@@ -25,6 +25,10 @@ public class IqMathTests
             var dot = a.Zip(b, (u, v) => u * Complex.Conjugate(v)).Aggregate(Complex.Zero, Complex.Add);
             Assert.InRange((IqMath.Correlate(a, b) - dot).Magnitude, 0, 1e-4);
 
+            short[] codes = [.. Enumerable.Range(0, 2 * length).Select(_ => (short)random.NextBits())];
+            IqMath.FromInt16(codes, y);
+            AssertEach(y, n => new Complex(codes[2 * n], codes[(2 * n) + 1]) / 32768);
+
             a.CopyTo(y, 0);
             Assert.Equal(a.Count(z => Math.Abs(z.I) >= 1 || Math.Abs(z.Q) >= 1), IqMath.Clamp(y, 1));
             AssertEach(y, n => new(Math.Clamp(a[n].I, -1, 1), Math.Clamp(a[n].Q, -1, 1)));

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Testbed.Dsp.Simd;
 
-/// <summary>One sample at a time: for short transforms, the ends of runs, and processors without vectors.</summary>
+/// <summary>One sample at a time: for short transforms, and processors without vectors.</summary>
 internal readonly unsafe struct IqLanesScalar : IIqLanes<Iq>
 {
     public static int Count => 1;
