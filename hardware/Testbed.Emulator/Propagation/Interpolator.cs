@@ -3,14 +3,14 @@ using MathNet.Numerics;
 
 namespace Testbed.Emulator.Propagation;
 
-/// <summary>Band-limited interpolation with a Kaiser-windowed sinc: errors are below −65 dB up to 0.41 of the sample rate.</summary>
+/// <summary>Band-limited interpolation with a Kaiser-windowed sinc: errors are below −62 dB up to 0.41 of the sample rate.</summary>
 internal static class Interpolator
 {
     /// <summary>The samples needed on each side of a position.</summary>
     public const int Reach = 12;
 
     private const int Steps = 256;
-    private const double Beta = 6.8;
+    private const double Beta = 6.7;
 
     private static readonly float[] Pulse = [.. Enumerable.Range(0, (Reach * Steps) + 2).Select(i => (float)Windowed((double)i / Steps))];
 
