@@ -8,6 +8,7 @@ internal static class CommandList
 {
     public static Command[] Create(Terminal terminal, CancellationToken interrupt) =>
     [
+        InitCommand.Create(terminal),
         RunCommand.Create(terminal, interrupt),
         ReplayCommand.Create(terminal, interrupt),
         SolveCommand.Create(terminal, interrupt),

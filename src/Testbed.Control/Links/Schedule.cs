@@ -34,7 +34,7 @@ internal sealed class Schedule
 
     /// <summary>Whether to queue another frame now: a period from now it would be inside the lead.</summary>
     public bool IsDue(int queued) =>
-        queued == 0 || (queued < (lead / plan.PeriodSamples) + 3 && origin + (NextPeriod * plan.PeriodSamples) <= array.Latest + lead + plan.PeriodSamples);
+        queued <= lead / plan.PeriodSamples || (queued < (lead / plan.PeriodSamples) + 3 && origin + (NextPeriod * plan.PeriodSamples) <= array.Latest + lead + plan.PeriodSamples);
 
     /// <summary>Takes the next stretch of air, off the grid, and returns its start.</summary>
     public long Reserve(int samples)
