@@ -35,7 +35,7 @@ internal sealed class Scorer
 
     public RateCalculator Rates { get; }
 
-    /// <summary>The channel that the last frame was scored on.</summary>
+    /// <summary>The true channel of the last frame, or the measured average.</summary>
     public ChannelSet Channels => whole;
 
     /// <summary>The last scored frame's single-user-decoding rates.</summary>
@@ -66,7 +66,8 @@ internal sealed class Scorer
             FetchTruth(truth, frame.Start + ((plan.FirstDataSymbol + (plan.DataSymbols / 2)) * plan.SymbolSamples));
         }
 
-        var channels = frame.Present.AsSpan().Contains(false) ? Without(frame.Present) : whole;
+        // An average lags a moving channel, and would flatter covariances that lag it too.
+        var channels = truth is null && Measured.Varies ? frame.Estimate : frame.Present.AsSpan().Contains(false) ? Without(frame.Present) : whole;
         var (uniform, capacity) = truth is { Varies: false } && channels == whole
             ? fixedBounds ??= (Rates.UniformRate(whole), solver.Solve(whole).Rate)
             : (Rates.UniformRate(channels), solver.Solve(channels, FrameTolerance).Rate);

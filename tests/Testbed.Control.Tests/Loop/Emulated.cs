@@ -12,8 +12,16 @@ internal sealed class Emulated : IDisposable
 
     private Emulated(ExperimentDocument document, Func<RunOptions, RunOptions> adjust)
     {
-        Radios = new(document);
-        Result = ExperimentRunner.Run(document, adjust(new(request => Radios.Open(request.Name, request.Log)) { Folder = folder["run"], Truth = Radios.Truth }));
+        try
+        {
+            Radios = new(document);
+            Result = ExperimentRunner.Run(document, adjust(new(request => Radios.Open(request.Name, request.Log)) { Folder = folder["run"], Truth = Radios.Truth }));
+        }
+        catch (InputException)
+        {
+            folder.Dispose();
+            throw;
+        }
     }
 
     public static string Quickstart => Repository.File("examples/quickstart.toml");

@@ -183,7 +183,7 @@ public sealed class MockedRadioTests : IDisposable
         var result = Run("user.0.power_dbfs=-5", "frames=20");
 
         Assert.Equal(RunStatus.Completed, result.Status);
-        Assert.InRange((int)result.Summary["clipped"]!["transmit"]!, 100, 5000);
+        Assert.InRange((long)result.Summary["clipped"]!["transmit"]!, 100, 5000);
     }
 
     [Fact]
