@@ -135,7 +135,7 @@ public abstract class ReceiveContract
                 test(radio);
                 return;
             }
-            catch (TimeoutException error) when (!radio.Info.HasVirtualTime && attempt < 4)
+            catch (TimeoutException error) when (!radio.Info.HasVirtualTime && attempt < 8)
             {
                 TestContext.Current.AddWarning($"Tried again: {error.Message}");
             }
