@@ -12,6 +12,7 @@ internal static class Limits
     public const int NpyValues = 1 << 26;
     public const int SolveIterations = 2_000_000;
     public const int SolveEntries = 1 << 20;
+    public const int SolveHeldEntries = 1 << 24;
     public const int SolvePilots = 256;
     public const int SolveLead = 64;
     public const int SolveSnrDb = 100;

@@ -104,6 +104,7 @@ public sealed class SolveTests : IDisposable
     [InlineData("--antennas 2 --channel epa", "--receive-antennas")]
     [InlineData("--antennas 2 --channel epa --receive-antennas 2 --tones 2 --subbands 3", "one subband for each tone")]
     [InlineData("--antennas 32 --channel epa --receive-antennas 256 --tones 4096", "above the limit")]
+    [InlineData("--antennas 32 --channel epa --receive-antennas 32 --tones 512 --pilots 256 --pilot-error 1", "Lower --pilots")]
     [InlineData("--antennas 2 --channel rician --receive-antennas 2 --coherence-frames 1 --gap 1", "needs a static channel")]
     public void Bad_input_is_refused_with_its_cause(string arguments, string cause)
     {

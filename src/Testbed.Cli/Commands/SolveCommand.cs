@@ -80,7 +80,7 @@ internal static class SolveCommand
         if (result.Guarantee.Epsilon is { } epsilon)
         {
             Rate("step-weighted average", result.Guarantee.WeightedAverageRate);
-            Rate("Theorem 1 guarantees", (result.Varies ? result.Ergodic : result.Score)?.Capacity - epsilon);
+            Rate("Theorem 1 guarantees", (result.Varies ? result.Ergodic : result.Score) is { } bound ? Math.Max(0, bound.Capacity - epsilon) : null);
         }
 
         output.WriteLine($"  {"users, decoded alone",-22} {string.Join(' ', result.UserRates.Select(rate => SummaryText.Number(rate, 3)))} bit/s/Hz");

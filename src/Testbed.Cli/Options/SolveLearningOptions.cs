@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Testbed.Mimo;
 using Testbed.Mimo.Estimation;
 using Testbed.Mimo.Learning;
 using Testbed.Mimo.Simulation;
@@ -30,7 +31,7 @@ internal sealed class SolveLearningOptions
             channel.Varies ? "needs a static channel, as a varying one has no optimum to settle on. Use --iterations." : "is for a channel that varies. Remove it.",
             channel.Varies ? gap : warmUp);
         var count = parsed.Integer(iterations, 1, Limits.SolveIterations) ?? Math.Min(times ?? 100, Limits.SolveIterations);
-        return new()
+        var options = new SolveOptions
         {
             Learner = ReadLearner(parsed, seed),
             Feedback = ReadFeedback(parsed, channel.Layout.ReceiveAntennas),
@@ -38,6 +39,17 @@ internal sealed class SolveLearningOptions
             StopAtGap = parsed.Number(gap, 0, 1e6),
             WarmUp = parsed.Integer(warmUp, 0, count - 1) ?? 0,
         };
+        return HeldEntries(options, channel.Layout) <= Limits.SolveHeldEntries
+            ? options
+            : throw new InputException($"This run would hold more than the limit of {Limits.SolveHeldEntries} matrix entries at once. Lower --pilots, --lead, --max-delay or --subbands.");
+    }
+
+    /// <summary>The channel estimates of one frame, and the covariances and gradients that wait out a delay.</summary>
+    private static long HeldEntries(SolveOptions options, UplinkLayout layout)
+    {
+        long estimates = options.Feedback.PilotError > 0 ? options.Feedback.Pilots : 1;
+        long profiles = options.Feedback.Lead + (options.Learner.Algorithm == "mxl-async" ? 2 * (options.Learner.MaxDelay + 1) : 0);
+        return (estimates * layout.Tones.Count * layout.ReceiveAntennas * layout.TransmitAntennas) + (profiles * layout.Subbands * layout.UserAntennas.Sum(size => size * size));
     }
 
     private LearnerOptions ReadLearner(ParseResult parsed, long seed)

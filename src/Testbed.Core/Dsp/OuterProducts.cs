@@ -11,7 +11,7 @@ internal static unsafe class OuterProducts
     /// <summary>Terms that one lane sums in single precision before the sum moves to double. It bounds the rounding error of any run.</summary>
     private const int TermsPerLane = 128;
 
-    private const int ShortRun = 128;
+    private const int ShortRun = 128, LongRun = 2048, FewChannels = 12;
 
     /// <summary>Samples that may be copied to the stack.</summary>
     private const int CopyBudget = 4096;
@@ -44,23 +44,28 @@ internal static unsafe class OuterProducts
         where TLanes : IIqLanes<T>
         where T : unmanaged
     {
-        // Samples that do not fill a vector are copied and padded with zeros. A short run is copied whole, which saves a second pass.
-        var ragged = count % TLanes.Count;
-        var copied = ragged > 0 && count <= Math.Min(ShortRun, CopyBudget / channels) ? count : ragged;
+        // A long run of many channels streams from the second-level cache, where loads that straddle two lines cost a tenth more.
+        var head = channels > FewChannels && count > LongRun && stride % TLanes.Count == 0 ? (int)(-(nint)samples & (sizeof(T) - 1)) / sizeof(Iq) : 0;
+
+        // The ends that do not fill a vector are copied and padded with zeros. A short run is copied whole, which saves a second pass.
+        var ragged = (count - head) % TLanes.Count;
+        var tail = ragged > 0 && count <= Math.Min(ShortRun, CopyBudget / channels) ? count : ragged;
         var block = TermsPerLane * TLanes.Count;
-        for (var at = 0; at < count - copied; at += block)
+        for (var at = head; at < count - tail; at += block)
         {
-            new OuterProductTiles<TLanes, T>(samples + at, channels, stride, Math.Min(block, count - copied - at), sums).Add();
+            new OuterProductTiles<TLanes, T>(samples + at, channels, stride, Math.Min(block, count - tail - at), sums).Add();
         }
 
-        if (copied > 0)
+        var padded = (head + tail + TLanes.Count - 1) / TLanes.Count * TLanes.Count;
+        if (padded > 0)
         {
-            var padded = copied - ragged + TLanes.Count;
             var copy = stackalloc Iq[channels * padded];
             for (var channel = 0; channel < channels; channel++)
             {
-                TLanes.Store(default, copy + ((channel + 1) * padded) - TLanes.Count);
-                Unsafe.CopyBlockUnaligned(copy + (channel * padded), samples + (channel * stride) + count - copied, (uint)(copied * sizeof(Iq)));
+                Iq* from = samples + (channel * stride), to = copy + (channel * padded);
+                TLanes.Store(default, to + padded - TLanes.Count);
+                Unsafe.CopyBlockUnaligned(to, from, (uint)(head * sizeof(Iq)));
+                Unsafe.CopyBlockUnaligned(to + head, from + count - tail, (uint)(tail * sizeof(Iq)));
             }
 
             new OuterProductTiles<TLanes, T>(copy, channels, padded, padded, sums).Add();

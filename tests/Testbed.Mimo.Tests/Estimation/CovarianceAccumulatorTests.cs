@@ -19,7 +19,7 @@ public class CovarianceAccumulatorTests
     {
         var accumulator = new CovarianceAccumulator(channels);
         var mean = new ComplexMatrix(channels, channels);
-        foreach (var count in new[] { 1, 7, 8, 33, 1031, 2500 })
+        foreach (var count in new[] { 1, 7, 8, 33, 1031, 3997 })
         {
             var stride = count + 3;
             var samples = new SeededRandom(count, "covariance").Samples(channels * stride);

@@ -114,6 +114,10 @@ public class ConvergenceTests
     }
 
     [Fact]
+    public void Iterative_water_filling_meets_the_certified_capacity_when_feedback_is_exact() =>
+        Assert.Equal(1, Scenes.Problem("lab-4x6.npy", 20).Shares(new() { Algorithm = "iwf" }, 300)[^1], 1e-6);
+
+    [Fact]
     public void Users_60_dB_apart_each_find_their_own_best_response()
     {
         var result = Scenes.Random(4, [2, 2, 2], 0, 1).WithPowersDb([30, 0, -30]).Solve("mxl", 200);
