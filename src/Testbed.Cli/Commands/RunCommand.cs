@@ -23,26 +23,13 @@ internal static class RunCommand
         {
             Expectation[] expectations = [.. parsed.GetValue(expect)!.Select(Expectation.Parse)];
             var document = ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!);
-            using var backEnds = new BackEnds(document);
-            document.RejectUnknownKeys();
+            using var run = new PreparedRun(document);
             if (parsed.GetValue(check))
             {
-                return RadioCheck.Run(terminal, backEnds, parsed.GetValue(json), interrupt);
+                return RadioCheck.Run(terminal, run.BackEnds, parsed.GetValue(json), interrupt);
             }
 
-            backEnds.RequireConsent(parsed.GetValue(transmit));
-            if (!backEnds.IsEmulated)
-            {
-                Rehearsal.Run(backEnds.Experiment, parsed.GetValue(record), interrupt);
-            }
-
-            var options = new RunOptions(backEnds.Open)
-            {
-                Folder = parsed.GetValue(folder),
-                MayTransmit = parsed.GetValue(transmit),
-                Record = parsed.GetValue(record),
-                Truth = backEnds.Truth,
-            };
+            var options = run.Options(parsed.GetValue(transmit), parsed.GetValue(record), interrupt) with { Folder = parsed.GetValue(folder) };
             var result = ProgressDisplay.Show(terminal, (log, progress) => ExperimentRunner.Run(document, options with { Log = log, Progress = progress }, interrupt));
             return SummaryText.Conclude(terminal, result, parsed.GetValue(json), expectations);
         });
