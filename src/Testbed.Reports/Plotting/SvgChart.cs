@@ -50,11 +50,11 @@ internal static class SvgChart
     private static Axis Axis(ChartAxis source, AxisPosition position)
     {
         Axis axis = source.Logarithmic ? new LogarithmicAxis() : new LinearAxis();
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, Plain(source.Title), 8);
+        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, Plain(source.Title), 10);
         (axis.Minimum, axis.Maximum) = (source.Minimum ?? double.NaN, source.Maximum ?? double.NaN);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, OxyColor.Parse("#E6E6E6"), 0);
         axis.MinimumPadding = axis.MaximumPadding = position == AxisPosition.Left ? 0.04 : 0;
-        axis.IntervalLength = position == AxisPosition.Left ? 40 : 60;
+        axis.IntervalLength = position == AxisPosition.Left ? 32 : 60;
         return axis;
     }
 
@@ -65,7 +65,7 @@ internal static class SvgChart
         LegendOrientation = LegendOrientation.Horizontal,
         LegendSymbolLength = 32,
         LegendItemSpacing = 18,
-        LegendLineSpacing = 4,
+        LegendLineSpacing = 6,
         LegendFontSize = 12,
     };
 
@@ -127,7 +127,9 @@ internal static class SvgChart
     /// <summary>Helvetica's metrics with room to spare, since a viewer without it falls back to a wider font.</summary>
     private sealed class RoomyText() : PdfRenderContext(1, 1, OxyColors.White)
     {
+        private const double PixelsPerPoint = 96.0 / 72;
+
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-            new(1.17 * base.MeasureText(text, "Helvetica", fontSize, fontWeight).Width, 1.25 * fontSize);
+            new(1.15 * PixelsPerPoint * base.MeasureText(text, "Helvetica", fontSize, fontWeight).Width, (fontWeight >= FontWeights.Bold ? 1.3 : 1.05) * fontSize);
     }
 }
