@@ -22,7 +22,7 @@ internal sealed class SymbolReader
         samples = new(plan.ReceiveAntennas, MostSymbols * plan.SymbolSamples);
         Spectra = new(plan.ReceiveAntennas, MostSymbols * plan.ActiveSubcarriers);
         fft = new(plan.FftSize);
-        bins = new Iq[plan.FftSize];
+        bins = new Iq[MostSymbols * plan.FftSize];
         responses = [.. chains.Select(chain => chain.IsFlat
             ? null
             : Enumerable.Range(0, plan.ActiveSubcarriers).Select(subcarrier => chain.Response((double)plan.Frequency(subcarrier) / plan.FftSize)).ToArray())];
@@ -52,12 +52,12 @@ internal sealed class SymbolReader
             var run = samples[antenna][..count];
             Clipped += IqMath.CountAtLimit(run, ClipLevel);
             chains[antenna].CorrectReceived(run);
+            fft.Forward(run[plan.WindowOffset..], plan.SymbolSamples, bins, size, symbols);
             for (var symbol = 0; symbol < symbols; symbol++)
             {
-                fft.Forward(run.Slice((symbol * plan.SymbolSamples) + plan.WindowOffset, size), bins);
                 var spectrum = Spectra[antenna].Slice(symbol * active, active);
-                bins.AsSpan(size - half).CopyTo(spectrum);
-                bins.AsSpan(1, half).CopyTo(spectrum[half..]);
+                bins.AsSpan((symbol * size) + size - half, half).CopyTo(spectrum);
+                bins.AsSpan((symbol * size) + 1, half).CopyTo(spectrum[half..]);
                 if (responses[antenna] is { } response)
                 {
                     IqMath.Multiply(spectrum, response, spectrum);
