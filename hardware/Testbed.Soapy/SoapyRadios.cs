@@ -5,7 +5,7 @@ using Testbed.Radio;
 namespace Testbed.Soapy;
 
 /// <summary>Opens native SoapySDR devices as radios.</summary>
-internal static class SoapyRadios
+public static class SoapyRadios
 {
     /// <summary>Opens the one device that matches. From then on all drivers log to <paramref name="log"/>.</summary>
     /// <exception cref="InputException">No device matches, several do, or it is open already.</exception>
