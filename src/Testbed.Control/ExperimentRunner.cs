@@ -55,6 +55,11 @@ public static class ExperimentRunner
     {
         var plan = uplink.Plan;
         var tones = ChooseTones(experiment, plan, new Acquisition(experiment, uplink, cancel).Run(), log);
+        foreach (var (name, cfoHz) in uplink.OffReference())
+        {
+            log.Warning("{User}: its carrier is {Offset:0} Hz off, so its clock source is not the receiver's reference. The offset is corrected; check its 10 MHz cable", name, cfoHz);
+        }
+
         var learner = options.Learner?.Invoke(tones.Layout) ?? Learners.Create(experiment.Learner, tones.Layout);
         var processor = output.StartScoring(plan, tones, uplink.ReceiveChains, learner, realTime: !uplink.Array.HasVirtualTime);
         var fields = RecordedSetup.ToFields(experiment.Seed, plan, tones, uplink.AntennaDelays, uplink.Corrections);

@@ -27,6 +27,9 @@ internal static class SampleDecoder
             case (_, 8):
                 Scale<sbyte>(type, bytes, values);
                 break;
+            case (NumberKind.Signed, 16) when values.Length % 2 == 0:
+                Dsp.IqMath.FromInt16(MemoryMarshal.Cast<byte, short>(bytes), MemoryMarshal.Cast<float, Iq>(values));
+                break;
             case (_, 16):
                 Scale<short>(type, bytes, values);
                 break;

@@ -25,10 +25,7 @@ internal static class PaperCommand
         {
             var (seeds, seed) = (parsed.Integer(seedsOption, 2, 10_000) ?? 50, parsed.Integer(seedOption, 0, int.MaxValue) ?? 1);
             var snrDb = parsed.Number(snrOption, -40, 40, Unit.Decibels) ?? 0;
-            var folder = RunFolder.Create(parsed.GetValue(folderOption), "paper");
-
-            // The claim on the folder is an empty run manifest, and these figures are not a run.
-            File.Delete(folder[RunFolder.Manifest]);
+            var folder = RunFolder.Create(parsed.GetValue(folderOption), "paper", claim: "paper.json");
             var panels = new JsonArray();
             foreach (var panel in new PaperFigures(seeds, seed, snrDb, interrupt).Panels())
             {

@@ -24,6 +24,7 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
         for (var settled = 0; settled < SettlingProbes;)
         {
             cancel.ThrowIfCancellationRequested();
+            uplink.CatchUp();
             if (uplink.Links.FirstOrDefault(link => !link.IsLocked) is { } missing)
             {
                 Search(missing);
@@ -61,6 +62,7 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
     {
         receiver ??= new(uplink.Plan, coarse, uplink.Pilots, uplink.ReceiveChains) { Chooser = chooser };
         var (ticket, report) = (probe[0], receiver.Report);
+        uplink.CatchUp();
         ticket.Start = uplink.Schedule.Reserve(uplink.Plan.ProbeSamples);
         uplink.Send(ticket);
         uplink.Array.Expect(ticket.Start + uplink.Plan.ProbeSamples);

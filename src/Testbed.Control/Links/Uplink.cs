@@ -91,6 +91,25 @@ internal sealed class Uplink : IDisposable
         Schedule.Reached(time);
     }
 
+    /// <summary>Drops a backlog on the wall clock. While the pipe is full its newest time is stale, and bursts timed from it would be late.</summary>
+    public void CatchUp()
+    {
+        if (!Array.HasVirtualTime)
+        {
+            Reach(rig.Receivers[0].Radio.ReadClock(), []);
+        }
+    }
+
+    /// <summary>The users that claim the receivers' frequency reference, with the carrier offset that shows they are not on it.</summary>
+    public IEnumerable<(string Name, double CfoHz)> OffReference()
+    {
+        const double MostError = 5e-8, LeastResolved = 1e-4;
+        static bool IsExternal(RigDevice device) => device.Settings.ClockSource is not (null or "" or "internal");
+        return links.Where(link => IsExternal(link.Device) && IsExternal(rig.Receivers[0]))
+            .Select(link => (link.Node.Name, link.At(0).CfoHz))
+            .Where(link => Math.Abs(link.CfoHz) > Math.Max(MostError * rig.Receivers[0].Settings.Receive!.FrequencyHz, LeastResolved * Plan.SampleRateHz));
+    }
+
     /// <summary>Updates each user's link from a received frame. A burst that was merely late does not count against its user.</summary>
     public void Track(FrameTicket ticket, FrameReport report)
     {

@@ -30,6 +30,7 @@ internal sealed class ClosedLoop(Experiment experiment, Uplink uplink, FrameProc
 
     public void Run()
     {
+        uplink.CatchUp();
         Fill();
         while (queued.Count > 0 || search is not null)
         {

@@ -45,7 +45,7 @@ internal sealed class RunFolder
     }
 
     /// <summary>Claims the requested folder, or else runs/NAME-DATE-TIME under the current one.</summary>
-    public static RunFolder Create(string? requested, string name)
+    public static RunFolder Create(string? requested, string name, string claim = Manifest)
     {
         RequireUnused(requested);
         var safe = string.Concat(name.Take(60).Select(letter => char.IsLetterOrDigit(letter) || letter == '_' ? letter : '-')).Trim('-');
@@ -55,12 +55,12 @@ internal sealed class RunFolder
             var path = requested ?? (attempt == 1 ? stem : $"{stem}-{attempt}");
             try
             {
-                // Creating the manifest is the claim: of two runs that race for a folder, only one can.
+                // Creating one file is the claim: of two runs that race for a folder, only one can.
                 var folder = new RunFolder(Directory.CreateDirectory(path).FullName);
-                File.Open(folder[Manifest], FileMode.CreateNew).Dispose();
+                File.Open(folder[claim], FileMode.CreateNew).Dispose();
                 return folder;
             }
-            catch (IOException) when (requested is null && File.Exists(System.IO.Path.Combine(path, Manifest)))
+            catch (IOException) when (requested is null && File.Exists(System.IO.Path.Combine(path, claim)))
             {
                 continue;
             }

@@ -63,6 +63,14 @@ public sealed class FaultTests
     public void A_clock_source_that_does_not_take_is_refused_by_name(string fault, params string[] settings) =>
         Assert.StartsWith("rx0: the device does not keep clock_source", Assert.Throws<InputException>(() => Run("b210", fault, settings)).Message, StringComparison.Ordinal);
 
+    [Fact]
+    public void A_user_that_only_claims_the_shared_reference_is_reported()
+    {
+        using var run = Emulated.Text("radio.clock_source = 'external'\nreceiver = [{ antennas = 2 }]\nuser = [{ name = 'on' }, { name = 'off', cfo_hz = 900 }]", "emulator.profile=b210", "frames=5");
+
+        Assert.Matches("^off: its carrier is [89].. Hz off", (string?)Assert.Single(run.Summary["warnings"]!.AsArray()));
+    }
+
     [Theory]
     [InlineData("silence@user1:frame=20:for=0.2")]
     [InlineData("clock-jump@user1:frame=20")]
