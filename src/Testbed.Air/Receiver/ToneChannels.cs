@@ -32,8 +32,12 @@ internal sealed class ToneChannels(FramePlan plan, ToneMap tones, Measurement me
             snr += Store(user, tone, perRepeat, noisePower) * tones.Width(tone) / plan.ActiveSubcarriers;
         }
 
-        var cfoHz = turns * plan.SampleRateHz / (plan.UserAntennas[user] * plan.SymbolSamples);
-        return reading with { CfoHz = cfoHz, SnrDb = 10 * Math.Log10(Math.Max(snr, 1e-6)) };
+        // The angle's variance has a term for signal times noise, and one for noise times noise.
+        snr = Math.Max(snr, 1e-6);
+        var (steps, repeatSnr) = (plan.Pilots - 1, snr * plan.ActiveSubcarriers * perRepeat / tones.Count);
+        var errorTurns = Math.Sqrt((1 / repeatSnr) + (perRepeat * steps / (2 * repeatSnr * repeatSnr))) / steps / Math.Tau;
+        var repeatsPerSecond = plan.SampleRateHz / (plan.UserAntennas[user] * plan.SymbolSamples);
+        return reading with { CfoHz = turns * repeatsPerSecond, CfoErrorHz = errorTurns * repeatsPerSecond, SnrDb = 10 * Math.Log10(snr) };
     }
 
     public void Clear(int user)

@@ -6,4 +6,8 @@ namespace Testbed.Air.Receiver;
 /// <param name="DelaySamples">The delay left after the user's correction.</param>
 /// <param name="CfoHz">The carrier offset left after it.</param>
 /// <param name="SnrDb">The user's power over the noise on an active subcarrier, averaged over its links.</param>
-internal readonly record struct UserReading(bool Heard, bool Mistimed, double DelaySamples, double CfoHz, double SnrDb);
+internal readonly record struct UserReading(bool Heard, bool Mistimed, double DelaySamples, double CfoHz, double SnrDb)
+{
+    /// <summary>The standard error of <see cref="CfoHz"/>.</summary>
+    public double CfoErrorHz { get; init; }
+}

@@ -103,11 +103,11 @@ internal sealed class Uplink : IDisposable
     /// <summary>The users that claim the receivers' frequency reference, with the carrier offset that shows they are not on it.</summary>
     public IEnumerable<(string Name, double CfoHz)> OffReference()
     {
-        const double MostError = 5e-8, LeastResolved = 1e-4;
+        const double MostError = 5e-8;
         static bool IsExternal(RigDevice device) => device.Settings.ClockSource is not (null or "" or "internal");
         return links.Where(link => IsExternal(link.Device) && IsExternal(rig.Receivers[0]))
-            .Select(link => (link.Node.Name, link.At(0).CfoHz))
-            .Where(link => Math.Abs(link.CfoHz) > Math.Max(MostError * rig.Receivers[0].Settings.Receive!.FrequencyHz, LeastResolved * Plan.SampleRateHz));
+            .Where(link => Math.Abs(link.At(0).CfoHz) > (MostError * rig.Receivers[0].Settings.Receive!.FrequencyHz) + (4 * link.CfoErrorHz))
+            .Select(link => (link.Node.Name, link.At(0).CfoHz));
     }
 
     /// <summary>Updates each user's link from a received frame. A burst that was merely late does not count against its user.</summary>

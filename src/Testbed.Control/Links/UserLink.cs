@@ -26,6 +26,8 @@ internal sealed class UserLink(RigDevice device)
     /// <summary>Whether a preamble has been found since the user's pilots were last heard.</summary>
     public bool FoundPreamble { get; private set; }
 
+    public double CfoErrorHz => tracker?.CfoErrorHz ?? double.NaN;
+
     public LinkCorrection At(long arrayTime) => tracker?.At(arrayTime) ?? default;
 
     /// <summary>Locks onto a preamble that was timed with <paramref name="clockOffset"/> to arrive at <paramref name="arrayTime"/>.</summary>
@@ -50,7 +52,7 @@ internal sealed class UserLink(RigDevice device)
         }
         else
         {
-            tracker!.Update(arrayTime, applied, reading.DelaySamples, reading.CfoHz);
+            tracker!.Update(arrayTime, applied, reading);
             (misses, Searches, FoundPreamble) = (0, 0, false);
         }
     }

@@ -8,6 +8,7 @@ namespace Testbed.Control.Results;
 internal sealed class RunTally(UplinkLayout layout, int averageFrames)
 {
     private readonly double[] measuredRates = new double[averageFrames];
+    private readonly int[] heard = new int[layout.Users];
 
     public int Used { get; private set; }
 
@@ -19,7 +20,7 @@ internal sealed class RunTally(UplinkLayout layout, int averageFrames)
 
     public CovarianceProfile Learned { get; } = new(layout);
 
-    /// <summary>Each user's link when it was last heard.</summary>
+    /// <summary>Each user's last delay, and its carrier offset and SNR averaged over about the last 20 frames in which it was heard.</summary>
     public (double DelaySamples, double CfoHz, double SnrDb)[] Links { get; } = [.. Enumerable.Repeat((double.NaN, double.NaN, double.NaN), layout.Users)];
 
     /// <summary>Frames that went on without each user.</summary>
@@ -37,7 +38,11 @@ internal sealed class RunTally(UplinkLayout layout, int averageFrames)
         for (var user = 0; user < Links.Length; user++)
         {
             Absent[user] += frame.Present[user] ? 0 : 1;
-            Links[user] = double.IsNaN(frame.Links[user].CfoHz) ? Links[user] : frame.Links[user];
+            if (frame.Links[user] is { CfoHz: not double.NaN } link)
+            {
+                var (before, weight) = (heard[user]++ == 0 ? link : Links[user], 1.0 / Math.Min(heard[user], 20));
+                Links[user] = (link.DelaySamples, double.Lerp(before.CfoHz, link.CfoHz, weight), double.Lerp(before.SnrDb, link.SnrDb, weight));
+            }
         }
 
         if (frame.Damage != Damage.None)

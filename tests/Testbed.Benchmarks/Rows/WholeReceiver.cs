@@ -22,7 +22,7 @@ internal sealed class WholeReceiver : IBenchmark
             scene.Receiver.Accept(scene.Ticket);
             for (var user = 0; user < trackers.Length; user++)
             {
-                trackers[user].Update(scene.Ticket.Start, default, scene.Receiver.Report.Users[user].DelaySamples, scene.Receiver.Report.Users[user].CfoHz);
+                trackers[user].Update(scene.Ticket.Start, default, scene.Receiver.Report.Users[user]);
             }
 
             scene.Ticket.Start += scene.Plan.PeriodSamples;

@@ -52,7 +52,7 @@ public sealed class AcquisitionTests
             inFlight.Enqueue((time, tracker.At(time)));
             if (inFlight.Count > 8 && inFlight.Dequeue() is var (sent, applied))
             {
-                tracker.Update(sent, applied, 100 + (Drift * sent) - applied.DelaySamples + (0.05 * random.NextGaussian()), Cfo - applied.CfoHz + (30 * random.NextGaussian()));
+                tracker.Update(sent, applied, new(true, false, 100 + (Drift * sent) - applied.DelaySamples + (0.05 * random.NextGaussian()), Cfo - applied.CfoHz + (30 * random.NextGaussian()), 0) { CfoErrorHz = 30 });
             }
         }
 
