@@ -11,10 +11,13 @@ internal static class CommandList
         InitCommand.Create(terminal),
         RunCommand.Create(terminal, interrupt),
         ReplayCommand.Create(terminal, interrupt),
+        SweepCommand.Create(terminal, interrupt),
+        ReportCommand.Create(terminal, interrupt),
         SolveCommand.Create(terminal, interrupt),
         PaperCommand.Create(terminal, interrupt),
         CaptureCommand.Create(terminal, interrupt),
         InspectCommand.Create(terminal, interrupt),
         DevicesCommand.Create(terminal, interrupt),
+        LivePageCommand.Create(terminal),
     ];
 }

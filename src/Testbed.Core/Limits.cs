@@ -20,4 +20,9 @@ internal static class Limits
     public const int CaptureSegments = 100_000_000;
     public const int MetadataItemBytes = 16 << 20;
     public const int ArchiveMembers = 10_000;
+    public const long SummaryBytes = 256 << 20;
+    public const int ComparedRuns = 32;
+    public const int SweepKeys = 8;
+    public const int SweepCells = 10_000;
+    public const int SweepPoints = 100_000;
 }

@@ -46,6 +46,9 @@ public sealed class ExperimentDocument
     /// <summary>The experiment as it ran: overrides applied, defaults filled in, paths made full.</summary>
     internal string ToResolvedToml() => TomlWriter.Write(Root);
 
+    /// <summary>The same as a list of dotted keys and their values.</summary>
+    internal IEnumerable<(string Key, string Value)> ToSettings() => TomlWriter.Flatten(Root);
+
     private T Read<T>(Func<T> readers, Func<Section, string, bool> refused)
     {
         T result;

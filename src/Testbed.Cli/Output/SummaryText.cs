@@ -49,5 +49,9 @@ internal static class SummaryText
         }
 
         output.WriteLine($"  folder         {summary["folder"]}");
+        if (Path.Combine((string)summary["folder"]!, Reports.Pages.Page.FileName) is var report && File.Exists(report))
+        {
+            output.WriteLine($"  report         {report}");
+        }
     }
 }

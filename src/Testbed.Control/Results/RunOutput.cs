@@ -31,6 +31,7 @@ internal sealed class RunOutput : IDisposable
     {
         (Folder, this.experiment, this.options, this.log) = (folder, experiment, options, log);
         this.manifest = RunManifest.Create(experiment, plan, options.Learner is null ? experiment.Learner.Algorithm : "custom", manifest);
+        this.manifest["scored_on"] = options.Truth is null ? "estimate" : "truth";
         folder.Write(RunFolder.Manifest, this.manifest);
         File.WriteAllText(folder[RunFolder.Experiment], document.ToResolvedToml());
         folder.ReserveSpace();

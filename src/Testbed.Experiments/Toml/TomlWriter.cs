@@ -13,10 +13,19 @@ internal static class TomlWriter
         return text.ToString();
     }
 
+    /// <summary>Every value under its dotted key, as --set takes it. Text has no quotes.</summary>
+    public static IEnumerable<(string Key, string Value)> Flatten(Section section) => Pairs(section).SelectMany(pair =>
+        Tables(pair.Value) is { Length: > 0 } tables ? tables.SelectMany(Flatten) : [(section.Name(pair.Key), pair.Value as string ?? Format(pair.Value))]);
+
+    private static List<(string Key, object Value)> Pairs(Section section) =>
+    [
+        .. section.Resolved.Where(pair => pair.Value is not null).Select(pair => (pair.Key, pair.Value!)),
+        .. section.Given.Where(pair => !section.Resolved.ContainsKey(pair.Key)).Select(pair => (pair.Key, pair.Value.Value)),
+    ];
+
     private static void Write(Section section, string prefix, StringBuilder text)
     {
-        var pairs = section.Resolved.Where(pair => pair.Value is not null).Select(pair => (pair.Key, Value: pair.Value!))
-            .Concat(section.Given.Where(pair => !section.Resolved.ContainsKey(pair.Key)).Select(pair => (pair.Key, pair.Value.Value))).ToList();
+        var pairs = Pairs(section);
         foreach (var (key, value) in pairs.Where(pair => Tables(pair.Value).Length == 0))
         {
             text.Append(key).Append(" = ").Append(Format(value)).Append('\n');

@@ -12,14 +12,25 @@ internal sealed record ChartAxis(string Quantity, string? Unit = null)
 
     public bool Logarithmic { get; init; }
 
+    /// <summary>Names for the positions 0, 1, 2 and so on, in place of numbers.</summary>
+    public IReadOnlyList<string>? Categories { get; init; }
+
     public string Title => Unit is null ? Quantity : $"{Quantity} ({Unit})";
 }
+
+/// <summary>Values by row and column, shown as colours. Cell [r][c] lies at x = c, y = r.</summary>
+internal sealed record HeatMap(ChartAxis Scale, IReadOnlyList<IReadOnlyList<double>> Rows);
 
 /// <summary>A figure: curves on two axes, written as SVG, and as CSV with the same numbers.</summary>
 internal sealed record Chart(string Title, ChartAxis X, ChartAxis Y, IReadOnlyList<Curve> Curves)
 {
     /// <summary>A second line under the title, for the conditions.</summary>
     public string? Subtitle { get; init; }
+
+    public HeatMap? Map { get; init; }
+
+    /// <summary>False where the curves are too many to tell apart, or one that the title names.</summary>
+    public bool HasLegend { get; init; } = true;
 
     /// <summary>In pixels.</summary>
     public int Width { get; init; } = 640;

@@ -11,7 +11,17 @@ internal enum CurveStyle
     /// <summary>A line with a marker on each point, for sweeps with few points.</summary>
     LineAndMarkers,
 
+    /// <summary>Markers alone, with an error bar where a point has a band.</summary>
     Markers,
+
+    /// <summary>A thin solid line, for measurements too dense for a dash pattern.</summary>
+    Trace,
+
+    /// <summary>A pale line behind the others, for the noisy measurement of what they show.</summary>
+    Backdrop,
+
+    /// <summary>A bar for each point, from its Low (or zero) to its Y.</summary>
+    Bars,
 
     /// <summary>A thin black or grey line for a bound or a benchmark.</summary>
     Reference,

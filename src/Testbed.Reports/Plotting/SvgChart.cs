@@ -1,21 +1,19 @@
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
+using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
-using OxyPlot.Series;
 
 namespace Testbed.Reports.Plotting;
 
 /// <summary>Draws a <see cref="Chart"/> with OxyPlot in the house style.</summary>
-internal static class SvgChart
+internal static partial class SvgChart
 {
-    // Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-    private static readonly OxyColor[] Colors = [.. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000" }.Select(OxyColor.Parse)];
-    private static readonly LineStyle[] Dashes = [LineStyle.Solid, LineStyle.Dash, LineStyle.DashDot, LineStyle.LongDash, LineStyle.Dot];
-    private static readonly MarkerType[] Markers = [MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond];
+    private const int LongestLabel = 40;
+    private const int LongestTitle = 90;
 
     public static string Render(Chart chart)
     {
@@ -30,24 +28,21 @@ internal static class SvgChart
             Background = OxyColors.White,
             Padding = new(10, 8, 18, 8),
             Culture = CultureInfo.InvariantCulture,
-            Axes = { Axis(chart.X, AxisPosition.Bottom), Axis(chart.Y, AxisPosition.Left) },
+            Axes = { Axis(chart.X, AxisPosition.Bottom, chart.Width), Axis(chart.Y, AxisPosition.Left, chart.Height) },
             Legends = { Legend() },
         };
-        var (colored, references) = (0, 0);
-        foreach (var curve in chart.Curves)
+        model.IsLegendVisible = chart.HasLegend;
+        ChartSeries.AddCurves(model, chart.Curves, label => Plain(label, LongestLabel));
+        if (chart.Map is { } map)
         {
-            var line = curve.Style == CurveStyle.Reference ? ReferenceLine(references++) : ColoredLine(colored++, curve.Style);
-            line.Title = Plain(curve.Label);
-            line.Points.AddRange(curve.Points.Select(point => double.IsFinite(point.X + point.Y) ? new DataPoint(point.X, point.Y) : DataPoint.Undefined));
-            model.Series.Insert(0, Band(curve, line.Color));
-            model.Series.Add(line);
+            ChartSeries.AddMap(model, map, Plain(map.Scale.Title));
         }
 
         var exporter = new SvgExporter { Width = chart.Width, Height = chart.Height, IsDocument = false, UseVerticalTextAlignmentWorkaround = true, TextMeasurer = new RoomyText() };
         return Finish(exporter.ExportToString(model), chart);
     }
 
-    private static Axis Axis(ChartAxis source, AxisPosition position)
+    private static Axis Axis(ChartAxis source, AxisPosition position, int pixels)
     {
         Axis axis = source.Logarithmic ? new LogarithmicAxis() : new LinearAxis();
         (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, Plain(source.Title), 10);
@@ -55,7 +50,25 @@ internal static class SvgChart
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, OxyColor.Parse("#E6E6E6"), 0);
         axis.MinimumPadding = axis.MaximumPadding = position == AxisPosition.Left ? 0.04 : 0;
         axis.IntervalLength = position == AxisPosition.Left ? 32 : 60;
+
+        // Values that differ by rounding alone would give ticks that all read the same.
+        axis.MinimumRange = source.Logarithmic ? 0 : 1e-6;
+        if (source.Categories is { } names)
+        {
+            Name(axis, [.. names.Select(name => Plain(name, position == AxisPosition.Left ? 28 : 16))], pixels);
+        }
+
         return axis;
+    }
+
+    /// <summary>Labels as many of the positions as there is room for.</summary>
+    private static void Name(Axis axis, string[] names, int pixels)
+    {
+        var needed = axis.Position == AxisPosition.Left ? 26 : 12 + (9 * names.Select(name => name.Length).DefaultIfEmpty().Max());
+        (axis.Minimum, axis.Maximum) = (-0.5, Math.Max(1, names.Length) - 0.5);
+        axis.MajorStep = axis.MinorStep = Math.Max(1, Math.Ceiling(names.Length * needed / (0.9 * pixels)));
+        axis.LabelFormatter = position => names.ElementAtOrDefault((int)Math.Round(position)) ?? "";
+        (axis.StartPosition, axis.EndPosition) = axis.Position == AxisPosition.Left ? (1, 0) : (0, 1);
     }
 
     private static Legend Legend() => new()
@@ -69,41 +82,9 @@ internal static class SvgChart
         LegendFontSize = 12,
     };
 
-    private static LineSeries ReferenceLine(int index) => new()
-    {
-        Color = index % 2 == 0 ? OxyColors.Black : OxyColors.Gray,
-        LineStyle = index % 2 == 0 ? LineStyle.Dot : LineStyle.Solid,
-        StrokeThickness = 1.2,
-    };
-
-    private static LineSeries ColoredLine(int index, CurveStyle style) => new()
-    {
-        Color = Colors[index % Colors.Length],
-        LineStyle = style == CurveStyle.Markers ? LineStyle.None : Dashes[index % Dashes.Length],
-        StrokeThickness = 1.8,
-        MarkerType = style == CurveStyle.Line ? MarkerType.None : Markers[index % Markers.Length],
-        MarkerFill = Colors[index % Colors.Length],
-        MarkerSize = 3.5,
-    };
-
-    private static AreaSeries Band(Curve curve, OxyColor color)
-    {
-        var band = new AreaSeries { Fill = OxyColor.FromAColor(45, color), Color = OxyColors.Transparent, StrokeThickness = 0 };
-        foreach (var point in curve.Points)
-        {
-            if (point is { Low: { } low, High: { } high } && double.IsFinite(point.X + low + high))
-            {
-                band.Points.Add(new(point.X, low));
-                band.Points2.Add(new(point.X, high));
-            }
-        }
-
-        return band;
-    }
-
     /// <summary>Keeps a user's text as text: no character that XML forbids, and a word joiner where OxyPlot would see a sub- or superscript.</summary>
-    private static string Plain(string text) =>
-        string.Concat(text.EnumerateRunes().Select(rune => Rune.IsControl(rune) || rune.Value is 0xFFFE or 0xFFFF ? " " : rune.ToString()))
+    private static string Plain(string text, int longest = LongestTitle) =>
+        string.Concat(text.EnumerateRunes().Take(longest + 1).Select((rune, index) => index == longest ? "…" : Rune.IsControl(rune) || rune.Value is 0xFFFE or 0xFFFF ? " " : rune.ToString()))
             .Replace("{", "\u2060{", StringComparison.Ordinal);
 
     /// <summary>Lets the picture scale, names it for screen readers, and gives its clip paths names that no other chart on a page has.</summary>
@@ -115,6 +96,7 @@ internal static class SvgChart
         {
             attribute.Value = attribute.Name == "id" ? prefix + attribute.Value
                 : attribute.Name == "clip-path" ? attribute.Value.Replace("#", "#" + prefix, StringComparison.Ordinal)
+                : attribute.Name == "points" ? Hundredths().Replace(attribute.Value, "")
                 : attribute.Value;
         }
 
@@ -123,6 +105,9 @@ internal static class SvgChart
         root.AddFirst(new XElement(root.Name.Namespace + "title", Plain(chart.Title)));
         return root.ToString(SaveOptions.DisableFormatting);
     }
+
+    [GeneratedRegex(@"(?<=\.\d\d)\d+")]
+    private static partial Regex Hundredths();
 
     /// <summary>Helvetica's metrics with room to spare, since a viewer without it falls back to a wider font.</summary>
     private sealed class RoomyText() : PdfRenderContext(1, 1, OxyColors.White)

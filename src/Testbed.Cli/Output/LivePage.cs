@@ -1,0 +1,74 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using Testbed.Cli.Commands;
+using Testbed.Control;
+
+namespace Testbed.Cli.Output;
+
+/// <summary>The live page, in a process of its own that reads the run's files: not even its garbage collections can pause the loop.</summary>
+internal sealed class LivePage : IDisposable
+{
+    private static readonly TimeSpan Checkpoints = TimeSpan.FromSeconds(1);
+    private readonly Process process;
+
+    /// <summary>Port 0 takes a free one. With <paramref name="realTime"/> the page gives way to the run.</summary>
+    public LivePage(int port, bool realTime, Terminal terminal)
+    {
+        var dotnet = Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet");
+        var start = new ProcessStartInfo(Path.GetFullPath(dotnet), [typeof(LivePage).Assembly.Location, LivePageCommand.Name, $"{port}", $"{realTime}"])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            Environment = { ["DOTNET_TieredCompilation"] = "1", ["DOTNET_TieredPGO"] = "0" },
+        };
+        try
+        {
+            process = Process.Start(start)!;
+        }
+        catch (System.ComponentModel.Win32Exception error)
+        {
+            throw new RunFailedException($"The live page cannot start: {error.Message} Run without --live.", error);
+        }
+
+        if (process.StandardOutput.ReadLine() is not { } url)
+        {
+            var reason = process.StandardError.ReadToEnd().Replace("error: ", "", StringComparison.Ordinal).Trim();
+            process.Dispose();
+            throw new InputException(reason.Length > 0 ? reason : "The live page did not start. Run without --live.");
+        }
+
+        terminal.Error.WriteLine($"The live page is at {url}");
+    }
+
+    /// <summary>The options that keep the page fed.</summary>
+    public RunOptions Attach(RunOptions options) => options with
+    {
+        CheckpointInterval = Checkpoints,
+        Started = options.Started + (folder => Tell(input => input.WriteLine(JsonSerializer.Serialize(folder.Path)))),
+    };
+
+    public void Dispose()
+    {
+        Tell(input => input.Close());
+        if (!process.WaitForExit(2 * LivePageCommand.Grace))
+        {
+            process.Kill();
+        }
+
+        process.Dispose();
+    }
+
+    private void Tell(Action<StreamWriter> say)
+    {
+        try
+        {
+            say(process.StandardInput);
+        }
+        catch (IOException)
+        {
+            // The page has gone, and the run does not need it.
+        }
+    }
+}

@@ -1,0 +1,84 @@
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json.Nodes;
+using Testbed.Reports.Plotting;
+using Testbed.Reports.Reading;
+using Testbed.Text;
+
+namespace Testbed.Reports.Pages;
+
+/// <summary>A chart on a page, with the stem of its SVG file and a line on how to read it.</summary>
+internal sealed record Figure(string Name, Chart Chart, string Caption)
+{
+    private string? svg;
+
+    public string Svg => svg ??= Chart.ToSvg();
+}
+
+/// <summary>One HTML file that needs nothing else, and the figures in it.</summary>
+internal sealed record Page(string Title, Html Body, IReadOnlyList<Figure> Figures)
+{
+    public const string FileName = "report.html";
+    public const string PlotFolder = "plots";
+    private static readonly Html Style = new(Resource("page.css"));
+
+    public static string Resource(string name)
+    {
+        using var reader = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd().ReplaceLineEndings("\n");
+    }
+
+    /// <summary>A number with fixed decimals, or a dash where there is none.</summary>
+    public static string Fixed(double? value, int decimals) =>
+        value is { } number && double.IsFinite(number) ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture) : "–";
+
+    public static Html Section(string heading, Html content) => content == Html.Empty ? content : Html.Of($"<section><h2>{heading}</h2>{content}</section>");
+
+    public static Html Grid(IReadOnlyList<Figure> figures) => figures.Count == 0 ? Html.Empty : Html.Of($"""
+        <div class="figures">{Html.Join(figures.Select(figure => Html.Of(
+            $"""<figure id="{figure.Name}">{new Html(figure.Svg)}<figcaption>{figure.Caption} <code>{PlotFolder}/{figure.Name}.svg</code></figcaption></figure>""")))}</div>
+        """);
+
+    public static Html Table(IEnumerable<string> headings, IEnumerable<IEnumerable<Html>> rows) => Html.Of($"""
+        <div class="table"><table><thead><tr>{Html.Join(headings.Select(heading => Html.Of($"<th>{heading}</th>")))}</tr></thead>
+        <tbody>{Html.Join(rows.Select(row => Html.Of($"<tr>{Html.Join(row.Select(cell => Html.Of($"<td>{cell}</td>")))}</tr>")))}</tbody></table></div>
+        """);
+
+    /// <summary>The tone is good, warn, bad or plain.</summary>
+    public static Html Badge(string text, string tone = "plain") => Html.Of($"""<span class="badge {tone}">{text}</span>""");
+
+    public static Html Note(string text, string tone = "warn") => Html.Of($"""<p class="note {tone}">{text}</p>""");
+
+    public static Html Warnings(JsonNode result) => result.Items("warnings") is { Length: > 0 } warnings
+        ? Section("Warnings", Html.Of($"<ul>{Html.Join(warnings.Select(warning => Html.Of($"<li>{warning}</li>")))}</ul>"))
+        : Html.Empty;
+
+    /// <summary>The policy lets the page load nothing and run nothing, but for a <paramref name="script"/> that may call its own server.</summary>
+    public string ToHtml(string? script = null)
+    {
+        var allowed = script is null ? "" : $"; connect-src 'self'; script-src 'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)))}'";
+        return Html.Of($"""
+            <!DOCTYPE html>
+            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:{allowed}">
+            <link rel="icon" href="data:,"><title>{Title}</title><style>{Style}</style></head>
+            <body><main>{Body}</main>{new Html(script is null ? "" : $"<script>{script}</script>")}</body></html>
+
+            """).Markup;
+    }
+
+    /// <summary>Writes the page and each figure, and returns the page's path.</summary>
+    public string Save(string folder)
+    {
+        var path = Path.GetFullPath(Path.Combine(folder, FileName));
+        Directory.CreateDirectory(folder);
+        AtomicFile.Write(path, ToHtml(), durable: false);
+        foreach (var figure in Figures)
+        {
+            AtomicFile.Write(Path.Combine(Directory.CreateDirectory(Path.Combine(folder, PlotFolder)).FullName, $"{figure.Name}.svg"), figure.Svg, durable: false);
+        }
+
+        return path;
+    }
+}

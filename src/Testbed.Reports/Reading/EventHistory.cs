@@ -1,0 +1,74 @@
+using System.Globalization;
+using Testbed.Text;
+
+namespace Testbed.Reports.Reading;
+
+/// <summary>One kind of event at one node, which is empty for the array as a whole.</summary>
+internal sealed record EventTrack(string Node, string Kind)
+{
+    private const int MostTimes = 512;
+    private readonly List<double> times = [];
+    private double spacing;
+
+    public long Count { get; private set; }
+
+    public double LastSeconds { get; private set; }
+
+    public string Label => Kind.Replace("dropped_", "dropped: ", StringComparison.Ordinal).Replace('_', ' ');
+
+    /// <summary>When it happened. Of events too close together to tell apart on a plot of the whole run, only the first is kept.</summary>
+    public IReadOnlyList<double> Seconds => times;
+
+    public static IEnumerable<double> Thin(IEnumerable<double> seconds, double spacing) => spacing > 0 ? seconds.DistinctBy(time => Math.Floor(time / spacing)) : seconds.Distinct();
+
+    public void Add(double seconds)
+    {
+        (Count, LastSeconds) = (Count + 1, seconds);
+        times.Add(seconds);
+        if (times.Count > 2 * MostTimes)
+        {
+            spacing = Math.Max(spacing, (times.Max() - times.Min()) / MostTimes);
+            double[] kept = [.. Thin(times, spacing)];
+            times.Clear();
+            times.AddRange(kept);
+        }
+    }
+}
+
+/// <summary>events.csv, counted by node and kind.</summary>
+internal sealed class EventHistory(string path, IEnumerable<string> nodes) : IDisposable
+{
+    private const int MostTracks = 8192;
+    private readonly GrowingCsv file = new(path);
+    private readonly Dictionary<string, string> nodeOfCell = nodes.DistinctBy(Csv.Text).ToDictionary(Csv.Text);
+    private readonly OrderedDictionary<string, EventTrack> tracks = [];
+
+    /// <summary>In the order of their first events.</summary>
+    public IReadOnlyList<EventTrack> Tracks => tracks.Values;
+
+    public long Unreadable { get; private set; }
+
+    public void ReadNew(CancellationToken cancel) => file.ReadNew(Add, cancel);
+
+    public void Dispose() => file.Dispose();
+
+    private void Add(ReadOnlySpan<char> row)
+    {
+        // Only the node, in the middle, can hold a comma.
+        var (first, last) = (row.IndexOf(','), row.LastIndexOf(','));
+        if (first == last || !double.TryParse(row[..first], NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds) || !double.IsFinite(seconds) || tracks.Count >= MostTracks)
+        {
+            Unreadable++;
+            return;
+        }
+
+        var key = row[first..].ToString();
+        if (!tracks.TryGetValue(key, out var track))
+        {
+            var cell = row[(first + 1)..last].ToString();
+            tracks[key] = track = new(nodeOfCell.GetValueOrDefault(cell, cell), row[(last + 1)..].ToString());
+        }
+
+        track.Add(seconds);
+    }
+}

@@ -1,0 +1,109 @@
+using System.Text.Json.Nodes;
+using Testbed.Mimo;
+using Testbed.Mimo.Algebra;
+using Testbed.Reports.Pages;
+using Testbed.Reports.Plotting;
+using Testbed.Reports.Reading;
+
+namespace Testbed.Reports.Runs;
+
+/// <summary>Plots of where a run stands: its covariances, channel and spectrum. Each is null where the run has nothing to show in it.</summary>
+internal sealed class StateFigures(RunFiles run)
+{
+    private const int MostBars = 128;
+    private const int MostMapRows = 32;
+    private const int MostMapColumns = 100;
+    private const double MapRangeDb = 50;
+
+    /// <summary>The eigenvalues of each of a user's subbands, largest first.</summary>
+    public static double[][] Eigenvalues(JsonNode? user) => [.. user.Items("covariance").Select(EigenvaluesOf)];
+
+    /// <summary>The share of a user's power in its strongest mode, its second and so on, over all subbands.</summary>
+    public static double[] ModeShares(double[][] subbands) =>
+        [.. Enumerable.Range(0, subbands.Select(values => values.Length).DefaultIfEmpty().Max()).Select(rank => subbands.Sum(values => values.ElementAtOrDefault(rank)))];
+
+    public Figure? Covariances()
+    {
+        (string Name, double[][] Subbands)[] users = [.. run.Users.Zip(run.Summary.Items("users").Select(Eigenvalues))];
+        var count = users.Sum(user => user.Subbands.Length);
+        if (count == 0 || run.Summary.Number("rate") is null)
+        {
+            return null;
+        }
+
+        var apart = count > users.Length && count <= MostBars;
+        (string Label, double[] Values)[] bars = apart
+            ? [.. users.SelectMany(user => user.Subbands.Select((values, subband) => ($"{user.Name}/{subband}", values)))]
+            : [.. users.Select(user => (user.Name, ModeShares(user.Subbands)))];
+        var ranks = bars.Max(bar => bar.Values.Length);
+        var shown = Math.Min(ranks, ChartSeries.DistinctColors);
+        Curve Layer(int rank)
+        {
+            var upTo = rank == shown - 1 ? ranks : rank + 1;
+            return new(upTo > rank + 1 ? $"λ{rank + 1} to λ{upTo}" : $"λ{rank + 1}", [.. bars.Select((bar, x) => new CurvePoint(x, bar.Values.Take(upTo).Sum(), bar.Values.Take(rank).Sum()))], CurveStyle.Bars);
+        }
+
+        var x = new ChartAxis(apart ? "User/subband" : "User") { Categories = [.. bars.Select(bar => bar.Label)] };
+        return Plot(
+            "eigenvalues",
+            new("Eigenvalues of each covariance", x, new("Eigenvalue", "share of power") { Minimum = 0 }, [.. Enumerable.Range(0, shown).Select(Layer)]),
+            $"The latest covariances{(count > users.Length && !apart ? ", summed over subbands" : "")}. Equal parts are uniform power, and one part is beamforming.");
+    }
+
+    public Figure? Channel()
+    {
+        double[][] links = [.. run.Signals.Items("link_snr_db").Select(row => row.AsNumbers())];
+        if (!links.Any(row => row.Any(double.IsFinite)))
+        {
+            return null;
+        }
+
+        // Past the size that a picture can show, a cell is the mean power of a block of links.
+        var (down, across) = (((links.Length - 1) / MostMapRows) + 1, ((links.Max(row => row.Length) - 1) / MostMapColumns) + 1);
+        static double MeanDb(IEnumerable<double> levels) => 10 * Math.Log10(levels.Average(level => double.IsFinite(level) ? Math.Pow(10, level / 10) : 0));
+        double[][] cells = [.. links.Chunk(down).Select(rows => rows.SelectMany(row => row.Index()).GroupBy(link => link.Index / across, link => link.Item).Select(MeanDb).ToArray())];
+        var columns = run.Users.Zip(run.Manifest.Items("users")).SelectMany(user =>
+            Enumerable.Range(0, (int)Math.Clamp(user.Second.Number("antennas") ?? 0, 0, Limits.AntennasPerUser)).Select(antenna => $"{user.First}/{antenna}"));
+        var x = new ChartAxis("User/transmit antenna") { Categories = [.. columns.Chunk(across).Select(names => names[0])] };
+        var y = new ChartAxis("Receive antenna") { Categories = [.. cells.Select((_, row) => $"{row * down}")] };
+        double[] levels = [.. cells.SelectMany(row => row).Where(double.IsFinite).DefaultIfEmpty()];
+        var scale = new ChartAxis("|h|² over noise", "dB") { Minimum = Math.Max(levels.Min(), levels.Max() - MapRangeDb) };
+        return Plot(
+            "channel",
+            new("Channel magnitudes", x, y, []) { Map = new(scale, cells) },
+            $"Each link as measured and whitened, with the user's whole power on it{(down * across > 1 ? $", in blocks of {down} × {across}" : "")}.");
+    }
+
+    public Figure? Spectrum()
+    {
+        var spectrum = run.Signals.Field("spectrum");
+        var hertz = spectrum.Field("frequency_hz").AsNumbers();
+        Curve Level(string label, string key) => new(label, [.. hertz.Zip(spectrum.Field(key).AsNumbers(), (x, y) => new CurvePoint(x / 1e3, y))]);
+        return hertz.Length == 0 ? null : Plot(
+            "spectrum",
+            new("Received spectrum", new("Offset from the carrier", "kHz"), new("Power per bin", "dBFS"), [Level("Data symbols", "data_dbfs"), Level("Silence", "silence_dbfs")]),
+            "The mean over antennas and frames. A peak in the silence is a spur or an interferer.");
+    }
+
+    private static double[] EigenvaluesOf(JsonNode? stored)
+    {
+        double[][] Part(string key) => [.. stored.Items(key).Select(row => row.AsNumbers())];
+        var (re, im) = (Part("re"), Part("im"));
+        var size = re.Length;
+        if (size is 0 or > Limits.AntennasPerUser || im.Length != size || re.Concat(im).Any(row => row.Length != size || !row.All(value => Math.Abs(value) <= 2)))
+        {
+            return [];
+        }
+
+        var (matrix, eigen) = (new ComplexMatrix(size, size), new HermitianEigen(size));
+        for (var at = 0; at < size * size; at++)
+        {
+            matrix[at / size, at % size] = new(re[at / size][at % size], im[at / size][at % size]);
+        }
+
+        eigen.Decompose(matrix.View);
+        return [.. eigen.Values.ToArray().Select(value => Math.Max(0, value)).OrderDescending()];
+    }
+
+    private Figure Plot(string name, Chart chart, string caption) => new(name, chart with { Subtitle = Provenance.Line(run, false), Height = TimeFigures.Height }, caption);
+}

@@ -1,0 +1,90 @@
+using Testbed.Reports.Pages;
+using Testbed.Reports.Plotting;
+using Testbed.Reports.Reading;
+
+namespace Testbed.Reports.Runs;
+
+/// <summary>A run's plots against time, all on one time axis. Each is null where the run has nothing to show in it.</summary>
+internal sealed class TimeFigures(RunFiles run)
+{
+    public const int Height = 410;
+    private const int MostInLegend = 2 * ChartSeries.DistinctColors;
+    private const int MostEventKinds = 20;
+    private const int EventSlots = 200;
+
+    public static ChartAxis SumRate { get; } = new("Sum rate", "bit/s/Hz");
+
+    public static ChartAxis GainShare { get; } = new("Gain share", "0 uniform, 1 capacity");
+
+    private ChartAxis Time => run.Frames.LastSeconds > run.Frames.FirstSeconds
+        ? new("Time", "s") { Minimum = run.Frames.FirstSeconds, Maximum = run.Frames.LastSeconds }
+        : new("Time", "s");
+
+    public Figure? Rate() => Plot(
+        "rate",
+        "Sum rate",
+        SumRate,
+        [
+            Column("Measured from samples", "measured_rate", CurveStyle.Backdrop),
+            Column("Rate", "rate", CurveStyle.Trace),
+            Column("Capacity", "capacity", CurveStyle.Reference),
+            Column("Uniform power", "uniform_rate", CurveStyle.Reference),
+        ],
+        scored: true,
+        "The rate of the covariances that each frame carried. A gap is a dropped or unscored frame.");
+
+    public Figure? Gain() => Plot(
+        "gain_share", "Gain share", GainShare, [Column("Gain share", "gain_share", CurveStyle.Trace)], scored: true, "(rate − uniform) / (capacity − uniform), frame by frame.", legend: false);
+
+    public Figure? UserRates() => PerUser("user_rates", "Rate of each user", new("Rate", "bit/s/Hz"), "rate", "Under single-user decoding, so they add up to less than the sum rate.");
+
+    public Figure? Snr() => PerUser("snr", "Signal-to-noise ratio", new("SNR", "dB"), "snr_db", "From each user's pilots.");
+
+    public Figure? CarrierOffset() => PerUser("carrier_offset", "Carrier offset", new("Carrier offset", "Hz"), "cfo_hz", "As the receiver sees it. The transmitter corrects for it.");
+
+    public Figure? Delay() => PerUser("delay", "Delay", new("Change of delay", "samples"), "delay_samples", "Since each user's first frame. A slope is sample-clock drift.", fromFirst: true);
+
+    public Figure? Faults()
+    {
+        var tracks = run.Events.Tracks;
+        if (tracks.Count == 0)
+        {
+            return null;
+        }
+
+        string[] kinds = [.. tracks.Select(track => track.Label).Distinct().Order(StringComparer.Ordinal).Take(MostEventKinds)];
+        string[] busiest = [.. tracks.GroupBy(track => track.Node).OrderByDescending(node => node.Sum(track => track.Count)).Select(node => node.Key)];
+        var named = busiest[..(busiest.Length > ChartSeries.DistinctColors ? ChartSeries.DistinctColors - 1 : busiest.Length)];
+        double[] ends = [.. tracks.SelectMany(track => track.Seconds).Append(run.Frames.FirstSeconds).Append(run.Frames.LastSeconds).Where(double.IsFinite)];
+        var span = Math.Max(ends.Max() - ends.Min(), 1e-3);
+        var nodes = tracks.Where(track => kinds.Contains(track.Label)).GroupBy(track => !named.Contains(track.Node) ? "all others" : track.Node is "" ? "whole array" : track.Node);
+        Curve[] curves =
+        [
+            .. nodes.OrderBy(node => node.Key, StringComparer.Ordinal).Select(node => new Curve(
+                node.Key,
+                [.. node.GroupBy(track => track.Label).SelectMany(kind =>
+                    EventTrack.Thin(kind.SelectMany(track => track.Seconds), span / EventSlots).Select(seconds => new CurvePoint(seconds, Array.IndexOf(kinds, kind.Key))))],
+                CurveStyle.Markers)),
+        ];
+        var time = Time with { Minimum = ends.Min() - (span / 100), Maximum = ends.Max() + (span / 100) };
+        var chart = new Chart("Stream faults", time, new("Event") { Categories = kinds }, curves) { Subtitle = Provenance.Line(run, false), Height = Math.Max(Height, 30 * kinds.Length) };
+        return new("faults", chart, "A damaged frame is dropped, and never learned from.");
+    }
+
+    private Curve Column(string label, string column, CurveStyle style, double zero = 0) =>
+        new(label, [.. run.Frames[column].Points().Select(point => point with { Y = point.Y - zero })], style);
+
+    private Figure? PerUser(string name, string title, ChartAxis y, string column, string caption, bool fromFirst = false)
+    {
+        Curve[] curves = [.. run.Users.Select((user, index) => Column(user, $"user{index}_{column}", CurveStyle.Trace, fromFirst ? run.Frames[$"user{index}_{column}"].First : 0))];
+        var legend = curves.Length <= MostInLegend;
+        return Plot(name, legend ? title : $"{title} ({curves.Length} users)", y, curves, scored: column == "rate", caption, legend, keepEmpty: true);
+    }
+
+    /// <summary>Keeping an empty curve keeps each user's colour the same from plot to plot.</summary>
+    private Figure? Plot(string name, string title, ChartAxis y, Curve[] curves, bool scored, string caption, bool legend = true, bool keepEmpty = false)
+    {
+        Curve[] filled = [.. curves.Where(curve => curve.Points.Any(point => double.IsFinite(point.Y)))];
+        return filled.Length == 0 ? null : new(name, new(title, Time, y, keepEmpty ? curves : filled) { Subtitle = Provenance.Line(run, scored), Height = Height, HasLegend = legend }, caption);
+    }
+}
