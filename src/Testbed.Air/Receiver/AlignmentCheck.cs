@@ -4,7 +4,7 @@ namespace Testbed.Air.Receiver;
 /// Notices a receive channel whose samples are shifted against the others', which no driver reports. A small shift moves
 /// the antenna's delay peak. A large one leaves its power there but wipes the peak out, which fading cannot do.
 /// </summary>
-internal sealed class AlignmentCheck(DelayProfile[] profiles, int pilots)
+internal sealed class AlignmentCheck(DelayProfile[] profiles, int pilots, int subcarriers)
 {
     private const double Memory = 0.9;
     private readonly (double Suspicion, double Peak, double Excess)[] usual = new (double, double, double)[profiles.Length];
@@ -39,7 +39,7 @@ internal sealed class AlignmentCheck(DelayProfile[] profiles, int pilots)
             var near = profile.HighestNear(reference);
             var wiped = near < Math.Max(profile.Mean + (0.08 * before.Peak), profile.SureHeight * profile.Mean / profile.Links * 0.75)
                 && Math.Sqrt(before.Peak + profile.Links) - Math.Sqrt(near) > 3.5
-                && excess > (0.5 * before.Excess / pilots) - (0.15 * profile.Links);
+                && excess - (Math.Max(0, near - profile.Mean) / subcarriers) > (0.5 * before.Excess / pilots) - (0.15 * profile.Links);
 
             // A channel that is always late has a longer cable, which does no harm.
             shifted = (moved || wiped) && before.Suspicion < 0.6 ? antenna : shifted;

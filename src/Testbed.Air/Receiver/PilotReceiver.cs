@@ -26,7 +26,7 @@ internal sealed class PilotReceiver
         Report = new(plan.Users);
         estimator = new(plan, pilots);
         channels = new(plan, tones, Measurement);
-        alignment = new(estimator.AntennaProfiles, plan.Pilots);
+        alignment = new(estimator.AntennaProfiles, plan.Pilots, plan.ActiveSubcarriers);
         noisePower = new double[plan.ReceiveAntennas];
     }
 
