@@ -13,6 +13,7 @@ internal sealed class ReceiveStream : IDisposable
     private const long SilenceLimitUs = 3_000_000;
     private const long LongestReadUs = 250_000;
     private const long LateReportUs = 10_000;
+    private static readonly TimeSpan CloseLimit = TimeSpan.FromSeconds(3);
 
     private readonly OpenDevice open;
     private readonly DeviceSetup setup;
@@ -94,13 +95,24 @@ internal sealed class ReceiveStream : IDisposable
         return new(0, Next);
     }
 
+    /// <summary>A stream whose reader is stuck in the driver is left open. The device's release closes it, should the read ever return.</summary>
     public void Dispose()
     {
         isClosed = true;
-        lock (gate)
+        if (!gate.TryEnter(CloseLimit))
+        {
+            open.Log.Warning("{Radio}: a read is stuck inside the driver, so the device stays open until the program ends", open.Name);
+            return;
+        }
+
+        try
         {
             stream.Deactivate();
             stream.Dispose();
+        }
+        finally
+        {
+            gate.Exit();
         }
     }
 

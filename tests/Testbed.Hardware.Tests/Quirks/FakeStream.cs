@@ -18,6 +18,8 @@ internal sealed unsafe class FakeStream(string name, List<string> calls) : IStre
 
     public int IdleRead { get; set; } = 10;
 
+    public Action? OnRead { get; set; }
+
     /// <summary>The most that each write takes, or its error. After the script, writes take all.</summary>
     public Queue<int> WriteLimits { get; } = [];
 
@@ -47,6 +49,7 @@ internal sealed unsafe class FakeStream(string name, List<string> calls) : IStre
 
     public int Read(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs)
     {
+        OnRead?.Invoke();
         var (result, time) = Reads.TryDequeue(out var next) ? next : (IdleRead, nextNs);
         if (time is not null && result > 0)
         {

@@ -115,5 +115,29 @@ public sealed class ReceiveTests
         Assert.Matches($"^bench: .*{cause}.*unplugged", Assert.Throws<RadioException>(() => Read(radio, 2000)).Message);
     }
 
+    [Fact]
+    public void A_reader_stuck_inside_the_driver_does_not_hold_up_the_stop()
+    {
+        using var bench = new FakeBench();
+        using SemaphoreSlim inside = new(0), freed = new(0);
+        var radio = bench.Started(Both);
+        bench.Rx.OnRead = () =>
+        {
+            inside.Release();
+            freed.Wait();
+        };
+        Thread reader = new(() => radio.Receive(buffer, Timeout)), stopper = new(radio.Dispose);
+        reader.Start();
+        inside.Wait(TestContext.Current.CancellationToken);
+        stopper.Start();
+        var hasStopped = stopper.Join(TimeSpan.FromSeconds(20));
+        freed.Release();
+        reader.Join();
+
+        Assert.True(hasStopped);
+        Assert.Equal(["deactivate tx", "close tx", "release"], bench.Calls[^3..]);
+        Assert.Contains("stuck inside the driver", bench.Log);
+    }
+
     private Radio.Received[] Read(Soapy.SoapyRadio radio, int count) => [.. Enumerable.Range(0, count).Select(_ => radio.Receive(buffer, Timeout))];
 }
