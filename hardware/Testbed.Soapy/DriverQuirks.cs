@@ -23,6 +23,7 @@ internal sealed record DriverQuirks(string Name)
             HidesGapsInReads = false,
             HasReceiveStatus = false,
             RateRangeFollowsMasterClock = true,
+            StreamSetupResetsFilters = true,
         },
         new("lime")
         {
@@ -69,6 +70,9 @@ internal sealed record DriverQuirks(string Name)
 
     /// <summary>The listed rates are those of the present master clock, which setting a rate may move.</summary>
     public bool RateRangeFollowsMasterClock { get; private init; }
+
+    /// <summary>A two-channel stream moves a B210's master clock. That opens the analog filters, while the bandwidth reads back as before.</summary>
+    public bool StreamSetupResetsFilters { get; private init; }
 
     /// <summary>The receiver then runs on the transmitter's oscillator, and its own lock sensor means nothing.</summary>
     public bool SharesLoAtEqualFrequencies { get; private init; }

@@ -72,6 +72,17 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
         }
     }
 
+    public void RestoreBandwidth()
+    {
+        if (wanted.BandwidthHz is { } bandwidthHz)
+        {
+            foreach (var channel in Channels)
+            {
+                device.SetBandwidth(direction, channel, bandwidthHz);
+            }
+        }
+    }
+
     /// <summary>Call it once both directions are applied: tuning one channel may move another.</summary>
     public ChainSettings ReadBack(double sampleRateHz)
     {

@@ -55,6 +55,8 @@ internal sealed class DeviceSetup
     /// <summary>Checks that nothing has retuned the device since.</summary>
     public void RequireTuning() => Array.ForEach(chains, chain => chain.RequireTuning(Settings.SampleRateHz));
 
+    public void RestoreBandwidth() => Array.ForEach(chains, chain => chain.RestoreBandwidth());
+
     private void CheckDirections(OpenDevice open, RadioSettings wanted)
     {
         if (chains.Length == 0)

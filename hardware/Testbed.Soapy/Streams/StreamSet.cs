@@ -31,6 +31,11 @@ internal sealed class StreamSet : IDisposable
             }
 
             clockStream = setup.ClockChannel is { } channel ? open.Device.SetupStream(Direction.Rx, [channel]) : null;
+            if (open.Quirks.StreamSetupResetsFilters)
+            {
+                setup.RestoreBandwidth();
+            }
+
             setup.Clock.ArmPps();
         }
         catch (SoapyException)

@@ -62,6 +62,16 @@ public sealed class SetupTests : IDisposable
     }
 
     [Fact]
+    public void The_bandwidth_outlasts_the_change_of_master_clock_that_comes_with_a_B210s_streams()
+    {
+        Dictionary<(Direction, int), double> filters = [];
+        bench.Device.WhenForAnyArgs(device => device.SetBandwidth(default, 0, 0)).Do(call => filters[(call.ArgAt<Direction>(0), call.ArgAt<int>(1))] = call.ArgAt<double>(2));
+        bench.Device.WhenForAnyArgs(device => device.SetupStream(default, [])).Do(_ => filters.Clear());
+        bench.Radio.Configure(new(1e6) { Receive = Chain with { BandwidthHz = 2e6 }, Transmit = Chain with { BandwidthHz = 2e6 } });
+        Assert.Equal([2e6, 2e6, 2e6, 2e6], filters.Values);
+    }
+
+    [Fact]
     public void Lime_counts_time_by_the_rate_it_was_last_asked_for()
     {
         using var lime = new FakeBench("lime") { NowNs = 1_000_000_000_000 };
