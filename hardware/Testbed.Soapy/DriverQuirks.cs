@@ -32,6 +32,7 @@ internal sealed record DriverQuirks(string Name)
             TimeUsesRequestedRate = true,
             SharesLoAtEqualFrequencies = true,
             MayCallFirstBurstLate = true,
+            StatusHasEventTime = false,
             Underflow = UnderflowMeaning.EmptyQueue,
         },
         new("limesuiteng")
@@ -41,6 +42,7 @@ internal sealed record DriverQuirks(string Name)
             ClockNeedsReceiver = true,
             TimeUsesRequestedRate = true,
             SharesLoAtEqualFrequencies = true,
+            StatusHasEventTime = false,
             Underflow = UnderflowMeaning.LatePackets,
         },
     ];
@@ -78,6 +80,9 @@ internal sealed record DriverQuirks(string Name)
     public bool SharesLoAtEqualFrequencies { get; private init; }
 
     public bool MayCallFirstBurstLate { get; private init; }
+
+    /// <summary>False where a status is a polled counter, stamped with the newest sample handed to the device: that of a burst still to come.</summary>
+    public bool StatusHasEventTime { get; private init; } = true;
 
     public UnderflowMeaning Underflow { get; private init; }
 

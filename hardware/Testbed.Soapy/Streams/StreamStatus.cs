@@ -33,5 +33,5 @@ internal sealed class StreamStatus(OpenDevice open, IStream stream, double tickR
     public StreamEvent As(StreamEventKind kind) => new(
         kind,
         BitOperations.IsPow2(channelMask) ? BitOperations.Log2(channelMask) : null,
-        (flags & StreamFlags.HasTime) != 0 ? SoapyTime.NsToTicks(timeNs, tickRateHz) : null);
+        open.Quirks.StatusHasEventTime && (flags & StreamFlags.HasTime) != 0 ? SoapyTime.NsToTicks(timeNs, tickRateHz) : null);
 }

@@ -152,6 +152,18 @@ public sealed class TransmitTests
         Assert.Equal(1, LateEvents());
     }
 
+    [Fact]
+    public void The_time_on_Limes_status_is_that_of_the_newest_burst_and_so_is_not_passed_on()
+    {
+        using var bench = new FakeBench("lime");
+        var radio = bench.Started(Transmitter);
+        radio.Transmit(buffer, 0, 5, Time, endsBurst: true, Timeout);
+        radio.Transmit(buffer, 0, 5, Time + 20_000, endsBurst: true, Timeout);
+        bench.NowNs = 1000 * (Time + 100);
+        bench.Tx.Statuses.Enqueue((StreamError.TimeError, 0, 1000 * (Time + 20_509)));
+        Assert.Equal([new(StreamEventKind.LateBurst)], bench.Events());
+    }
+
     [Theory]
     [InlineData("lime", true, null)]
     [InlineData("lime", false, StreamEventKind.Underflow)]
