@@ -37,7 +37,7 @@ internal static class Rehearsal
         frames = 16
         radio = { subbands = {{experiment.Frame.Subbands}}, search_time = 0.003 }
         frame = { fft_size = {{experiment.Frame.FftSize}}, active_subcarriers = {{experiment.Frame.ActiveSubcarriers}} }
-        learner = { algorithm = "{{experiment.Learner.Algorithm}}", step = "{{experiment.Learner.Step}}" }
+        learner = { algorithm = "{{experiment.Learner.Algorithm}}", step = "{{experiment.Learner.Step}}", feedback = "{{(experiment.Frame.HasReversePilots ? "tdd" : "receiver")}}" }
         estimator = { tones_per_subband = {{experiment.Estimator.TonesPerSubband ?? 2}} }
         emulator = { faults = "silent-drop:frame=8:for=0.001:rate=1" }
         receiver = [{ antennas = {{experiment.ReceiveAntennas}} }]

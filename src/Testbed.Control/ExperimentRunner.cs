@@ -22,6 +22,11 @@ public static class ExperimentRunner
     public static RunResult Run(ExperimentDocument document, RunOptions options, CancellationToken cancel = default)
     {
         var experiment = document.ReadAll(() => Experiment.Read(document));
+        if (experiment.Calibration.Profile is not null && options.Calibration is null)
+        {
+            throw document.Root.Table("calibration").Error("profile", "is set, but nothing would apply it. Pass the run's options through StoredCalibration.Apply.");
+        }
+
         RunFolder.RequireUnused(options.Folder);
         using var log = new RunLog(options.Log);
         using var rig = RadioRig.Open(experiment, options.OpenRadio, log.Logger, cancel);
@@ -45,6 +50,7 @@ public static class ExperimentRunner
             {
                 options.Started?.Invoke(folder);
                 var corrections = options.Calibration?.Invoke(rig, folder, log.Logger) ?? Corrections.None(experiment);
+                output.Extras["calibration"] = corrections.Source;
                 using var uplink = new Uplink(experiment, rig, corrections, output.Events, cancel);
                 RunLoop(experiment, options, uplink, output, recording, log.Logger, cancel);
             }
@@ -62,6 +68,8 @@ public static class ExperimentRunner
 
         var learner = options.Learner?.Invoke(tones.Layout) ?? Learners.Create(experiment.Learner, tones.Layout);
         var processor = output.StartScoring(plan, tones, uplink.ReceiveChains, learner, realTime: !uplink.Array.HasVirtualTime);
+        output.Extras["feedback"] = uplink.Downlink is null ? "receiver" : "tdd";
+        processor.Feedback = uplink.Downlink is null ? null : Tdd.TddStart.Run(experiment, uplink, tones, log, cancel);
         var fields = RecordedSetup.ToFields(experiment.Seed, plan, tones, uplink.AntennaDelays, uplink.Corrections);
         var files = recording is null ? null : new SigmfRecorder(output.Folder[RunRecorder.BaseName], recording with { Fields = fields });
         try

@@ -29,11 +29,16 @@ internal sealed record Experiment
 
     public required SafetyLimits Limits { get; init; }
 
+    public required CalibrationOptions Calibration { get; init; }
+
     public required IReadOnlyList<Node> Receivers { get; init; }
 
     public required IReadOnlyList<Node> Users { get; init; }
 
     public int ReceiveAntennas => Receivers.Sum(receiver => receiver.Antennas);
+
+    /// <summary>The array's mean power while it sends: that of the strongest user, and so within the limits.</summary>
+    public double ReversePowerDbfs => Users.Max(user => user.PowerDbfs);
 
     public static Experiment Read(ExperimentDocument document)
     {
@@ -57,9 +62,15 @@ internal sealed record Experiment
             Frame = FrameReader.Read(root),
             Estimator = EstimatorOptions.Read(root.Table("estimator")),
             Learner = LearnerReader.Read(root.Table("learner"), seed, frames),
+            Calibration = CalibrationOptions.Read(root.Table("calibration"), radio),
             StopGap = root.Table("learner").OptionalNumber("stop_gap", 0, 1e6),
             RecordsCi16 = root.Table("record").Choice("datatype", "cf32", "cf32", "ci16", "cf32_le", "ci16_le").StartsWith("ci16", StringComparison.Ordinal),
         };
+        if (experiment.Frame.HasReversePilots && users.FirstOrDefault(user => user.DeviceName != user.Name) is { } guest)
+        {
+            throw root.Table("learner").Error("feedback", $"cannot be \"tdd\": user \"{guest.Name}\" is on a receiver's device, so it cannot receive reverse pilots. Give it its own.");
+        }
+
         FrameReader.Check(root, experiment.Plan(radio.SampleRateHz), experiment.Estimator);
         return experiment;
     }

@@ -30,6 +30,7 @@ internal static class FrameReader
             SilenceSymbols = table.OptionalInteger("silence_symbols", 1, 10_000),
             Pilots = table.OptionalInteger("pilots", 2, 64),
             DataSymbols = table.OptionalInteger("data_symbols", 1, 100_000),
+            HasReversePilots = root.Table("learner").Choice("feedback", "receiver", "receiver", "tdd") == "tdd",
         };
     }
 

@@ -16,6 +16,11 @@ internal sealed record Node(string Name, int TableIndex, IReadOnlyList<int> Chan
 
     public double? GainDb { get; init; }
 
+    /// <summary>For the way back, where a receiver transmits and a user receives.</summary>
+    public string? ReversePort { get; init; }
+
+    public double? ReverseGainDb { get; init; }
+
     /// <summary>A user's mean power while it sends, summed over its antennas.</summary>
     public double PowerDbfs { get; init; } = -18;
 

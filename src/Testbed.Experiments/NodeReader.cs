@@ -14,6 +14,7 @@ internal static class NodeReader
         {
             var node = ReadNode(table, index, table.Text("name", $"rx{index}"), Limits.ReceiveAntennas);
             limits.CheckGain(table, "gain_db", node, transmits: false);
+            limits.CheckGain(table.Where("reverse_gain_db"), node.ReverseGainDb, transmits: true);
             if (receivers.Find(other => SameDevice(other, node)) is { } twin)
             {
                 throw table.Error("device", $"is also receiver \"{twin.Name}\". List all its channels in one [[receiver]].");
@@ -38,6 +39,7 @@ internal static class NodeReader
         var count = table.Integer("count", 1, 1, Limits.Users);
         var node = ReadNode(table, index, name ?? "user", Limits.AntennasPerUser) with { PowerDbfs = table.Number("power_dbfs", -18, -80, -3, Unit.Decibels) };
         limits.CheckGain(table, "gain_db", node, transmits: true);
+        limits.CheckGain(table.Where("reverse_gain_db"), node.ReverseGainDb, transmits: false);
         limits.CheckPower(table, node);
         var host = receivers.Find(other => SameDevice(other, node));
         if (table.OptionalText("shares") is { } shared)
@@ -84,6 +86,8 @@ internal static class NodeReader
             Device = device is "" ? throw table.Error("device", "is empty. Name a device, or leave the key out to emulate one.") : device,
             Port = table.OptionalText("port"),
             GainDb = table.OptionalNumber("gain_db", -100, 200, Unit.Decibels),
+            ReversePort = table.OptionalText("reverse_port"),
+            ReverseGainDb = table.OptionalNumber("reverse_gain_db", -100, 200, Unit.Decibels),
         };
     }
 

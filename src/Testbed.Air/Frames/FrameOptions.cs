@@ -19,4 +19,7 @@ internal sealed record FrameOptions
     public int? Pilots { get; init; }
 
     public int? DataSymbols { get; init; }
+
+    /// <summary>Whether the array answers each frame with pilots of its own, for TDD.</summary>
+    public bool HasReversePilots { get; init; }
 }

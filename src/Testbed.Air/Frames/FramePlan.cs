@@ -8,6 +8,7 @@ internal sealed class FramePlan
 {
     private const int IdleSymbols = 2;
     private readonly int[] firstColumns;
+    private readonly FrameOptions reverse;
 
     public FramePlan(FrameOptions options, double sampleRateHz, int receiveAntennas, IReadOnlyList<int> userAntennas)
     {
@@ -27,7 +28,9 @@ internal sealed class FramePlan
         var leastData = Math.Max(24, 2 * receiveAntennas);
         Pilots = options.Pilots ?? ((4 * TransmitAntennas) + (options.DataSymbols ?? leastData) <= room ? 4 : 2);
         DataSymbols = options.DataSymbols ?? Math.Clamp(room - (Pilots * TransmitAntennas), leastData, Math.Max(64, leastData));
-        PeriodSamples = Math.Max(wanted, BurstSamples + (IdleSymbols * SymbolSamples));
+        reverse = options with { HasReversePilots = false, SilenceSymbols = Math.Max(SilenceSymbols, userAntennas.Max() + 2), Pilots = Pilots };
+        ReverseSamples = options.HasReversePilots ? Reverse(0).ProbeSamples : 0;
+        PeriodSamples = Math.Max(wanted, BurstSamples + ReverseSamples + (IdleSymbols * SymbolSamples));
     }
 
     public double SampleRateHz { get; }
@@ -53,6 +56,9 @@ internal sealed class FramePlan
 
     public int PeriodSamples { get; }
 
+    /// <summary>The length of the array's answer, which follows a frame or a probe at once. 0 without TDD.</summary>
+    public int ReverseSamples { get; }
+
     public int Users => UserAntennas.Count;
 
     public int TransmitAntennas => firstColumns[^1];
@@ -71,6 +77,9 @@ internal sealed class FramePlan
 
     /// <summary>The FFT window opens this far into a symbol: mid-prefix, so that early and late paths both fit.</summary>
     public int WindowOffset => PrefixSamples / 2;
+
+    /// <summary>The array's answer as a user sees it: a probe from one sender that has all the array's antennas.</summary>
+    public FramePlan Reverse(int user) => new(reverse, SampleRateHz, UserAntennas[user], [ReceiveAntennas]);
 
     public int FirstColumn(int user) => firstColumns[user];
 

@@ -25,6 +25,7 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
         {
             cancel.ThrowIfCancellationRequested();
             uplink.CatchUp();
+            uplink.Downlink?.DropBacklog();
             if (uplink.Links.FirstOrDefault(link => !link.IsLocked) is { } missing)
             {
                 Search(missing);

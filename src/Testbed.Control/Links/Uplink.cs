@@ -33,6 +33,7 @@ internal sealed class Uplink : IDisposable
         Schedule = new(Plan, Array, experiment.Radio.LeadSeconds);
         Search = new(Plan, rig, Array, experiment.Radio.SearchSeconds);
         monitor = new(Plan, rig, Array, Schedule, events);
+        Downlink = Plan.ReverseSamples > 0 ? new(experiment, rig, this, cancel) : null;
     }
 
     public FramePlan Plan { get; }
@@ -48,6 +49,9 @@ internal sealed class Uplink : IDisposable
     public UserSearch Search { get; }
 
     public EventLog Events { get; }
+
+    /// <summary>Null without TDD.</summary>
+    public Tdd.Downlink? Downlink { get; }
 
     public IReadOnlyList<UserLink> Links => links;
 
@@ -70,6 +74,8 @@ internal sealed class Uplink : IDisposable
                 writer.Add(links[user].Device.Radio, builders[user].Burst, Length(ticket), ticket.Links[user].SendTime(ticket.Start));
             }
         }
+
+        Downlink?.Queue(ticket, writer);
 
         // Not every driver reports a late burst, but this much lateness is plain to see from here.
         if (Array.Latest > ticket.Start)
@@ -143,6 +149,7 @@ internal sealed class Uplink : IDisposable
         if (!stopped)
         {
             stopped = true;
+            Downlink?.Dispose();
             rig.Stop(device => device.Receiver is null);
             Array.Dispose();
             rig.Stop(_ => true);

@@ -93,10 +93,11 @@ internal sealed class ClosedLoop(Experiment experiment, Uplink uplink, FrameProc
 
     private void FinishFrame(FrameTicket ticket)
     {
-        var end = ticket.Start + uplink.Plan.BurstSamples;
+        var end = ticket.Start + uplink.Plan.BurstSamples + uplink.Plan.ReverseSamples;
         uplink.Array.Expect(end);
         processor.Receiver.Receive(Source, ticket);
         Recorder?.ReadTo(end);
+        uplink.Downlink?.Receive(ticket);
         uplink.Reach(end, queued);
         uplink.Track(ticket, processor.Receiver.Report);
         ticket.Lead = (int)(uplink.Schedule.NextPeriod - ticket.Period);

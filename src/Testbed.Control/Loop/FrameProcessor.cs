@@ -19,6 +19,9 @@ internal sealed class FrameProcessor(Experiment experiment, FrameReceiver receiv
 
     public CovarianceProfile Covariances => learner.Covariances;
 
+    /// <summary>Where set, the learner gets what the users work out for themselves, and not the receiver's channel estimates.</summary>
+    public Tdd.UserFeedback? Feedback { get; set; }
+
     public int DroppedInARow { get; private set; }
 
     /// <summary>Learns from the frame just received, unless it is damaged.</summary>
@@ -39,9 +42,10 @@ internal sealed class FrameProcessor(Experiment experiment, FrameReceiver receiv
 
         (used, DroppedInARow) = (used + 1, 0);
         receiver.Accept(ticket);
-        learner.Update(receiver.Measurement);
+        var measurement = Feedback?.Form(receiver.Measurement) ?? receiver.Measurement;
+        learner.Update(measurement);
         RequireFeasible(learner.Covariances);
-        guarantee.Add(learner, receiver.Measurement, report.MeasuredRate);
+        guarantee.Add(learner, measurement, report.MeasuredRate);
     }
 
     /// <summary>Hands the frame on to be scored. This can wait until the next frame is on its way.</summary>

@@ -35,9 +35,15 @@ internal sealed class Replay
         var original = Experiment.Read(ExperimentDocument.Load(file));
         Document = ExperimentDocument.Load(file, settings);
         var changed = Document.ReadFirst(() => Experiment.Read(Document));
+        if (changed.Frame.HasReversePilots)
+        {
+            throw new InputException("TDD cannot be replayed: a recording holds the array's samples, not the users'. "
+                + "With --set learner.feedback=receiver, the estimators run on the samples and the learner on the channels measured from them.");
+        }
+
         setup = RecordedSetup.Read(capture, original.Users.Select(user => user.Antennas));
         Experiment = changed with { Seed = setup.Seed, Frame = setup.Frame, Radio = changed.Radio with { SampleRateHz = capture.First.SampleRateHz ?? changed.Radio.SampleRateHz } };
-        learnerChanged = changed.Learner != original.Learner || (string?)Manifest["algorithm"] != original.Learner.Algorithm;
+        learnerChanged = changed.Learner != original.Learner || original.Frame.HasReversePilots || (string?)Manifest["algorithm"] != original.Learner.Algorithm;
     }
 
     public ExperimentDocument Document { get; }
@@ -67,7 +73,9 @@ internal sealed class Replay
                 log.Logger.Warning("{Warning}", warning);
             }
 
-            var chains = (recalibrate?.Invoke(output.Folder, log.Logger) ?? new(setup.ReceiveChains, [])).ReceiveWith(setup.AntennaDelays);
+            var corrections = recalibrate?.Invoke(output.Folder, log.Logger) ?? new(setup.ReceiveChains, []) { Source = new() { ["profile"] = "as recorded" } };
+            output.Extras["calibration"] = corrections.Source;
+            var chains = corrections.ReceiveWith(setup.AntennaDelays);
             var tones = new ToneMap(plan, Experiment.Estimator.TonesPerSubband ?? setup.TonesPerSubband);
             var learner = Learners.Create(Experiment.Learner, tones.Layout);
             var offline = learnerChanged ? new LearnerOnMeasuredChannels(learner, tones.Layout, plan.Pilots) : null;

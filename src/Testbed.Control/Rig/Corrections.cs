@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Testbed.Air;
 using Testbed.Experiments;
 
@@ -6,6 +7,12 @@ namespace Testbed.Control.Rig;
 /// <summary>A correction for each antenna of the array, and for each antenna of each user.</summary>
 internal sealed record Corrections(IReadOnlyList<ChainCorrection> Receive, IReadOnlyList<IReadOnlyList<ChainCorrection>> Transmit)
 {
+    /// <summary>For TDD: a ratio for each antenna of the array, and then for each antenna of each user. Null if none was calibrated.</summary>
+    public IReadOnlyList<ChainRatio>? Reciprocity { get; init; }
+
+    /// <summary>Where the corrections came from, for the summary.</summary>
+    public JsonObject? Source { get; init; }
+
     public static Corrections None(Experiment experiment) => new(
         [.. Enumerable.Repeat(ChainCorrection.None, experiment.ReceiveAntennas)],
         [.. experiment.Users.Select(user => Enumerable.Repeat(ChainCorrection.None, user.Antennas).ToArray())]);

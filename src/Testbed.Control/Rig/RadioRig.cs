@@ -95,7 +95,7 @@ internal sealed class RadioRig : IDisposable
         foreach (var device in devices)
         {
             cancel.ThrowIfCancellationRequested();
-            device.Configure(device.Wanted(options), experiment.Limits);
+            device.Configure(experiment.Frame.HasReversePilots ? device.WantedBothWays(options) : device.Wanted(options), experiment.Limits);
             if (Math.Abs((device.Settings.SampleRateHz / SampleRateHz) - 1) > RateTolerance)
             {
                 throw new InputException($"{device.Name} runs at {device.Settings.SampleRateHz} S/s but {devices[0].Name} at {SampleRateHz} S/s. Set a radio.sample_rate that both support.");

@@ -25,6 +25,14 @@ internal sealed class RigDevice(string name, IRadio radio, Node? receiver, Node?
         return new(options.SampleRateHz) { Receive = Chain(receiver), Transmit = Chain(user), ClockSource = options.ClockSource, TimeSource = options.TimeSource };
     }
 
+    /// <summary>The same, with the way back added where the device has that direction free.</summary>
+    public RadioSettings WantedBothWays(RadioOptions options)
+    {
+        var (forward, node) = (Wanted(options), (receiver ?? user)!);
+        var back = (forward.Receive ?? forward.Transmit)! with { GainDb = node.ReverseGainDb, Port = node.ReversePort };
+        return forward with { Receive = forward.Receive ?? back, Transmit = forward.Transmit ?? back };
+    }
+
     /// <summary>Configures the radio, and holds what it really took to the limits: defaults and coerced values count too.</summary>
     public void Configure(RadioSettings wanted, SafetyLimits limits)
     {

@@ -84,6 +84,15 @@ internal sealed class DeviceReader : IDisposable
         return copied == end - start;
     }
 
+    /// <summary>Drops what has come in so far, so that a radio on the wall clock does not overflow.</summary>
+    public void DropBacklog(CancellationToken cancel)
+    {
+        if (!info.HasVirtualTime && Latest is var newest and not long.MinValue)
+        {
+            Read(newest, newest, null, 0, cancel);
+        }
+    }
+
     public void Dispose()
     {
         stop.Cancel();
