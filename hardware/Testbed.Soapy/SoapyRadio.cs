@@ -42,6 +42,9 @@ internal sealed class SoapyRadio : IRadio
 
     public RadioInfo Info { get; private set; }
 
+    /// <summary>For what a radio has no word for, such as a simulator's cabling.</summary>
+    public IDevice Device => open.Device;
+
     public RadioSettings Configure(RadioSettings wanted)
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);

@@ -31,12 +31,13 @@ internal sealed class BackEnds : IDisposable
     /// <summary>Whether every radio is emulated in this process, in virtual time.</summary>
     public bool IsEmulated { get; }
 
+    public bool HasRealRadio => Experiment.Receivers.Concat(Experiment.Users).Any(node => node.Device is { } device && !NamesSimulator(device));
+
     public IChannelTruth? Truth => IsEmulated ? Emulator.Truth : null;
 
     /// <summary>Refuses, before any driver is loaded, to transmit on a device that is not named as the simulator.</summary>
     public void RequireConsent(bool mayTransmit)
     {
-        static bool NamesSimulator(string device) => SoapySDRSharp.Kwargs.Parse(device).Any(pair => pair is { Key: "driver" or "remote:driver", Value: "testbed" });
         if (!mayTransmit && Experiment.Users.FirstOrDefault(user => user.Device is { } device && !NamesSimulator(device)) is { } real)
         {
             throw RadioRig.NeedsConsent(real.Name);
@@ -48,6 +49,8 @@ internal sealed class BackEnds : IDisposable
         : Emulator.Open(request.Name, request.Log);
 
     public void Dispose() => moduleFolder?.Delete(recursive: true);
+
+    private static bool NamesSimulator(string device) => SoapySDRSharp.Kwargs.Parse(device).Any(pair => pair is { Key: "driver" or "remote:driver", Value: "testbed" });
 
     /// <summary>The module reads its scene from a file, which must hold the --set overrides too.</summary>
     private string ModuleDevice(string node)

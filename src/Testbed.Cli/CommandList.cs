@@ -9,6 +9,7 @@ internal static class CommandList
     public static Command[] Create(Terminal terminal, CancellationToken interrupt) =>
     [
         InitCommand.Create(terminal),
+        CalibrateCommand.Create(terminal, interrupt),
         RunCommand.Create(terminal, interrupt),
         ReplayCommand.Create(terminal, interrupt),
         SweepCommand.Create(terminal, interrupt),

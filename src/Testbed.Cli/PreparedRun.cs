@@ -1,3 +1,4 @@
+using Testbed.Calibration;
 using Testbed.Control;
 using Testbed.Experiments;
 
@@ -21,12 +22,13 @@ internal sealed class PreparedRun : IDisposable
     public RunOptions Options(bool mayTransmit, bool record, CancellationToken interrupt)
     {
         BackEnds.RequireConsent(mayTransmit);
+        var options = StoredCalibration.Apply(Document, new(BackEnds.Open));
         if (!BackEnds.IsEmulated)
         {
             Rehearsal.Run(BackEnds.Experiment, record, interrupt);
         }
 
-        return new(BackEnds.Open)
+        return options with
         {
             MayTransmit = mayTransmit,
             Record = record,

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Testbed.Calibration;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
 using Testbed.Control.Recording;
@@ -20,7 +21,7 @@ internal static class ReplayCommand
         {
             Expectation[] expectations = [.. parsed.GetValue(expect)!.Select(Expectation.Parse)];
             var replay = new Replay(parsed.GetValue(run)!, parsed.GetValue(set)!);
-            var result = ProgressDisplay.Show(terminal, (log, progress) => replay.Run(parsed.GetValue(folder), log, progress, null, interrupt));
+            var result = ProgressDisplay.Show(terminal, (log, progress) => replay.Run(parsed.GetValue(folder), log, progress, StoredCalibration.For(replay), interrupt));
             ReportCommand.TryWrite(result.Folder, terminal);
             return SummaryText.Conclude(terminal, result, parsed.GetValue(json), expectations);
         });

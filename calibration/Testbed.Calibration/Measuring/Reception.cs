@@ -1,0 +1,131 @@
+using System.Numerics;
+using Testbed.Air.Acquisition;
+using Testbed.Dsp;
+
+namespace Testbed.Calibration.Measuring;
+
+/// <summary>A sounding as one radio received it: its carrier offset, its timing, and each link's response.</summary>
+internal sealed class Reception
+{
+    private const double SureDeviations = 6;
+    private readonly IqBuffer samples;
+    private readonly int first;
+    private readonly Iq[,][][] halves;
+
+    /// <param name="sounding">What was sent.</param>
+    /// <param name="samples">What came.</param>
+    /// <param name="first">Where the preamble puts the start of the training.</param>
+    /// <param name="roughTurnsPerSample">The carrier offset according to the preamble.</param>
+    public Reception(Sounding sounding, IqBuffer samples, int first, double roughTurnsPerSample)
+    {
+        (Sounding, this.samples, this.first) = (sounding, samples, first);
+        TurnsPerSample = AcrossCycles(WithinSlots(roughTurnsPerSample));
+        Parts = new(sounding, samples, first, TurnsPerSample);
+        halves = new Iq[Antennas, sounding.Slots.Count][][];
+        foreach (var (antenna, slot) in Links)
+        {
+            halves[antenna, slot] = [Mean(antenna, slot, 0), Mean(antenna, slot, 1)];
+        }
+    }
+
+    public Sounding Sounding { get; }
+
+    public Components Parts { get; }
+
+    /// <summary>The carrier offset.</summary>
+    public double TurnsPerSample { get; }
+
+    public int Antennas => samples.Channels;
+
+    /// <summary>The start of the burst on the sender's clock.</summary>
+    public long SentTime { get; init; }
+
+    /// <summary>The start of the burst on this radio's clock, to the nearest sample or so.</summary>
+    public long ArrivalTime { get; init; }
+
+    public IEnumerable<(int Antenna, int Slot)> Links => Enumerable.Range(0, Antennas * Sounding.Slots.Count).Select(link => Math.DivRem(link, Sounding.Slots.Count));
+
+    /// <summary>Two independent estimates of a link's response, in each bin.</summary>
+    public Iq[][] Halves(int antenna, int slot) => halves[antenna, slot];
+
+    public Components Mirrored() => new(Sounding, samples, first, TurnsPerSample, mirrored: true);
+
+    /// <summary>The receiver's stamp less the sender's, for the strongest path.</summary>
+    public double TransitSamples() => (ArrivalTime - SentTime) + PeakSearch.Find(Sounding.Prefix / 4, delay =>
+    {
+        Iq[] ramp = [.. Enumerable.Range(0, Sounding.Bins).Select(bin => Iq.FromTurns(-Sounding.Frequency(bin) * delay))];
+        return Links.Sum(link => (double)(IqMath.Correlate(halves[link.Antenna, link.Slot][0], ramp) + IqMath.Correlate(halves[link.Antenna, link.Slot][1], ramp)).Power);
+    });
+
+    /// <summary>A link's received power in units of full scale, with the noise taken out.</summary>
+    public double Power(int antenna, int slot) =>
+        (Enumerable.Range(0, Sounding.Cycles).Average(cycle => IqMath.Energy(Parts.Signal(antenna, cycle, slot))) / Sounding.Bins) - Error(antenna, slot);
+
+    /// <summary>The noise within the sounded band, from the longer of the silences around the burst.</summary>
+    public double NoisePower(int antenna)
+    {
+        var (before, after) = (first - Preamble.BurstSamples, samples.Length - first - Sounding.TrainingSamples - (2 * Sounding.Prefix));
+        var silence = before > after ? samples[antenna][..before] : samples[antenna][^after..];
+        return ((IqMath.Energy(silence) / silence.Length) - Math.Pow(DcOffset.Of(silence).Value.Magnitude, 2)) * Sounding.Bins / Sounding.Period;
+    }
+
+    /// <summary>Whether a link stands out of the noise: summed in phase for a faint one, or by power for a fading one.</summary>
+    public bool Hears(int antenna, int slot)
+    {
+        var noise = Error(antenna, slot);
+        return IqMath.Correlate(halves[antenna, slot][0], halves[antenna, slot][1]).I > SureDeviations * noise * Math.Sqrt(2.0 * Sounding.Bins) / Sounding.Cycles
+            || Power(antenna, slot) > SureDeviations * noise * Math.Sqrt(2.0 / Sounding.Bins / Sounding.Cycles);
+    }
+
+    /// <summary>The power of noise and distortion in one bin of one cycle.</summary>
+    private double Error(int antenna, int slot) => Enumerable.Range(0, Sounding.Cycles).Average(cycle => IqMath.Energy(Parts.Noise(antenna, cycle, slot))) / Sounding.Bins;
+
+    /// <summary>Refines the offset from the turn between one symbol and the next.</summary>
+    private double WithinSlots(double turnsPerSample)
+    {
+        var (sum, step) = (Complex.Zero, Sounding.SymbolSamples);
+        for (var antenna = 0; antenna < Antennas; antenna++)
+        {
+            for (var at = first; at < first + Sounding.TrainingSamples; at += Sounding.SlotSamples)
+            {
+                sum += IqMath.Correlate(samples[antenna].Slice(at + step, Sounding.SlotSamples - step), samples[antenna][at..]);
+            }
+        }
+
+        return turnsPerSample + (Math.IEEERemainder((sum.Phase / Math.Tau) - (1.0 / Sounding.Repeats) - (turnsPerSample * step), 1) / step);
+    }
+
+    /// <summary>Refines it further over ever longer lags, each short enough for the last to settle its whole turns.</summary>
+    private double AcrossCycles(double turnsPerSample)
+    {
+        var (parts, perCycle, longest) = (new Components(Sounding, samples, first, turnsPerSample), 0.0, Math.Max(1, 2 * Sounding.Cycles / 3));
+        for (var lag = 1; ; lag = Math.Min(4 * lag, longest))
+        {
+            var sum = Complex.Zero;
+            foreach (var (antenna, slot) in Links)
+            {
+                for (var cycle = lag; cycle < Sounding.Cycles; cycle++)
+                {
+                    sum += IqMath.Correlate(parts.Signal(antenna, cycle, slot), parts.Signal(antenna, cycle - lag, slot));
+                }
+            }
+
+            perCycle += Math.IEEERemainder((sum.Phase / Math.Tau) - (perCycle * lag), 1) / lag;
+            if (lag == longest)
+            {
+                return turnsPerSample + (perCycle * Sounding.Cycles / Sounding.TrainingSamples);
+            }
+        }
+    }
+
+    private Iq[] Mean(int antenna, int slot, int half)
+    {
+        var mean = new Iq[Sounding.Bins];
+        for (var cycle = half; cycle < Sounding.Cycles; cycle += 2)
+        {
+            IqMath.AddScaled(Parts.Signal(antenna, cycle, slot), new(2f / Sounding.Cycles, 0), mean);
+        }
+
+        return mean;
+    }
+}

@@ -1,0 +1,182 @@
+using Testbed.Air.Acquisition;
+using Testbed.Air.Frames;
+using Testbed.Control.Rig;
+using Testbed.Dsp;
+using Testbed.Radio;
+using Testbed.Radio.Pipeline;
+
+namespace Testbed.Calibration.Measuring;
+
+/// <summary>Some radios streaming, from one tuning to the next. Each sounding finds its own timing, so their clocks may be unrelated.</summary>
+internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposable
+{
+    private const int MostSetbacks = 6;
+    private const int LeastLeadSamples = 4096;
+    private const double WallLeadSeconds = 0.03;
+    private const double MostLeadSeconds = 0.25;
+    private const long MostSamplesHeld = 1 << 27;
+    private readonly Dictionary<RigDevice, Listener> listeners = [];
+    private readonly List<RigDevice> started = [];
+    private readonly BurstWriter writer = new();
+
+    /// <summary>Whether the mixer corrections known so far are applied at both ends.</summary>
+    public bool Corrects { get; init; } = true;
+
+    /// <summary>The first radio's clock when all had started.</summary>
+    public long StartTime { get; private set; }
+
+    public void Start(IEnumerable<RigDevice> devices)
+    {
+        foreach (var device in devices)
+        {
+            cancel.ThrowIfCancellationRequested();
+            started.Add(device);
+            device.Radio.Start();
+            if (device.Settings.Receive is not null)
+            {
+                listeners[device] = new(device, cancel);
+            }
+        }
+
+        StartTime = started[0].Radio.ReadClock();
+    }
+
+    /// <summary>So many samples from each receiver, as they are.</summary>
+    public IqBuffer[] Listen(IReadOnlyList<RigDevice> devices, int samples) => Retry(lead => Capture(devices, Starts(devices, lead), samples));
+
+    /// <summary>Sends a sounding and returns each radio's reception of it, null where it was not heard. At least one has heard it.</summary>
+    public Reception?[] Sound(RigDevice sender, IReadOnlyList<RigDevice> devices, Sounding sounding)
+    {
+        var channels = sender.Settings.Transmit!.Channels;
+        int[] antennas = [.. sounding.Slots.Select(slot => slot.Antenna).Distinct()];
+        var best = new Reception?[devices.Count];
+
+        // Each try has its preamble on the next antenna, in case one is in a fade or not connected.
+        for (var tries = 0; best.Contains(null) && tries < Math.Max(3, antennas.Length); tries++)
+        {
+            RequireRoom(channels.Count, sounding.BurstSamples);
+            var antenna = antennas[tries % antennas.Length];
+            var burst = sounding.Build(channels.Count, bench.Preamble, antenna);
+            for (var index = 0; index < channels.Count; index++)
+            {
+                (Corrects ? bench.Mixer(sender, channels[index], transmits: true) : null)?.CorrectTransmitted(burst[index]);
+                IqMath.Clamp(burst[index], FrameBuilder.Ceiling);
+            }
+
+            var heard = Retry(lead => Exchange(sender, devices, sounding, burst, lead))
+                .Select(reception => reception?.Links.Any(link => sounding.Slots[link.Slot].Antenna == antenna && reception.Hears(link.Antenna, link.Slot)) == true ? reception : null).ToArray();
+            best = heard.Count(reception => reception is null) < best.Count(reception => reception is null) ? heard : best;
+        }
+
+        return best.Any(reception => reception is not null) ? best : throw Unheard(sender, devices, antennas is [var only] ? channels[only] : null);
+    }
+
+    public static UnheardException Unheard(RigDevice sender, IEnumerable<RigDevice> devices, int? channel = null) =>
+        new($"no signal from {sender.Name}{(channel is null ? "" : $" channel {channel}")} reaches {string.Join(" or ", devices.Select(device => device.Name))}. "
+            + "Look for a missing cable or antenna, and check the ports and gains.");
+
+    public void Dispose()
+    {
+        foreach (var listener in listeners.Values)
+        {
+            listener.Dispose();
+        }
+
+        bench.Rig.Stop(started.Contains);
+    }
+
+    private static void RequireRoom(long channels, long samples)
+    {
+        if (channels * samples > MostSamplesHeld)
+        {
+            throw new RunFailedException($"one measurement would hold {channels * samples} samples, past the limit of {MostSamplesHeld}. Lower calibration.samples or radio.search_time.");
+        }
+    }
+
+    private Reception?[]? Exchange(RigDevice sender, IReadOnlyList<RigDevice> devices, Sounding sounding, IqBuffer burst, long lead)
+    {
+        PreambleSearch[] searches = [.. devices.Select(device => bench.Search(device.Settings.Receive!.Channels.Count))];
+        var (aim, length) = (searches[0].AimSamples, searches[0].WindowSamples + sounding.TrainingSamples + sounding.Prefix);
+        LostSamples(sender);
+        var (starts, sent) = (Starts(devices, lead), sender.Radio.ReadClock() + lead + aim);
+        writer.Add(sender.Radio, burst, burst.Length, sent);
+        writer.Flush(cancel);
+        var captures = Capture(devices, starts, length);
+        return LostSamples(sender) ? null : captures?.Select((capture, index) =>
+        {
+            foreach (var (antenna, channel) in devices[index].Settings.Receive!.Channels.Index())
+            {
+                (Corrects ? bench.Mixer(devices[index], channel, transmits: false) : null)?.CorrectReceived(capture[antenna]);
+            }
+
+            searches[index].Listen(new Held(capture), 0);
+            if (searches[index].Find(0) is not { } arrival || aim + (int)Math.Round(arrival.DelaySamples) is not (var first and >= 0) || first + sounding.BurstSamples > length)
+            {
+                return null;
+            }
+
+            return new Reception(sounding, capture, first + Preamble.BurstSamples, arrival.CfoHz / bench.SampleRateHz) { SentTime = sent, ArrivalTime = starts[index] + first };
+        }).ToArray();
+    }
+
+    /// <summary>Takes the sender's events, and says whether any spoils a burst.</summary>
+    private static bool LostSamples(RigDevice sender)
+    {
+        const int MostEvents = 10_000;
+        var lost = false;
+        for (var count = 0; count < MostEvents && sender.Radio.TryReadEvent(out var streamEvent); count++)
+        {
+            lost |= streamEvent.Kind is StreamEventKind.LateBurst or StreamEventKind.Underflow or StreamEventKind.Corruption;
+        }
+
+        return lost;
+    }
+
+    private long[] Starts(IReadOnlyList<RigDevice> devices, long lead)
+    {
+        foreach (var listener in listeners.Values)
+        {
+            listener.DropBacklog();
+        }
+
+        return [.. devices.Select(device => device.Radio.ReadClock() + lead)];
+    }
+
+    private IqBuffer[]? Capture(IReadOnlyList<RigDevice> devices, long[] starts, int samples)
+    {
+        RequireRoom(devices.Sum(device => device.Settings.Receive!.Channels.Count), samples);
+        return Listener.ReadTogether([.. devices.Select(device => listeners[device])], starts, samples);
+    }
+
+    private T Retry<T>(Func<long, T?> attempt)
+        where T : class
+    {
+        var leadSeconds = bench.Experiment.Radio.LeadSeconds ?? (started[0].Radio.Info.HasVirtualTime ? 0 : WallLeadSeconds);
+        for (var setbacks = 0; setbacks < MostSetbacks; setbacks++, leadSeconds = Math.Max(leadSeconds, Math.Min(2 * leadSeconds, MostLeadSeconds)))
+        {
+            cancel.ThrowIfCancellationRequested();
+            if (attempt(Math.Max(LeastLeadSamples, (long)(leadSeconds * bench.SampleRateHz))) is { } result)
+            {
+                return result;
+            }
+        }
+
+        throw new RunFailedException($"samples were lost or late in {MostSetbacks} tries in a row. Lower radio.sample_rate or calibration.samples, or check the USB or network link.");
+    }
+
+    private sealed class Held(IqBuffer samples) : ISampleSource
+    {
+        public bool Read(long start, int count, IqBuffer target)
+        {
+            for (var channel = 0; channel < samples.Channels; channel++)
+            {
+                samples[channel].Slice((int)start, count).CopyTo(target[channel]);
+            }
+
+            return true;
+        }
+    }
+}
+
+/// <summary>A signal that was sent did not arrive.</summary>
+internal sealed class UnheardException(string message) : RunFailedException(message);

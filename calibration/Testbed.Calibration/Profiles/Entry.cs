@@ -1,0 +1,49 @@
+using System.Numerics;
+
+namespace Testbed.Calibration.Profiles;
+
+/// <summary>The settings of one direction that a value depends on.</summary>
+internal sealed record PathKey(double? GainDb, string? Port)
+{
+    public override string ToString() => $"{GainDb} dB on {Port}";
+}
+
+/// <summary>What an entry is about, apart from its frequency.</summary>
+internal sealed record ChainKey(Kind Kind, string Serial, int Channel, double SampleRateHz, PathKey? Receive, PathKey? Transmit)
+{
+    public bool Matches(ChainKey other) => Math.Abs((SampleRateHz / other.SampleRateHz) - 1) < 1e-6 && this == other with { SampleRateHz = SampleRateHz };
+
+    public string Settings => $"{SampleRateHz / 1e6} MS/s{(Receive is null ? "" : $", receive gain {Receive}")}{(Transmit is null ? "" : $", transmit gain {Transmit}")}";
+}
+
+/// <summary>A chain against another. The phase is at the carrier, and null where it does not last.</summary>
+internal sealed record Response(Estimate GainDb, Estimate? PhaseDegrees, Estimate DelaySamples);
+
+/// <summary>What was measured of one chain at one frequency: a complex value or a response, according to its kind.</summary>
+internal sealed record Entry(ChainKey Key, double FrequencyHz, DateTime Measured)
+{
+    private const double MostPhaseStepDegrees = 90;
+
+    public ComplexEstimate? Value { get; init; }
+
+    public Response? Response { get; init; }
+
+    /// <summary>The straight line to another entry. Curvature is unknown, so a quarter of the step is added to each uncertainty.</summary>
+    public Entry Towards(Entry next, double frequencyHz)
+    {
+        var share = (frequencyHz - FrequencyHz) / (next.FrequencyHz - FrequencyHz);
+        Estimate Along(Estimate from, Estimate to, double? step = null) =>
+            new(from.Value + (share * (step ??= to.Value - from.Value)), Math.Max(from.Uncertainty, to.Uncertainty) + (Math.Abs(step.Value) / 4));
+        Estimate? Turn(Estimate? from, Estimate? to) =>
+            (from, to) is ({ } a, { } b) && b.Minus(a).Wrapped(360).Value is var step and > -MostPhaseStepDegrees and < MostPhaseStepDegrees ? Along(a, b, step).Wrapped(360) : null;
+        return new(Key, frequencyHz, Measured < next.Measured ? Measured : next.Measured)
+        {
+            Value = (Value, next.Value) is ({ } low, { } high)
+                ? new(low.Value + (share * (high.Value - low.Value)), Math.Max(low.Uncertainty, high.Uncertainty) + (Complex.Abs(high.Value - low.Value) / 4))
+                : null,
+            Response = (Response, next.Response) is ({ } lower, { } upper)
+                ? new(Along(lower.GainDb, upper.GainDb), Turn(lower.PhaseDegrees, upper.PhaseDegrees), Along(lower.DelaySamples, upper.DelaySamples))
+                : null,
+        };
+    }
+}

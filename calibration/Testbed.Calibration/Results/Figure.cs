@@ -1,0 +1,71 @@
+using System.Text.Json.Nodes;
+using Testbed.Text;
+
+namespace Testbed.Calibration.Results;
+
+/// <summary>One quantity of one node or channel, before and after its correction.</summary>
+internal sealed record Figure(string Node, int? Channel, string Quantity, string Unit)
+{
+    public const string Pass = "pass";
+    public const string Fail = "fail";
+    public const string Inconclusive = "inconclusive";
+    private const double SureDeviations = 4;
+    private const double Tiny = 1e-10;
+
+    public string Step { get; init; } = "";
+
+    public double FrequencyHz { get; init; }
+
+    public double? Before { get; init; }
+
+    public double? After { get; init; }
+
+    public double? Uncertainty { get; init; }
+
+    public double? Limit { get; init; }
+
+    public string Status { get; init; } = "measured";
+
+    public string Subject => Channel is null ? Node : $"{Node} channel {Channel}";
+
+    /// <summary>A value that nothing corrects or limits.</summary>
+    public Figure Reading(double value, double? uncertainty = null) => this with { Before = value, Uncertainty = uncertainty };
+
+    /// <summary>An unwanted amplitude, shown in decibels.</summary>
+    public Figure Residue(ComplexEstimate? before, ComplexEstimate after, double limitDb)
+    {
+        // The correction has an error of its own, about as large as this measurement's.
+        static double Db(double amplitude) => 20 * Math.Log10(Math.Max(amplitude, Tiny));
+        var error = double.Hypot(after.Uncertainty, (before ?? after).Uncertainty);
+        return this with
+        {
+            Before = before is { } known ? Db(known.Value.Magnitude) : null,
+            After = Db(after.Value.Magnitude),
+            Uncertainty = Db(error),
+            Limit = limitDb,
+            Status = Judge(after.Value.Magnitude, error, Math.Pow(10, limitDb / 20)),
+        };
+    }
+
+    /// <summary>An error of either sign.</summary>
+    public Figure Error(Estimate? before, Estimate after, double limit) =>
+        this with { Before = before?.Value, After = after.Value, Uncertainty = after.Uncertainty, Limit = limit, Status = Judge(Math.Abs(after.Value), after.Uncertainty, limit) };
+
+    public JsonObject ToJson() => new()
+    {
+        ["step"] = Step,
+        ["node"] = Node,
+        ["channel"] = Channel,
+        ["frequency"] = FrequencyHz,
+        ["quantity"] = Quantity,
+        ["unit"] = Unit,
+        ["before"] = Json.Number(Before),
+        ["after"] = Json.Number(After),
+        ["uncertainty"] = Json.Number(Uncertainty),
+        ["limit"] = Json.Number(Limit),
+        ["status"] = Status,
+    };
+
+    private static string Judge(double size, double error, double limit) =>
+        size <= limit && error <= limit ? Pass : size <= limit + (SureDeviations * error) ? Inconclusive : Fail;
+}

@@ -1,0 +1,32 @@
+using Testbed.Calibration.Measuring;
+using Testbed.Calibration.Profiles;
+using Testbed.Calibration.Results;
+
+namespace Testbed.Calibration.Steps;
+
+/// <summary>Each receive chain's DC offset: the mean of its samples while nobody transmits.</summary>
+internal static class DcStep
+{
+    public static void Run(StepContext context)
+    {
+        var (bench, receivers) = (context.Bench, context.Rig.Receivers);
+        IqBuffer[] Capture() => bench.During(bench.Setup(null), session => session.Listen(receivers, context.Options.Samples));
+        var (first, second) = (context.Verifies ? null : Capture(), Capture());
+        foreach (var (index, device) in receivers.Index())
+        {
+            foreach (var (antenna, channel) in device.Receiver!.Channels.Index())
+            {
+                ComplexEstimate? before = first is null ? null : DcOffset.Of(first[index][antenna]);
+                if (before is not null)
+                {
+                    context.Store(Kind.ReceiveDc, device, channel, before);
+                }
+
+                var again = DcOffset.Of(second[index][antenna]);
+                var left = again with { Value = again.Value - bench.Mixer(device, channel, transmits: false).Dc };
+                context.Add(new Figure(device.Receiver.Name, channel, Kind.ReceiveDc.Name, "dBFS").Residue(before, left, context.Options.MaxDcDbfs));
+                context.Findings[device.Receiver, channel]["dc_offset"] = ProfileFile.Pair((before ?? again).Value);
+            }
+        }
+    }
+}

@@ -1,0 +1,112 @@
+using System.Text.Json.Nodes;
+using Testbed.Calibration.Measuring;
+using Testbed.Calibration.Results;
+using Testbed.Control.Rig;
+using Testbed.Radio;
+using Testbed.Text;
+
+namespace Testbed.Calibration.Steps;
+
+/// <summary>
+/// Finds the transmit gain at which a user's peaks compress. A higher gain could harm a receiver, so the sweep passes
+/// the experiment's gain only as far as limits.max_tx_gain_db allows it to.
+/// </summary>
+internal static class GainSweep
+{
+    private const double StepDb = 3;
+    private const int MostSteps = 40;
+    private const double CompressedDb = 1;
+    private const double LinearDb = 0.5;
+
+    // Gaussian data passes its mean by 9 dB in one sample of 3000. One such slot and 14 at −3 dB have the mean power of the data.
+    private const double PeakDb = 9;
+    private const double RangeDb = 12;
+    private const int QuietSlots = 14;
+    private const double HighestPeakDbfs = -3.5;
+
+    public static void Run(StepContext context, RigDevice device)
+    {
+        var user = device.User!;
+        if (context.Bench.Place(device).Settings.Transmit!.GainDb is not { } usualDb)
+        {
+            return;
+        }
+
+        var points = Sweep(context, device, usualDb).OrderBy(point => point.GainDb).ToList();
+        var (found, usual, over) = (context.Findings[user], points.Find(point => point.GainDb == usualDb).CompressionDb, points.FindIndex(point => point.CompressionDb >= CompressedDb));
+        found["gain_sweep"] = Json.Array(points.Select(point => new JsonObject { ["gain_db"] = point.GainDb, ["compression_db"] = Json.Number(point.CompressionDb) }));
+        void Add(string field, string quantity, string unit, double? value)
+        {
+            found[field] = Json.Number(value);
+            if (value is { } known)
+            {
+                context.Add(new Figure(user.Name, null, quantity, unit).Reading(known));
+            }
+        }
+
+        // Compression grows about exponentially with the gain.
+        static double Log(double compressionDb) => Math.Log(Math.Max(compressionDb, 0.05) / CompressedDb);
+        var linearDb = points.Take(over < 0 ? points.Count : over).Where(point => point.CompressionDb <= LinearDb).Max(point => (double?)point.GainDb);
+        Add("compression_db", "peak_compression", "dB", usual);
+        Add("compression_gain_db", "compression_gain", "dB", over < 1 ? null : points[over].GainDb
+            - ((points[over].GainDb - points[over - 1].GainDb) * Log(points[over].CompressionDb) / (Log(points[over].CompressionDb) - Log(points[over - 1].CompressionDb))));
+        Add("recommended_gain_db", "recommended_gain", "dB", linearDb);
+        Add("recommended_power_dbfs", "recommended_power", "dBFS", linearDb is { } gainDb ? user.PowerDbfs - Math.Max(0, usualDb - gainDb) : null);
+        if (usual >= CompressedDb)
+        {
+            context.Log.Warning("The peaks of {User} are compressed by {Compression:0.0} dB. Lower its gain_db or its power_dbfs", user.Name, usual);
+        }
+    }
+
+    private static List<(double GainDb, double CompressionDb)> Sweep(StepContext context, RigDevice device, double usualDb)
+    {
+        List<(double GainDb, double CompressionDb)> points = [Measure(context, device, usualDb, usualDb)];
+        var (rising, ceilingDb) = (points[0].CompressionDb <= LinearDb, context.Bench.Experiment.Limits.MaxTransmitGainDb ?? usualDb);
+        try
+        {
+            for (var gainDb = usualDb; points.Count < MostSteps && (rising ? gainDb < ceilingDb && points[^1].CompressionDb < CompressedDb : points[^1].CompressionDb > LinearDb);)
+            {
+                gainDb = rising ? Math.Min(gainDb + StepDb, ceilingDb) : gainDb - StepDb;
+                points.Add(Measure(context, device, gainDb, usualDb));
+            }
+        }
+        catch (Exception end) when (end is InputException or (RunFailedException and not RadioException))
+        {
+            context.Log.Information("The gain sweep of {User} ends at {Gain} dB: {Reason}", device.Name, points[^1].GainDb, end.Message);
+        }
+
+        return points;
+    }
+
+    /// <summary>The receivers' gain gives way by as much as the peaks rise, so that it is not they who compress.</summary>
+    private static (double GainDb, double CompressionDb) Measure(StepContext context, RigDevice device, double gainDb, double usualDb)
+    {
+        try
+        {
+            return (gainDb, Compression(context, device, gainDb, usualDb - gainDb - PeakDb));
+        }
+        catch (InputException) when (gainDb <= usualDb)
+        {
+            return (gainDb, Compression(context, device, gainDb, 0));
+        }
+    }
+
+    private static double Compression(StepContext context, RigDevice device, double gainDb, double receiveChangeDb)
+    {
+        var (bench, user) = (context.Bench, device.User!);
+        var setup = bench.Setup(device).ToDictionary(entry => entry.Key, entry => entry.Value with
+        {
+            Receive = entry.Value.Receive is { } receive ? receive with { GainDb = receive.GainDb + Math.Min(0, receiveChangeDb) } : null,
+            Transmit = entry.Value.Transmit is { } transmit ? transmit with { GainDb = gainDb } : null,
+        });
+        var peakDb = Math.Min(PeakDb, HighestPeakDbfs - user.PowerDbfs);
+        var slots = Enumerable.Range(0, user.Antennas).SelectMany(antenna => Enumerable.Repeat(new Slot(antenna, peakDb - RangeDb), QuietSlots).Prepend(new(antenna, peakDb)));
+        var sounding = bench.Sounding(slots, context.Options.Samples, user.PowerDbfs);
+        var heard = bench.During(setup, session => session.Sound(device, context.Rig.Receivers, sounding)).OfType<Reception>().ToList();
+        double Power(int slot) => heard.Sum(reception => Enumerable.Range(0, reception.Antennas).Sum(antenna => reception.Power(antenna, slot)));
+
+        // The antennas are pooled: they share a gain, and one of them alone may be too faint to judge.
+        var levels = sounding.Slots.Index().ToLookup(slot => slot.Item.LevelDb == peakDb, slot => Power(slot.Index));
+        return RangeDb - (10 * Math.Log10(levels[true].Average() / levels[false].Average()));
+    }
+}

@@ -1,0 +1,113 @@
+using System.Numerics;
+using Testbed.Calibration.Measuring;
+using Testbed.Calibration.Profiles;
+using Testbed.Calibration.Results;
+using Testbed.Control.Rig;
+using Testbed.Dsp;
+using Testbed.Radio;
+
+namespace Testbed.Calibration.Steps;
+
+/// <summary>
+/// IQ images at both ends, and the users' LO leakage. The receivers are tuned a little off the user's carrier, so that the
+/// transmitter's image and leakage, which mirror about its own LO, part from the receiver's image and DC offset.
+/// </summary>
+internal static class IqStep
+{
+    private const int Neighbours = 2;
+    private const int CarrierBins = 4;
+
+    public static void Run(StepContext context)
+    {
+        var offsetsHz = context.Rig.Users.ToDictionary(user => user, user => OffsetHz(context, user));
+        var before = context.Verifies ? null : Measure(context, offsetsHz, corrects: false);
+        foreach (var ((kind, device, channel), value) in before ?? [])
+        {
+            context.Store(kind, device, channel, value);
+        }
+
+        foreach (var (key, after) in Measure(context, offsetsHz, corrects: true).OrderBy(entry => entry.Key.Kind.Transmits))
+        {
+            var (node, isLeakage) = (key.Kind.Transmits ? key.Device.User! : key.Device.Receiver!, key.Kind == Kind.TransmitLeakage);
+            var scale = isLeakage ? Math.Pow(10, -node.PowerDbfs / 20) : 1;
+            context.Add(new Figure(node.Name, key.Channel, key.Kind.Name, "dBc").Residue(before?[key] * scale, after * scale, isLeakage ? context.Options.MaxLeakageDbc : context.Options.MaxImageDbc));
+            if (before is not null)
+            {
+                context.Findings[node, key.Channel][key.Kind.Name] = ProfileFile.Pair(before[key].Value);
+            }
+        }
+    }
+
+    /// <summary>At an eighth of a turn per symbol past a whole number, the receiver's image falls wholly in the part that nothing is sent in.</summary>
+    private static double OffsetHz(StepContext context, RigDevice user)
+    {
+        var bench = context.Bench;
+        var sounding = bench.Sounding(Sounding.Each(user.User!.Antennas), context.Options.Samples / 4, user.User.PowerDbfs);
+        var heard = bench.During(bench.Setup(user), session => session.Sound(user, context.Rig.Receivers, sounding)).First(reception => reception is not null)!;
+        return (heard.TurnsPerSample - (((sounding.SymbolSamples / 64) + 0.125) / sounding.SymbolSamples)) * bench.SampleRateHz;
+    }
+
+    // One transmit channel streams at a time, because all of a device's leak at the same frequency.
+    private static Dictionary<(Kind Kind, RigDevice Device, int Channel), ComplexEstimate> Measure(StepContext context, Dictionary<RigDevice, double> offsetsHz, bool corrects)
+    {
+        var (bench, hearing, sums) = (context.Bench, new Hearing(), new Dictionary<(Kind, RigDevice, int), RatioSum>());
+        RatioSum Sum(Kind kind, RigDevice device, int channel) => sums.GetValueOrDefault((kind, device, channel)) ?? (sums[(kind, device, channel)] = new());
+        foreach (var user in context.Rig.Users)
+        {
+            var sounding = bench.Sounding(Sounding.Each(1), context.Options.Samples, user.User!.PowerDbfs);
+            foreach (var (antenna, channel) in user.User.Channels.Index())
+            {
+                var setup = bench.Setup(user).ToDictionary(entry => entry.Key, entry => Narrow(entry.Value, antenna, offsetsHz[user]));
+                var heard = bench.During(setup, session => hearing.Sound(session, user, context.Rig.Receivers, sounding), corrects);
+                foreach (var (device, reception) in context.Rig.Receivers.Zip(heard).Where(entry => entry.Second is not null))
+                {
+                    var mirrored = reception!.Mirrored();
+                    foreach (var (chain, receiveChannel) in device.Settings.Receive!.Channels.Index().Where(entry => reception.Hears(entry.Index, 0)))
+                    {
+                        Add(reception, mirrored, chain, Sum(Kind.ReceiveImage, device, receiveChannel), Sum(Kind.TransmitImage, user, channel), Sum(Kind.TransmitLeakage, user, channel));
+                    }
+                }
+            }
+        }
+
+        hearing.RequireAll();
+        return sums.ToDictionary(entry => entry.Key, entry => entry.Value.Ratio);
+    }
+
+    /// <summary>A device with as many channels each way keeps them equal, which a B210 insists on.</summary>
+    private static RadioSettings Narrow(RadioSettings settings, int antenna, double offsetHz) => settings with
+    {
+        Receive = settings.Receive is { } receive
+            ? receive with { FrequencyHz = receive.FrequencyHz + offsetHz, Channels = receive.Channels.Count == settings.Transmit?.Channels.Count ? [receive.Channels[antenna]] : receive.Channels }
+            : null,
+        Transmit = settings.Transmit is { } transmit ? transmit with { Channels = [transmit.Channels[antenna]] } : null,
+    };
+
+    /// <summary>Each part is measured against the signal of the neighbouring cycles, which has the same channel but other noise.</summary>
+    private static void Add(Reception reception, Components mirrored, int chain, RatioSum receiveImage, RatioSum transmitImage, RatioSum leakage)
+    {
+        var (sounding, parts) = (reception.Sounding, reception.Parts);
+        for (var cycle = 0; cycle < sounding.Cycles; cycle++)
+        {
+            var reference = Reference(reception, chain, cycle);
+            var (signal, weight) = (IqMath.Correlate(parts.Signal(chain, cycle, 0), reference), Complex.Conjugate(AtCarrier(reference)));
+            receiveImage.Add(IqMath.Correlate(mirrored.Signal(chain, cycle, 0), reference).Conjugate(), signal.Conjugate());
+            transmitImage.Add(IqMath.Correlate(parts.Image(chain, cycle, 0), reference), signal);
+            leakage.Add(parts.Carrier(chain, cycle, 0) * weight, AtCarrier(parts.Signal(chain, cycle, 0)) * weight / sounding.Amplitude);
+        }
+    }
+
+    private static Iq[] Reference(Reception reception, int chain, int cycle)
+    {
+        var sum = new Iq[reception.Sounding.Bins];
+        foreach (var near in Enumerable.Range(cycle - Neighbours, (2 * Neighbours) + 1).Where(near => near != cycle && near >= 0 && near < reception.Sounding.Cycles))
+        {
+            IqMath.AddScaled(reception.Parts.Signal(chain, near, 0), new(1, 0), sum);
+        }
+
+        return sum;
+    }
+
+    private static Complex AtCarrier(ReadOnlySpan<Iq> bins) =>
+        bins.Slice((bins.Length / 2) - CarrierBins, (2 * CarrierBins) + 1).ToArray().Aggregate(Complex.Zero, (sum, bin) => sum + bin) / ((2 * CarrierBins) + 1);
+}

@@ -1,0 +1,154 @@
+using MathNet.Numerics;
+using Testbed.Calibration.Measuring;
+using Testbed.Calibration.Results;
+using Testbed.Control.Rig;
+using Testbed.Experiments;
+using Testbed.Text;
+
+namespace Testbed.Calibration.Steps;
+
+/// <summary>Each user's delay, carrier offset and sample-clock offset against the first receiver, their stability, and the gains to use.</summary>
+internal static class LinkStep
+{
+    private const double WantedLevelDbfs = -20;
+
+    public static void Run(StepContext context)
+    {
+        var (hearing, receivers) = (new Hearing(), context.Rig.Receivers);
+        var readings = context.Rig.Users.Select(user => Measure(context, user, hearing)).ToList();
+        hearing.RequireAll();
+        foreach (var (user, reading) in context.Rig.Users.Zip(readings))
+        {
+            Report(context, user.User!, reading);
+            GainSweep.Run(context, user);
+        }
+
+        foreach (var (index, device) in receivers.Index())
+        {
+            RecommendGain(context, device, [.. readings.Select(reading => reading.Levels[index])]);
+        }
+    }
+
+    private static Readings Measure(StepContext context, RigDevice user, Hearing hearing)
+    {
+        var (bench, array) = (context.Bench, context.Rig.Receivers[0]);
+        var sharesTime = user == array || (FollowsPps(user) && FollowsPps(array));
+        if (!sharesTime && context.Options.RangesTwoWay)
+        {
+            try
+            {
+                return bench.During(bench.Setup(user, array, user), session => Range(context, session, user, hearing, "two_way"));
+            }
+            catch (InputException refusal)
+            {
+                context.Log.Information("Two-way ranging of {User} is not possible: {Reason}", user.Name, refusal.Message);
+            }
+        }
+
+        return bench.During(bench.Setup(user), session => Range(context, session, user, hearing, sharesTime ? "shared_time" : "one_way"));
+    }
+
+    private static bool FollowsPps(RigDevice device) => device.Settings.TimeSource?.ToLowerInvariant() is not (null or "internal" or "none");
+
+    private static Readings Range(StepContext context, Session session, RigDevice user, Hearing hearing, string method)
+    {
+        var (bench, receivers, samples) = (context.Bench, context.Rig.Receivers, context.Options.Samples / 4);
+        var there = bench.Sounding(Sounding.Each(user.User!.Antennas), samples, user.User.PowerDbfs);
+        var back = bench.Sounding(Sounding.Each(receivers[0].Receiver!.Antennas), samples, bench.Experiment.ReversePowerDbfs);
+        var readings = new Readings { Method = method };
+        for (var repeat = 0; repeat < context.Options.LinkRepeats; repeat++)
+        {
+            var heard = hearing.Sound(session, user, receivers, there);
+            var first = heard[0] ?? throw Session.Unheard(user, receivers.Take(1));
+            readings.Forward.Add((first.ArrivalTime + there.MiddleSamples - session.StartTime, first.TransitSamples()));
+            readings.CfosHz.Add(first.TurnsPerSample * bench.SampleRateHz);
+            readings.Levels = [.. heard.Select(Levels)];
+            if (readings.Method == "two_way" && repeat % 2 == 1)
+            {
+                try
+                {
+                    var answer = session.Sound(receivers[0], [user], back)[0]!;
+                    readings.Reverse.Add((answer.SentTime + back.MiddleSamples - session.StartTime, answer.TransitSamples()));
+                }
+                catch (RunFailedException failure) when (failure is not Radio.RadioException)
+                {
+                    context.Log.Information("Two-way ranging of {User} failed: {Reason}", user.Name, failure.Message);
+                    readings.Method = "one_way";
+                }
+            }
+        }
+
+        return readings;
+    }
+
+    /// <summary>Each receive chain's signal and noise, with the user's power spread evenly.</summary>
+    private static (double Signal, double Noise)[]? Levels(Reception? reception) => reception?.Links.GroupBy(link => link.Antenna)
+        .Select(links => (links.Average(link => reception.Power(link.Antenna, link.Slot)), reception.NoisePower(links.Key))).ToArray();
+
+    private static void Report(StepContext context, Node user, Readings readings)
+    {
+        // Forward transit is the delay plus the clocks' difference, and reverse transit the delay less it.
+        var origin = readings.Forward[0].Transit;
+        double[] times = [.. readings.Forward.Select(reading => reading.Time)], transits = [.. readings.Forward.Select(reading => reading.Transit - origin)];
+        var (start, slope) = Fit.Line(times, transits);
+        var scatter = Math.Sqrt(times.Zip(transits, (time, transit) => Math.Pow(transit - start - (slope * time), 2)).Sum() / (times.Length - 2));
+        var slopeError = scatter / Estimate.Spread(times) / Math.Sqrt(times.Length - 1);
+        var delay = readings.Method == "two_way"
+            ? new Estimate(readings.Reverse.Average(reading => origin + start + (slope * reading.Time) + reading.Transit) / 2, scatter * Math.Sqrt((1.0 / times.Length) + (1.0 / readings.Reverse.Count)) / 2)
+            : new(origin + start, double.Hypot(scatter / Math.Sqrt(times.Length), slopeError * times.Average()));
+        if (readings.Method == "shared_time")
+        {
+            // Two radios may have been set by different pulses.
+            delay = delay.Wrapped(context.Bench.SampleRateHz);
+        }
+        else if (readings.Method == "one_way")
+        {
+            context.Log.Warning("The delay of {User} includes the offset between its clock and the receiver's: they share no time base, and it was ranged one way only", user.Name);
+        }
+
+        var (cfo, levels) = (Estimate.MeanOf(readings.CfosHz), readings.Levels.SelectMany(chains => chains ?? []).ToList());
+        void Add(string field, string quantity, string unit, double value, double? uncertainty = null)
+        {
+            context.Findings[user][field] = Json.Number(value);
+            context.Add(new Figure(user.Name, null, quantity, unit).Reading(value, uncertainty));
+        }
+
+        Add("cfo_hz", "cfo", "Hz", cfo.Value, cfo.Uncertainty);
+        Add("cfo_stability_hz", "cfo_stability", "Hz", Estimate.Spread(readings.CfosHz));
+        Add("delay_samples", readings.Method == "one_way" ? "delay_and_clock_offset" : "delay", "samples", delay.Value, delay.Uncertainty);
+        Add("delay_stability_samples", "delay_stability", "samples", scatter);
+        Add("clock_offset_ppm", "clock_offset", "ppm", -1e6 * slope, 1e6 * slopeError);
+        Add("snr_db", "snr", "dB", 10 * Math.Log10(levels.Average(level => level.Signal / level.Noise)));
+        (context.Findings[user]["delay_method"], context.Findings[user]["delay_includes_clock_offset"]) = (readings.Method, readings.Method == "one_way");
+    }
+
+    /// <summary>The gain that brings noise and all users together to the wanted level on the strongest chain.</summary>
+    private static void RecommendGain(StepContext context, RigDevice device, (double Signal, double Noise)[]?[] users)
+    {
+        var (node, heard) = (device.Receiver!, users.OfType<(double Signal, double Noise)[]>().ToList());
+        var levelDbfs = 10 * Math.Log10(Enumerable.Range(0, node.Antennas).Max(antenna => heard.Sum(user => user[antenna].Signal) + heard.Min(user => user[antenna].Noise)));
+        context.Findings[node]["level_dbfs"] = Json.Number(levelDbfs);
+        context.Add(new Figure(node.Name, null, "level", "dBFS").Reading(levelDbfs));
+        if (context.Bench.Place(device).Settings.Receive!.GainDb is { } gainDb)
+        {
+            var wantedDb = Math.Min(Math.Round(gainDb + WantedLevelDbfs - levelDbfs), context.Bench.Experiment.Limits.MaxReceiveGainDb ?? double.MaxValue);
+            context.Findings[node]["recommended_gain_db"] = Json.Number(wantedDb);
+            context.Add(new Figure(node.Name, null, "recommended_gain", "dB").Reading(wantedDb));
+        }
+    }
+
+    /// <summary>One user's soundings. Times are samples on the first receiver's clock since the radios started.</summary>
+    private sealed class Readings
+    {
+        public required string Method { get; set; }
+
+        public List<(double Time, double Transit)> Forward { get; } = [];
+
+        public List<(double Time, double Transit)> Reverse { get; } = [];
+
+        public List<double> CfosHz { get; } = [];
+
+        /// <summary>For each receiver that heard the last sounding.</summary>
+        public (double Signal, double Noise)[]?[] Levels { get; set; } = [];
+    }
+}

@@ -1,0 +1,91 @@
+using System.Numerics;
+using System.Text.Json.Nodes;
+using Testbed.Calibration.Measuring;
+using Testbed.Calibration.Results;
+using Testbed.Dsp;
+using Testbed.Experiments;
+using Testbed.Text;
+
+namespace Testbed.Calibration.Steps;
+
+/// <summary>Each receiver's noise covariance and each chain's spurs, while nobody transmits.</summary>
+internal static class NoiseStep
+{
+    private const int FftSize = 1024;
+    private const int Skirt = 3;
+    private const int Neighbourhood = 32;
+    private const int MostSpurs = 8;
+
+    public static void Run(StepContext context)
+    {
+        var (bench, receivers) = (context.Bench, context.Rig.Receivers);
+        foreach (var (device, capture) in receivers.Zip(bench.During(bench.Setup(null), session => session.Listen(receivers, context.Options.Samples))))
+        {
+            for (var antenna = 0; antenna < capture.Channels; antenna++)
+            {
+                IqMath.AddConjugate(capture[antenna], default, (Iq)(-DcOffset.Of(capture[antenna]).Value));
+            }
+
+            AddCovariance(context, device.Receiver!, capture);
+            foreach (var (antenna, channel) in device.Receiver!.Channels.Index())
+            {
+                var spurs = Spurs(capture[antenna]).Select(spur => (OffsetHz: spur.Frequency * bench.SampleRateHz, PowerDbfs: 10 * Math.Log10(spur.Power))).ToList();
+                context.Findings[device.Receiver, channel]["spurs"] = Json.Array(spurs.Select(spur => new JsonObject { ["offset_hz"] = spur.OffsetHz, ["power_dbfs"] = spur.PowerDbfs }));
+                if (spurs is [var (offsetHz, powerDbfs), ..])
+                {
+                    context.Add(new Figure(device.Receiver.Name, channel, "spur", "dBFS").Reading(powerDbfs));
+                    context.Log.Warning("{Node} channel {Channel} has a spur of {Power:0.0} dBFS at {Offset:+0.0;-0.0} kHz", device.Receiver.Name, channel, powerDbfs, offsetHz / 1e3);
+                }
+            }
+        }
+    }
+
+    private static void AddCovariance(StepContext context, Node node, IqBuffer capture)
+    {
+        var antennas = Enumerable.Range(0, capture.Channels).ToArray();
+        Complex Entry(int row, int column) => Enumerable.Range(0, capture.Length / FftSize).Aggregate(
+            Complex.Zero, (sum, block) => sum + IqMath.Correlate(capture[row].Slice(block * FftSize, FftSize), capture[column][(block * FftSize)..])) / (capture.Length / FftSize * FftSize);
+        Complex[][] covariance = [.. antennas.Select(row => antennas.Select(column => Entry(row, column)).ToArray())];
+        JsonArray Part(Func<Complex, double> part) => Json.Array(covariance.Select(row => Json.Numbers(row.Select(part))));
+        context.Findings[node]["noise_covariance"] = new JsonObject { ["re"] = Part(value => value.Real), ["im"] = Part(value => value.Imaginary) };
+        foreach (var (antenna, channel) in node.Channels.Index())
+        {
+            var powerDbfs = 10 * Math.Log10(covariance[antenna][antenna].Real);
+            context.Findings[node, channel]["noise_dbfs"] = Json.Number(powerDbfs);
+            context.Add(new Figure(node.Name, channel, "noise_power", "dBFS").Reading(powerDbfs));
+        }
+
+        if (antennas.Length > 1)
+        {
+            var most = antennas.SelectMany(row => antennas.Take(row).Select(column => covariance[row][column].Magnitude / Math.Sqrt(covariance[row][row].Real * covariance[column][column].Real))).Max();
+            context.Add(new Figure(node.Name, null, "noise_correlation", "").Reading(most, 1 / Math.Sqrt(capture.Length)));
+        }
+    }
+
+    /// <summary>The peaks of a Hann-windowed average spectrum that stand clear of their surroundings, strongest first.</summary>
+    private static IEnumerable<(double Frequency, double Power)> Spurs(ReadOnlySpan<Iq> samples)
+    {
+        var (fft, block, spectrum, blocks) = (new Fft(FftSize), new Iq[FftSize], new float[FftSize], samples.Length / FftSize);
+        Iq[] window = [.. MathNet.Numerics.Window.HannPeriodic(FftSize).Select(weight => new Iq((float)(weight / Math.Sqrt(0.375 * blocks) / FftSize), 0))];
+        for (var at = 0; at < blocks; at++)
+        {
+            IqMath.Multiply(window, samples[(at * FftSize)..], block);
+            fft.Forward(block, block);
+            IqMath.AddPower(block, spectrum);
+        }
+
+        IEnumerable<(int Bin, double Power)> Around(int bin, int reach) => Enumerable.Range(bin - reach, (2 * reach) + 1).Select(near => (near, (double)spectrum[near & (FftSize - 1)]));
+        List<(double Frequency, double Power)> spurs = [];
+        foreach (var bin in Enumerable.Range(-FftSize / 2, FftSize).Where(bin => Around(bin, Skirt).MaxBy(near => near.Power).Bin == bin))
+        {
+            var floor = Around(bin, Neighbourhood).Select(near => near.Power).Order().ElementAt(Neighbourhood);
+            if (spectrum[bin & (FftSize - 1)] > floor * (1.5 + (7 / Math.Sqrt(blocks)) + (16.0 / blocks)))
+            {
+                var power = Around(bin, Skirt).Sum(near => near.Power - floor);
+                spurs.Add((Around(bin, Skirt).Sum(near => near.Bin * (near.Power - floor)) / power / FftSize, power));
+            }
+        }
+
+        return spurs.Where(spur => spur.Power > 0).OrderByDescending(spur => spur.Power).Take(MostSpurs);
+    }
+}

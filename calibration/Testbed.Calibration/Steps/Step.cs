@@ -1,0 +1,31 @@
+using Testbed.Experiments;
+
+namespace Testbed.Calibration.Steps;
+
+/// <summary>A calibration procedure.</summary>
+internal sealed record Step(string Name, bool Transmits, Action<StepContext> Run)
+{
+    /// <summary>In the order in which they run: each uses the corrections before it, and the recabling comes last.</summary>
+    public static IReadOnlyList<Step> All { get; } =
+    [
+        new("dc", false, DcStep.Run),
+        new("noise", false, NoiseStep.Run),
+        new("link", true, LinkStep.Run),
+        new("iq", true, IqStep.Run),
+        new("reciprocity", true, ReciprocityStep.Run),
+        new("array", true, ArrayStep.Run),
+    ];
+
+    /// <summary>The named steps, in running order.</summary>
+    public static Step[] Parse(IEnumerable<string> lists)
+    {
+        var names = lists.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        Step[] steps = [.. All.Where(step => names.Remove(step.Name))];
+        return steps.Length > 0 && names.Count == 0
+            ? steps
+            : throw new InputException($"--only: \"{names.FirstOrDefault()}\" is not a step. Choose from: {string.Join(", ", All.Select(step => step.Name))}.");
+    }
+
+    public Cabling Cabling(CalibrationOptions options) =>
+        Name == "array" || (Name == "reciprocity" && options.ReciprocityOnSplitter) ? Calibration.Cabling.Splitter : Calibration.Cabling.Air;
+}

@@ -1,0 +1,91 @@
+using System.Text.Json.Nodes;
+using Testbed.Calibration.Profiles;
+using Testbed.Calibration.Steps;
+using Testbed.Cli;
+using Testbed.Control;
+using Testbed.Emulator;
+using Testbed.Experiments;
+using Testbed.Radio;
+
+namespace Testbed.Calibration.Tests;
+
+/// <summary>An emulated scene with a profile file. Each calibration and run gets the radios anew, as a process of its own would.</summary>
+internal sealed class Lab(string toml, params string[] settings) : IDisposable
+{
+    /// <summary>Two receivers and one user, with two channels each.</summary>
+    public const string Small = """
+        radio = { search_time = 0.004 }
+        receiver = [{ antennas = 2 }, { antennas = 2 }]
+        user = [{ antennas = 2, snr_db = 30 }]
+        emulator = { profile = "b210" }
+        """;
+
+    private readonly TempFolder folder = new();
+    private int calls;
+
+    public string ProfilePath => folder["profile.json"];
+
+    public Profile Profile => ProfileFile.Read(ProfilePath);
+
+    /// <summary>What the emulator injected in the last call.</summary>
+    public Truth Truth { get; private set; } = null!;
+
+    /// <summary>Stands between the procedures and each radio.</summary>
+    public Func<IRadio, IRadio> Wrap { get; set; } = radio => radio;
+
+    public static TheoryData<string> Profiles => ["b210", "limesdr"];
+
+    public static IEnumerable<int> Seeds => Enumerable.Range(1, 20);
+
+    public RunResult Calibrate(string? only, params string[] more) => Calibrate(only, request => request, more, CancellationToken.None);
+
+    public RunResult Verify(params string[] more) => Calibrate(null, request => request with { Verifies = true }, more, CancellationToken.None);
+
+    public RunResult Calibrate(string? only, Func<CalibrationRequest, CalibrationRequest> adjust, string[] more, CancellationToken cancel)
+    {
+        var (document, radios) = Open(more);
+        var cables = new Operator(request => radios.Open(request.Name, request.Log), new(TextWriter.Null, TextWriter.Null), null);
+        return Calibrator.Run(document, adjust(new(request => Wrap(cables.Open(request)), cables) { Only = only is null ? null : Step.Parse([only]), Folder = NextFolder() }), cancel);
+    }
+
+    public RunResult Run(params string[] more) => Run(options => options, more);
+
+    public RunResult Run(Func<RunOptions, RunOptions> adjust, params string[] more)
+    {
+        var (document, radios) = Open(more);
+        var options = new RunOptions(request => Wrap(radios.Open(request.Name, request.Log))) { Folder = NextFolder(), Truth = radios.Truth };
+        return ExperimentRunner.Run(document, adjust(StoredCalibration.Apply(document, options)), CancellationToken.None);
+    }
+
+    public string NextFolder() => folder[$"call{++calls}"];
+
+    public void Dispose() => folder.Dispose();
+
+    private (ExperimentDocument, EmulatedRadios) Open(string[] more)
+    {
+        var document = ExperimentDocument.Parse(toml, folder["test.toml"], [$"calibration.profile={ProfilePath}", .. settings, .. more]);
+        var radios = new EmulatedRadios(document);
+        Truth = radios.Air.Truth;
+        return (document, radios);
+    }
+}
+
+/// <summary>Shorthand for reading results.</summary>
+internal static class Results
+{
+    public static JsonObject Completed(this RunResult result)
+    {
+        Assert.True(result.Status == RunStatus.Completed, result.Error);
+        return result.Summary;
+    }
+
+    public static JsonNode[] Items(this JsonNode report, string list) => [.. report[list]!.AsArray().OfType<JsonNode>()];
+
+    public static JsonNode[] Figures(this JsonNode report, string quantity) => [.. report.Items("figures").Where(figure => (string?)figure["quantity"] == quantity)];
+
+    public static string StepStatus(this JsonNode report, string step) => (string)report.Items("steps").Single(known => (string?)known["name"] == step)["status"]!;
+
+    public static string Warnings(this JsonNode report) => string.Join('\n', report.Items("warnings").Select(warning => (string?)warning));
+
+    public static double Number(this JsonNode node, string field) => (double)node[field]!;
+}
