@@ -70,7 +70,7 @@ internal static class ChartSeries
     private static LineSeries ReferenceLine(int index) => new()
     {
         Color = index % 2 == 0 ? OxyColors.Black : OxyColors.Gray,
-        LineStyle = index % 2 == 0 ? LineStyle.Dot : LineStyle.Solid,
+        Dashes = index % 2 == 0 ? [2, 3] : null,
         StrokeThickness = 1.2,
     };
 

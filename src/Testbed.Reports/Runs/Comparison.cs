@@ -44,7 +44,7 @@ internal sealed class Comparison(IReadOnlyList<RunFiles> runs)
     private Figure Plot(string column, string title, ChartAxis y, string caption)
     {
         var curves = runs.Zip(labels, (run, label) => Column(run, Provenance.RanAnotherLearner(run) ? $"{label} (on measured channels)" : label, column, CurveStyle.Trace)).ToList();
-        if (column == "rate" && runs.Select(run => run.Summary.Number("uniform_rate")).Distinct().ToArray() is [not null])
+        if (column == "rate" && runs.Select(run => (run.Summary.Number("uniform_rate"), run.Summary.Number("capacity"))).Distinct().ToArray() is [(not null, not null)])
         {
             var longest = runs.MaxBy(run => run.Frames.Used)!;
             curves.AddRange(Column(longest, "Capacity", "capacity", CurveStyle.Reference), Column(longest, "Uniform power", "uniform_rate", CurveStyle.Reference));

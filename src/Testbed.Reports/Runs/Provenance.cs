@@ -37,7 +37,7 @@ internal static class Provenance
     public static bool RanAnotherLearner(RunFiles run) => run.Manifest.Field("replay").Text("mode") == "measured_channels";
 
     /// <summary>One line for under a plot's title.</summary>
-    public static string Line(RunFiles run, bool scored) => string.Join(", ", new[] { Radios(run), scored ? Scoring(run) : null, scored ? Replay(run) : null }.OfType<string>());
+    public static string Line(RunFiles run, bool scored) => string.Join(", ", new[] { Radios(run), scored && !RanAnotherLearner(run) ? Scoring(run) : null, Replay(run) }.OfType<string>());
 
     public static Html Status(string? status) => Page.Badge(
         status?.Replace('_', ' ') ?? "unknown",

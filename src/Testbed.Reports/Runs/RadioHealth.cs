@@ -49,9 +49,9 @@ internal static class RadioHealth
 
     private static string? Chain(string direction, JsonNode? chain) => chain is null ? null : string.Join(", ", new[]
     {
-        $"{direction} {string.Join('+', chain.Field("channels").AsNumbers())}",
+        $"{direction} channel {string.Join(' ', chain.Field("channels").AsNumbers())}",
         chain.Number("frequency") is { } hertz ? $"{hertz / 1e6:0.######} MHz" : null,
         chain.Number("gain_db") is { } gain ? $"{gain:0.##} dB" : null,
-        chain.Text("port"),
+        chain.Text("port") is { } port ? $"port {port}" : null,
     }.OfType<string>());
 }

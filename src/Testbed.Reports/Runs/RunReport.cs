@@ -91,7 +91,7 @@ internal static class RunReport
             Rate("Capacity", "capacity"),
             Rate("Uniform power", "uniform_rate"),
             Rate("Measured from samples", "measured_rate"),
-            Tile($"Frames used, of {Planned(run) ?? "?"}", $"{used}", $"{dropped} dropped"),
+            Tile($"Frames, of {Planned(run) ?? "?"}", $"{used}", $"used, {dropped} dropped"),
         ];
         return Html.Of($"""<div class="tiles">{Html.Join(tiles)}</div>""");
     }
