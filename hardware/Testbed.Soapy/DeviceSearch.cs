@@ -22,6 +22,11 @@ internal static class DeviceSearch
             throw new InputException($"{name}: \"{bare.Trim()}\" is not KEY=VALUE. A device string looks like \"driver=uhd,type=b200,serial=31C9237\".");
         }
 
+        if (RemoteLink.IsUsedBy(args))
+        {
+            RemoteLink.Check(args, name);
+        }
+
         return args;
     }
 

@@ -12,13 +12,13 @@ internal sealed class OpenDevice
         (Device, Args, Log) = (device, args, log);
         var (driverKey, facts) = (device.DriverKey, device.HardwareInfo);
         var isSimulated = driverKey == "testbed" && facts.GetValueOrDefault("simulated") == "true";
-        var isRemote = args.GetValueOrDefault("driver", args.ContainsKey("remote") ? "remote" : "") == "remote";
-        var driver = args.GetValueOrDefault(isRemote ? "remote:driver" : "driver", driverKey);
+        IsRemote = RemoteLink.IsUsedBy(args);
+        var driver = args.GetValueOrDefault(IsRemote ? "remote:driver" : "driver", driverKey);
         var quirks = DriverQuirks.For(isSimulated ? facts.GetValueOrDefault("behaves_as", "") : driver);
-        Quirks = isRemote ? quirks.OverRemote() : quirks;
+        Quirks = IsRemote ? quirks.OverRemote() : quirks;
         Info = new(name)
         {
-            Driver = isRemote ? $"remote:{driver}" : driver,
+            Driver = IsRemote ? $"remote:{driver}" : driver,
             Hardware = device.HardwareKey,
             Serial = facts.GetValueOrDefault("serial") ?? args.GetValueOrDefault("serial") ?? facts.GetValueOrDefault("mboard_serial", ""),
             IsSimulated = isSimulated,
@@ -44,7 +44,11 @@ internal sealed class OpenDevice
     /// <summary>The B210 cannot stream two channels one way and one the other.</summary>
     public bool NeedsEqualChannelCounts { get; }
 
+    public bool IsRemote { get; }
+
     public string Name => Info.Name;
+
+    public IStream SetupStream(Direction direction, IReadOnlyList<int> channels) => Device.SetupStream(direction, channels, IsRemote ? RemoteLink.StreamArgs(Args) : null);
 
     public InputException Refusal(string reason, Exception? cause = null) => new($"{Name}: {reason}", cause);
 

@@ -22,15 +22,15 @@ internal sealed class StreamSet : IDisposable
         {
             if (setup.Settings.Receive is { } receive)
             {
-                Receiver = new(open, setup, open.Device.SetupStream(Direction.Rx, receive.Channels), events);
+                Receiver = new(open, setup, open.SetupStream(Direction.Rx, receive.Channels), events);
             }
 
             if (setup.Settings.Transmit is { } transmit)
             {
-                Transmitter = new(open, open.Device.SetupStream(Direction.Tx, transmit.Channels), setup.TickRateHz, events);
+                Transmitter = new(open, open.SetupStream(Direction.Tx, transmit.Channels), setup.TickRateHz, events);
             }
 
-            clockStream = setup.ClockChannel is { } channel ? open.Device.SetupStream(Direction.Rx, [channel]) : null;
+            clockStream = setup.ClockChannel is { } channel ? open.SetupStream(Direction.Rx, [channel]) : null;
             if (open.Quirks.StreamSetupResetsFilters)
             {
                 setup.RestoreBandwidth();
