@@ -48,7 +48,15 @@ internal sealed class OpenDevice
 
     public string Name => Info.Name;
 
-    public IStream SetupStream(Direction direction, IReadOnlyList<int> channels) => Device.SetupStream(direction, channels, IsRemote ? RemoteLink.StreamArgs(Args) : null);
+    public IStream SetupStream(Direction direction, IReadOnlyList<int> channels)
+    {
+        if (IsRemote && direction == Direction.Tx && RemoteLink.NamedProtocol(Args) == "udp")
+        {
+            Log.Warning("{Radio}: over UDP a lost datagram damages a burst, and nothing reports it. Remove remote:prot=udp to transmit over TCP", Name);
+        }
+
+        return Device.SetupStream(direction, channels, IsRemote ? RemoteLink.StreamArgs(Args, direction) : null);
+    }
 
     public InputException Refusal(string reason, Exception? cause = null) => new($"{Name}: {reason}", cause);
 

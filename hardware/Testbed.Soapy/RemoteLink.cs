@@ -1,4 +1,5 @@
 using System.Globalization;
+using SoapySDRSharp;
 
 namespace Testbed.Soapy;
 
@@ -29,9 +30,15 @@ internal static class RemoteLink
         }
     }
 
-    /// <summary>SoapyRemote reads these from a stream's arguments only.</summary>
-    public static Dictionary<string, string> StreamArgs(IReadOnlyDictionary<string, string> args) =>
-        args.Where(pair => pair.Key is "remote:mtu" or "remote:window" or "remote:priority").ToDictionary();
+    /// <summary>
+    /// SoapyRemote reads these from a stream's arguments only. Bursts go over TCP unless UDP is named: after a lost datagram
+    /// a USRP sends the rest of the burst early, and nothing reports it.
+    /// </summary>
+    public static Dictionary<string, string> StreamArgs(IReadOnlyDictionary<string, string> args, Direction direction) =>
+        new(args.Where(pair => pair.Key is "remote:mtu" or "remote:window" or "remote:priority"))
+        {
+            ["remote:prot"] = NamedProtocol(args) ?? (direction == Direction.Tx ? "tcp" : "udp"),
+        };
 
-    private static string? NamedProtocol(IReadOnlyDictionary<string, string> args) => args.GetValueOrDefault("remote:prot") ?? args.GetValueOrDefault("prot");
+    public static string? NamedProtocol(IReadOnlyDictionary<string, string> args) => args.GetValueOrDefault("remote:prot") ?? args.GetValueOrDefault("prot");
 }

@@ -43,7 +43,7 @@ public abstract class ThroughServer(SoapyServer server, string args) : RadioCont
     private protected override IRadio Open() => SoapyRadios.Open($"{server.Start()},{args}", "radio", Logger.None);
 }
 
-public sealed class RemoteB210OverUdp(SoapyServer server) : ThroughServer(server, "remote:profile=b210");
+public sealed class RemoteB210OverUdp(SoapyServer server) : ThroughServer(server, "remote:profile=b210,remote:prot=udp");
 
 public sealed class RemoteLimeSdrOverTcp(SoapyServer server) : ThroughServer(server, "remote:profile=limesdr,remote:prot=tcp");
 

@@ -29,6 +29,18 @@ public sealed class RemoteTests
         Assert.Equal([mtu, mtu], StreamArgument(bench, "remote:mtu"));
     }
 
+    [Theory]
+    [InlineData("", "udp", "tcp")]
+    [InlineData("remote:prot=tcp", "tcp", "tcp")]
+    [InlineData("remote:prot=udp", "udp", "udp")]
+    public void Bursts_go_over_TCP_unless_UDP_is_named_which_gives_a_warning(string args, string receive, string transmit)
+    {
+        using var bench = new FakeBench(args: $"{Server},{args}");
+        bench.Radio.Configure(Both);
+        Assert.Equal([receive, transmit], StreamArgument(bench, "remote:prot"));
+        Assert.Equal(transmit == "udp", bench.Log.Contains("lost datagram", StringComparison.Ordinal));
+    }
+
     private static IEnumerable<string?> StreamArgument(FakeBench bench, string key) => bench.Device.ReceivedCalls()
         .Where(call => call.GetMethodInfo().Name == nameof(IDevice.SetupStream))
         .Select(call => ((IReadOnlyDictionary<string, string>?)call.GetArguments()[2])?.GetValueOrDefault(key));
