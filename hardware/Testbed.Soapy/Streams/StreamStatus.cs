@@ -21,7 +21,9 @@ internal sealed class StreamStatus(OpenDevice open, IStream stream, double tickR
         (channelMask, flags, timeNs) = (0, StreamFlags.None, 0);
         status = isSupported ? stream.ReadStatus(ref channelMask, ref flags, ref timeNs, 0) : StreamError.NotSupported;
         isSupported = status != StreamError.NotSupported;
-        if (status == StreamError.Failed && stream.LastError.Length > 0)
+
+        // From SoapyRemote a bare stream error is a closed connection, or a write that failed at the far end.
+        if (status == StreamError.Failed && (stream.LastError.Length > 0 || open.IsRemote))
         {
             throw open.Lost("reading the stream status", stream, status);
         }

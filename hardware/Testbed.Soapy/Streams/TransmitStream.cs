@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using SoapySDRSharp;
 using Testbed.Dsp;
 using Testbed.Radio;
@@ -78,14 +79,7 @@ internal sealed class TransmitStream : IDisposable
 
     public void PollStatus()
     {
-        for (var polls = 0; polls < StreamStatus.MaxPerRound && status.TryRead(out var code); polls++)
-        {
-            if (Meaning(code) is { } kind)
-            {
-                events.Add(status.As(kind));
-            }
-        }
-
+        TakeStatuses();
         wasInBurstAtLastPoll = isInBurst;
     }
 
@@ -161,9 +155,8 @@ internal sealed class TransmitStream : IDisposable
                 Guard(packet[channel][..length]);
             }
 
-            // Drivers change the flags, so each call gets its own.
             var flags = StreamFlags.HasTime | (endsBurst && taken + length == count ? StreamFlags.EndBurst : 0);
-            var result = stream.Write(IqMath.Floats(packet.All), 0, length, ref flags, SoapyTime.TicksToNs(time + taken, tickRateHz), timeoutUs);
+            var result = WritePacket(packet, length, flags, SoapyTime.TicksToNs(time + taken, tickRateHz), timeoutUs);
             switch (result)
             {
                 case > 0:
@@ -189,6 +182,37 @@ internal sealed class TransmitStream : IDisposable
         }
 
         return taken;
+    }
+
+    // A SoapyRemote write that waits on a closed TCP connection never returns. The status shows the closing, so the waiting is done here.
+    private int WritePacket(IqBuffer samples, int length, StreamFlags flags, long timeNs, long timeoutUs)
+    {
+        for (var began = Stopwatch.GetTimestamp(); ; Thread.Sleep(1))
+        {
+            if (open.IsRemote)
+            {
+                TakeStatuses();
+            }
+
+            // Drivers change the flags, so each call gets its own.
+            var given = flags;
+            var result = stream.Write(IqMath.Floats(samples.All), 0, length, ref given, timeNs, open.IsRemote ? 0 : timeoutUs);
+            if (!open.IsRemote || result != StreamError.Timeout || Stopwatch.GetElapsedTime(began).TotalMicroseconds >= timeoutUs)
+            {
+                return result;
+            }
+        }
+    }
+
+    private void TakeStatuses()
+    {
+        for (var polls = 0; polls < StreamStatus.MaxPerRound && status.TryRead(out var code); polls++)
+        {
+            if (Meaning(code) is { } kind)
+            {
+                events.Add(status.As(kind));
+            }
+        }
     }
 
     private StreamEventKind? Meaning(int code) => (code, open.Quirks.Underflow) switch

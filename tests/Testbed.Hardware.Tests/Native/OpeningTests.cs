@@ -55,5 +55,20 @@ public sealed class OpeningTests
         Assert.StartsWith("far: ", failure.Message);
     }
 
+    [Fact]
+    public void A_transmitter_whose_server_dies_fails_by_name_rather_than_spin_inside_a_write()
+    {
+        using var server = new SoapyServer();
+        using var radio = SoapyRadios.Open(server.Start(), "far", Logger.None);
+        radio.Configure(new(200e3) { Transmit = new([0], 1e9) });
+        radio.Start();
+        var (burst, start) = (new IqBuffer(1, 10_000), radio.ReadClock());
+        server.Dispose();
+
+        var failure = Assert.Throws<RadioException>(() => Enumerable.Range(1, 100_000).Sum(index =>
+            radio.Transmit(burst, 0, burst.Length, start + (20_000L * index), endsBurst: true, TimeSpan.FromMilliseconds(1))));
+        Assert.StartsWith("far: ", failure.Message);
+    }
+
     private static string Refusal(string args) => Assert.Throws<InputException>(() => SoapyRadios.Open(args, "user a", Logger.None)).Message;
 }
