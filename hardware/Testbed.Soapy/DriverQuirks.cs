@@ -32,6 +32,7 @@ internal sealed record DriverQuirks(string Name)
             TimeUsesRequestedRate = true,
             SharesLoAtEqualFrequencies = true,
             MayCallFirstBurstLate = true,
+            ChannelsSlipWhenIdle = true,
             StatusHasEventTime = false,
             Underflow = UnderflowMeaning.EmptyQueue,
         },
@@ -80,6 +81,9 @@ internal sealed record DriverQuirks(string Name)
     public bool SharesLoAtEqualFrequencies { get; private init; }
 
     public bool MayCallFirstBurstLate { get; private init; }
+
+    /// <summary>Transmit channels can get a packet out of step once nothing has been written for 100 ms.</summary>
+    public bool ChannelsSlipWhenIdle { get; private init; }
 
     /// <summary>False where a status is a polled counter, stamped with the newest sample handed to the device: that of a burst still to come.</summary>
     public bool StatusHasEventTime { get; private init; } = true;

@@ -6,7 +6,7 @@ using Testbed.Soapy.Streams;
 
 namespace Testbed.Soapy;
 
-/// <summary>A SoapySDR device, native or simulated, as a radio. It owns the device and starts no thread.</summary>
+/// <summary>A SoapySDR device, native or simulated, as a radio. It owns the device.</summary>
 internal sealed class SoapyRadio : IRadio
 {
     private readonly OpenDevice open;

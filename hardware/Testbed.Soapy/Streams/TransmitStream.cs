@@ -6,7 +6,7 @@ using Testbed.Radio;
 namespace Testbed.Soapy.Streams;
 
 /// <summary>Timed bursts on all channels: every packet carries its time, no sample reaches full scale, and every burst ends in zeros.</summary>
-internal sealed class TransmitStream : IDisposable
+internal sealed partial class TransmitStream : IDisposable
 {
     /// <summary>Some drivers wrap around at ±1 instead of saturating.</summary>
     public const float Limit = 0.999f;
@@ -42,13 +42,9 @@ internal sealed class TransmitStream : IDisposable
 
     public void Start()
     {
-        if (stream.Activate() is var result and not (0 or StreamError.NotSupported))
-        {
-            throw open.Lost("starting transmission", stream, result);
-        }
-
-        isActive = true;
+        Activate();
         PollStatus();
+        StartFeeding();
     }
 
     public int Write(IqBuffer buffer, int offset, int count, long time, bool endsBurst, TimeSpan timeout)
@@ -57,35 +53,42 @@ internal sealed class TransmitStream : IDisposable
         ArgumentOutOfRangeException.ThrowIfNegative(offset);
         ArgumentOutOfRangeException.ThrowIfNegative(count);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, buffer.Length - offset);
-        if (count > 0 && time != end)
+        lock (gate)
         {
-            EndBurst();
-        }
+            if (count > 0 && time != end)
+            {
+                EndBurst();
+            }
 
-        var isFirst = firstTime is null;
-        var taken = Send(buffer, offset, count, time, endsBurst && count > 0 && IsZero(buffer, offset + count - 1), Timeouts.Microseconds(timeout));
-        if (endsBurst && taken == count)
-        {
-            EndBurst();
-        }
+            var isFirst = firstTime is null;
+            var taken = Send(buffer, offset, count, time, endsBurst && count > 0 && IsZero(buffer, offset + count - 1), Timeouts.Microseconds(timeout));
+            if (endsBurst && taken == count)
+            {
+                EndBurst();
+            }
 
-        if (isFirst)
-        {
-            PollStatus();
-        }
+            if (isFirst)
+            {
+                PollStatus();
+            }
 
-        return taken;
+            return taken;
+        }
     }
 
     public void PollStatus()
     {
-        TakeStatuses();
-        wasInBurstAtLastPoll = isInBurst;
+        lock (gate)
+        {
+            TakeStatuses();
+            wasInBurstAtLastPoll = isInBurst;
+        }
     }
 
     /// <summary>Lets the queued bursts leave, followed by zeros. These are a burst of their own, since a tail that came late was dropped.</summary>
     public void Drain()
     {
+        StopFeeding();
         if (firstTime is null)
         {
             return;
@@ -102,6 +105,7 @@ internal sealed class TransmitStream : IDisposable
 
     public void Dispose()
     {
+        StopFeeding();
         if (isActive)
         {
             stream.Deactivate();
@@ -132,6 +136,16 @@ internal sealed class TransmitStream : IDisposable
                 part = float.IsNaN(part) ? 0 : part;
             }
         }
+    }
+
+    private void Activate()
+    {
+        if (stream.Activate() is var result and not (0 or StreamError.NotSupported))
+        {
+            throw open.Lost("starting transmission", stream, result);
+        }
+
+        (isActive, lastWrite) = (true, Stopwatch.GetTimestamp());
     }
 
     // Never a write of no samples: UHD calls that a timeout, and Lime flushes nothing.
@@ -193,6 +207,9 @@ internal sealed class TransmitStream : IDisposable
             {
                 TakeStatuses();
             }
+
+            RestartIfSlipped();
+            lastWrite = Stopwatch.GetTimestamp();
 
             // Drivers change the flags, so each call gets its own.
             var given = flags;

@@ -20,6 +20,8 @@ internal sealed unsafe class FakeStream(string name, List<string> calls) : IStre
 
     public Action? OnRead { get; set; }
 
+    public Action<StreamFlags>? OnWrite { get; set; }
+
     /// <summary>The most that each write takes, or its error. After the script, writes take all.</summary>
     public Queue<int> WriteLimits { get; } = [];
 
@@ -68,6 +70,7 @@ internal sealed unsafe class FakeStream(string name, List<string> calls) : IStre
             Writes.Add((timeNs, taken == count ? flags : flags & ~StreamFlags.EndBurst, new Span<Iq>((void*)buffers[^1], taken).ToArray()));
         }
 
+        OnWrite?.Invoke(flags);
         flags = StreamFlags.None;
         return taken;
     }
