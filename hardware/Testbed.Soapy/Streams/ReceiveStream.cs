@@ -79,6 +79,12 @@ internal sealed class ReceiveStream : IDisposable
 
                 var stepUs = Math.Min(leftUs, LongestReadUs);
                 var result = ReadOnce(buffer, stepUs, out var time);
+                if (result == StreamError.Failed && IsLate(result) && faultsInARow > 0)
+                {
+                    Resume(buffer);
+                    break;
+                }
+
                 Judge(result, stepUs);
                 if (result > 0)
                 {
@@ -144,11 +150,7 @@ internal sealed class ReceiveStream : IDisposable
             var result = ReadOnce(buffer, LongestReadUs, out _);
             if (isTimed && IsLate(result))
             {
-                // Each channel may report it, and a report left unread would be held against the next attempt.
-                for (var channel = 1; channel < stream.ChannelCount && IsLate(ReadOnce(buffer, LateReportUs, out _)); channel++)
-                {
-                }
-
+                SkipLateReports(buffer);
                 return false;
             }
 
@@ -157,6 +159,30 @@ internal sealed class ReceiveStream : IDisposable
             {
                 return true;
             }
+        }
+    }
+
+    // Each channel may report a late start, and a report left unread would be held against the next attempt.
+    private void SkipLateReports(IqBuffer buffer)
+    {
+        for (var channel = 1; channel < stream.ChannelCount && IsLate(ReadOnce(buffer, LateReportUs, out _)); channel++)
+        {
+        }
+    }
+
+    // After an overflow UHD starts two channels again 10 ms ahead, which the busy host that caused it can miss.
+    private void Resume(IqBuffer buffer)
+    {
+        events.Add(new(StreamEventKind.LateStart, Time: next));
+        SkipLateReports(buffer);
+        stream.Deactivate();
+        try
+        {
+            Start();
+        }
+        catch (SoapyException error)
+        {
+            throw open.Lost("receiving", error);
         }
     }
 

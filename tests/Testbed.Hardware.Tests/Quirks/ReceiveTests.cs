@@ -61,6 +61,19 @@ public sealed class ReceiveTests
     }
 
     [Fact]
+    public void Reception_is_started_again_when_UHDs_own_restart_after_an_overflow_comes_late()
+    {
+        using var bench = new FakeBench();
+        var radio = bench.Started(Receiver);
+        Array.ForEach([StreamError.Overflow, StreamError.Failed, StreamError.Failed], result => bench.Rx.Reads.Enqueue((result, null)));
+        bench.NowNs = 6_000_000_000;
+
+        Assert.Equal(new(10, 6_030_010), Read(radio, 3)[^1]);
+        Assert.Equal(["deactivate rx", "activate rx"], bench.Calls[^2..]);
+        Assert.Equal([StreamEventKind.Overflow, StreamEventKind.LateStart], bench.Events().Select(item => item.Kind));
+    }
+
+    [Fact]
     public void Limes_lost_packets_come_from_the_receive_status()
     {
         using var bench = new FakeBench("lime");
