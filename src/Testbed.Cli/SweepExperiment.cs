@@ -1,3 +1,4 @@
+using Testbed.Calibration;
 using Testbed.Control;
 using Testbed.Control.Rig;
 using Testbed.Control.Sweeps;
@@ -56,13 +57,14 @@ internal sealed class SweepExperiment
             using var run = Prepare(point);
             var (backEnds, experiment) = (run.BackEnds, run.BackEnds.Experiment);
             backEnds.RequireConsent(mayTransmit);
+            StoredCalibration.Apply(run.Document, new(backEnds.Open));
             emulated[Grid.Cell(point)] = backEnds.IsEmulated;
             if (experiment.Receivers.Concat(experiment.Users).All(node => node.Device is null))
             {
                 RadioRig.Open(experiment, request => backEnds.Emulator.Open(request.Name, request.Log), Serilog.Core.Logger.None, interrupt).Dispose();
             }
 
-            return [.. run.Document.ToSettings()];
+            return [.. run.Document.ToSettings(), ("profile", experiment.Calibration.Profile ?? "")];
         }
         catch (InputException error)
         {

@@ -52,6 +52,18 @@ public sealed class ModuleRunTests : IDisposable
         Assert.Contains("error: rx0", run.Error, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void A_sweep_takes_module_points_in_turn_beside_emulated_ones()
+    {
+        NativeSoapy.Require();
+        using var process = ToolProcess.Start("sweep", Quickstart, "--vary", "emulator.module=false,true", "--seeds", "2", "--set", "frames=60", "--out", folder["sweep"]);
+
+        var order = process.Finish().Succeeded().Error;
+
+        Assert.Matches(@"1/4 point 2 .*\n2/4 point 3 ", order);
+        Assert.Equal(["truth", "truth", "estimate", "estimate"], File.ReadLines(folder["sweep/sweep.csv"]).Skip(1).Select(row => row.Split(',')[4]));
+    }
+
     public void Dispose() => folder.Dispose();
 
     /// <summary>Scores the run's covariances on the channel that the same seed gives in this process.</summary>

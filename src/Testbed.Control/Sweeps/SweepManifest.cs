@@ -24,7 +24,7 @@ internal sealed record SweepManifest(string Name, SweepGrid Grid, string Fingerp
             if (!contents.TryGetValue(path, out var digest))
             {
                 using var file = File.Exists(path) ? File.OpenRead(path) : null;
-                contents[path] = digest = file is null ? Path.GetFileName(path) : Convert.ToHexStringLower(SHA256.HashData(file));
+                contents[path] = digest = file is null ? "" : Convert.ToHexStringLower(SHA256.HashData(file));
             }
 
             return digest;

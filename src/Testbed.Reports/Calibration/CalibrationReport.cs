@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Testbed.Reports.Pages;
 using Testbed.Reports.Plotting;
 using Testbed.Reports.Reading;
@@ -20,9 +19,9 @@ internal static class CalibrationReport
     {
         var result = Json.ReadVersioned(Path.Combine(folder, FileName), NewestFormat, Limits.SummaryBytes);
         var (title, radios) = ($"{result.Text("name")}: {(result.Text("mode") == "verify" ? "calibration check" : "calibration")}", Provenance.Radios(result.Items("radios")));
-        var rows = result.Items("figures");
-        var carriers = rows.Select(row => row.Number("frequency")).Distinct().Count() > 1;
-        Figure[] figures = [.. rows.GroupBy(Stem).Select(group => Plot(group.Key, [.. group], radios, carriers)).OfType<Figure>()];
+        StoredFigure[] rows = [.. result.Items("figures").Select(row => new StoredFigure(row))];
+        var (carriers, corrected) = (rows.DistinctBy(row => row.FrequencyHz).Count() > 1, rows.ToLookup(row => row.After is not null));
+        Figure[] figures = [.. corrected[true].GroupBy(row => row.FileStem).Select(group => Plot(group.Key, [.. group], radios, carriers))];
         var body = Html.Join(
         [
             Html.Of($"<header><h1>{title}</h1>{Provenance.Status(result.Text("status"))} {Badge(radios)}<p>{(result.Text("profile") is { } profile ? $"Profile: {profile}" : "No profile was stored.")}</p></header>"),
@@ -31,7 +30,8 @@ internal static class CalibrationReport
                 ["Step", "Cabling", "Result", "Remarks"],
                 result.Items("steps").Select(step => new Html[] { step.Text("name"), step.Text("cabling"), Provenance.Status(step.Text("status")), step.Text("message") }))),
             Section("Before and after", Grid(figures)),
-            Section("Every figure", rows.Length == 0 ? Html.Empty : Table(["Step", "Quantity", "Where", "Before", "After", "Uncertainty", "Limit", "Unit", "Result"], rows.Select(row => Cells(row, carriers)))),
+            Section("Corrected", Figures(corrected[true], ["Before", "After", "Uncertainty", "Limit"], row => [row.Before, row.After, row.Uncertainty, row.Limit], carriers)),
+            Section("Only measured", Figures(corrected[false], ["Value", "Uncertainty", "Limit"], row => [row.Before, row.Uncertainty, row.Limit], carriers)),
             Section("Radios", Table(
                 ["Radio", "Device", "Settings as read back"],
                 result.Items("radios").Select(radio => new Html[] { radio.Text("name"), RadioHealth.Device(radio), RadioHealth.Settings(radio) }))),
@@ -41,41 +41,39 @@ internal static class CalibrationReport
         return new(title, body, figures);
     }
 
-    /// <summary>It names a file, so nothing but letters and digits comes from the stored text.</summary>
-    private static string Stem(JsonNode? row) => string.Concat($"{row.Text("step")}_{row.Text("quantity")}".Take(80).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_'));
+    private static Html Figures(IEnumerable<StoredFigure> rows, string[] headings, Func<StoredFigure, double?[]> numbers, bool carriers) => !rows.Any() ? Html.Empty : Table(
+        ["Step", "Quantity", "Where", .. headings, "Unit", "Result"],
+        rows.Select(row => (Html[])
+        [
+            row.Step,
+            row.Quantity,
+            carriers ? $"{row.Place} at {row.FrequencyHz / 1e6:0.###} MHz" : row.Place,
+            .. numbers(row).Select(number => (Html)Fixed(number, row.IsLevel ? 1 : 3)),
+            row.Unit,
+            Provenance.Status(row.Status),
+        ]));
 
-    private static string Quantity(JsonNode? row) => (row.Text("quantity") ?? "").Replace('_', ' ');
-
-    private static string Where(JsonNode? row, bool withCarrier) =>
-        $"{row.Text("node")}{(row.Number("channel") is { } channel ? $"/{channel}" : "")}{(withCarrier ? $" at {row.Number("frequency") / 1e6:0.###} MHz" : "")}";
-
-    private static Html[] Cells(JsonNode? row, bool carriers) =>
-    [
-        row.Text("step"),
-        Quantity(row),
-        Where(row, carriers),
-        .. "before after uncertainty limit".Split(' ').Select(key => (Html)Fixed(row.Number(key), IsLevel(row) ? 1 : 3)),
-        row.Text("unit"),
-        Provenance.Status(row.Text("status")),
-    ];
-
-    /// <summary>A level is bounded from above; any other quantity in magnitude.</summary>
-    private static bool IsLevel(JsonNode? row) => row.Text("unit") is "dBc" or "dBFS";
-
-    private static Figure? Plot(string stem, JsonNode?[] rows, string radios, bool carriers)
+    /// <summary>Over several carriers the channels share one plot against frequency.</summary>
+    private static Figure Plot(string stem, StoredFigure[] rows, string radios, bool carriers)
     {
-        var (level, corrected) = (IsLevel(rows[0]), rows.Any(row => row.Number("after") is not null));
-        Curve Values(string label, string key, bool withBars) => new(
+        var first = rows[0];
+        Curve Marks(string label, Func<StoredFigure, double?> value, bool withBars = false) => new(
             label,
-            [.. rows.Select((row, x) => (row.Number(key) ?? double.NaN, withBars && !level ? row.Number("uncertainty") : null) switch { var (y, sigma) => new CurvePoint(x, y, y - sigma, y + sigma) })],
+            [.. rows.Select((row, index) => new CurvePoint(
+                carriers ? row.FrequencyHz / 1e6 : index, value(row) ?? double.NaN, withBars ? value(row) - row.Uncertainty : null, withBars ? value(row) + row.Uncertainty : null))],
             CurveStyle.Markers);
-        IEnumerable<CurvePoint> Bound(int sign) =>
-            rows.SelectMany((row, x) => new[] { -0.5, 0.5 }.Select(side => new CurvePoint(x + side, sign * row.Number("limit") ?? double.NaN))).Append(new(0, double.NaN));
-        Curve[] values = corrected ? [Values("After", "after", true), Values("Before", "before", false)] : [Values("Measured", "before", true)];
-        Curve[] curves = [.. values.Append(new("Limit", [.. Bound(1), .. level ? [] : Bound(-1)], CurveStyle.Reference)).Where(curve => curve.Points.Any(point => double.IsFinite(point.Y)))];
-        var x = new ChartAxis(rows.Any(row => row.Number("channel") is not null) ? "Node/channel" : "Node") { Categories = [.. rows.Select(row => Where(row, carriers))] };
-        var chart = new Chart($"{Quantity(rows[0])} ({rows[0].Text("step")} step)", x, new(Quantity(rows[0]), rows[0].Text("unit") is { Length: > 0 } unit ? unit : null), curves) { Subtitle = radios, Height = 340 };
-        var caption = (corrected ? "After is a second measurement, with the correction." : "Measured, with no correction.") + (level ? "" : " Bars are one standard deviation.");
-        return curves.Length == 0 ? null : new(stem, chart, caption);
+        var (lowMhz, highMhz) = (rows.Min(row => row.FrequencyHz) / 1e6, rows.Max(row => row.FrequencyHz) / 1e6);
+        var margin = Math.Max(1, (highMhz - lowMhz) / 20);
+        ChartAxis x = carriers ? new("Carrier", "MHz") { Minimum = lowMhz - margin, Maximum = highMhz + margin } : new("Node/channel") { Categories = [.. rows.Select(row => row.Place)] };
+        var limits = rows.Select(row => row.Limit).OfType<double>().SelectMany(limit => first.IsLevel ? [limit] : new[] { limit, -limit }).Distinct();
+        Curve[] curves =
+        [
+            Marks("After", row => row.After, withBars: !first.IsLevel),
+            Marks("Before", row => row.Before),
+            Marks("Measurement's own error", row => row.IsLevel ? row.Uncertainty : null),
+            new("Limit", [.. limits.SelectMany(limit => new CurvePoint[] { new(x.Minimum ?? -0.5, limit), new(x.Maximum ?? rows.Length - 0.5, limit), new(0, double.NaN) })], CurveStyle.Reference),
+        ];
+        var chart = new Chart(first.Quantity, x, new(first.Quantity, first.Unit), [.. curves.Where(curve => curve.HasValues)]) { Subtitle = $"{first.Step} step, {radios}", Height = 380 };
+        return new(stem, chart, $"After is a second measurement, with the correction{(first.IsLevel ? "" : "; bars are one standard deviation")}.");
     }
 }

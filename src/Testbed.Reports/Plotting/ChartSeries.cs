@@ -78,7 +78,7 @@ internal static class ChartSeries
     {
         Color = Colors[index % Colors.Length],
         LineStyle = style switch { CurveStyle.Markers => LineStyle.None, CurveStyle.Trace => Dashes[index / Colors.Length % Dashes.Length], _ => Dashes[index % Dashes.Length] },
-        StrokeThickness = style == CurveStyle.Trace ? 1.5 : 1.8,
+        StrokeThickness = style switch { CurveStyle.Markers => 0, CurveStyle.Trace => 1.5, _ => 1.8 },
         MarkerType = style is CurveStyle.Line or CurveStyle.Trace ? MarkerType.None : Markers[index % Markers.Length],
         MarkerFill = Colors[index % Colors.Length],
         MarkerSize = 3.5,

@@ -29,6 +29,8 @@ internal enum CurveStyle
 
 internal sealed record Curve(string Label, IReadOnlyList<CurvePoint> Points, CurveStyle Style = CurveStyle.Line)
 {
+    public bool HasValues => Points.Any(point => double.IsFinite(point.Y));
+
     /// <summary>Values at x = firstX, firstX + 1 and so on.</summary>
     public static Curve Of(string label, IEnumerable<double> values, double firstX = 0, CurveStyle style = CurveStyle.Line) =>
         new(label, [.. values.Select((y, i) => new CurvePoint(firstX + i, y))], style);

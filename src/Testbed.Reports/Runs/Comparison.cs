@@ -43,7 +43,7 @@ internal sealed class Comparison(IReadOnlyList<RunFiles> runs)
 
     private Figure Plot(string column, string title, ChartAxis y, string caption)
     {
-        var curves = runs.Zip(labels, (run, label) => Column(run, Provenance.RanAnotherLearner(run) ? $"{label} (on measured channels)" : label, column, CurveStyle.Trace)).ToList();
+        var curves = runs.Zip(labels, (run, label) => Column(run, Provenance.RanAnotherLearner(run) ? $"{label} (on measured channels)" : label, column, CurveStyle.Trace)).Where(curve => curve.HasValues).ToList();
         if (column == "rate" && runs.Select(run => (run.Summary.Number("uniform_rate"), run.Summary.Number("capacity"))).Distinct().ToArray() is [(not null, not null)])
         {
             var longest = runs.MaxBy(run => run.Frames.Used)!;

@@ -43,5 +43,12 @@ internal static class Provenance
         status?.Replace('_', ' ') ?? "unknown",
         status switch { "completed" or "pass" => "good", "failed" or "fail" => "bad", RunFiles.Running or "measured" or "skipped" or "not_run" => "plain", _ => "warn" });
 
-    public static Html Badges(RunFiles run) => Html.Join([Status(run.Status), Page.Badge(Radios(run)), Page.Badge(Scoring(run)), Replay(run) is { } replay ? Page.Badge(replay, "warn") : Html.Empty]);
+    public static Html Badges(RunFiles run) => Html.Join(
+    [
+        Status(run.Status),
+        Page.Badge(Radios(run)),
+        Page.Badge(Scoring(run)),
+        run.Summary.Field("calibration").Items("steps") is { Length: > 0 } steps ? Page.Badge($"calibrated: {string.Join(", ", steps.AsEnumerable())}") : Html.Empty,
+        Replay(run) is { } replay ? Page.Badge(replay, "warn") : Html.Empty,
+    ]);
 }

@@ -84,7 +84,7 @@ internal sealed class TimeFigures(RunFiles run)
     /// <summary>Keeping an empty curve keeps each user's colour the same from plot to plot.</summary>
     private Figure? Plot(string name, string title, ChartAxis y, Curve[] curves, bool scored, string caption, bool legend = true, bool keepEmpty = false)
     {
-        Curve[] filled = [.. curves.Where(curve => curve.Points.Any(point => double.IsFinite(point.Y)))];
+        Curve[] filled = [.. curves.Where(curve => curve.HasValues)];
         return filled.Length == 0 ? null : new(name, new(title, Time, y, keepEmpty ? curves : filled) { Subtitle = Provenance.Line(run, scored), Height = Height, HasLegend = legend }, caption);
     }
 }
