@@ -45,15 +45,12 @@ public static class ExperimentRunner
             experiment.Name, plan.Users, plan.ReceiveAntennas, experiment.Frames, plan.PeriodSeconds * 1e3, folder.Path);
         return output.Finish(() =>
         {
-            // The radios are released before the last frames are scored and the summary is made.
-            using (rig)
-            {
-                options.Started?.Invoke(folder);
-                var corrections = options.Calibration?.Invoke(rig, folder, log.Logger) ?? Corrections.None(experiment);
-                output.Extras["calibration"] = corrections.Source;
-                using var uplink = new Uplink(experiment, rig, corrections, output.Events, cancel);
-                RunLoop(experiment, options, uplink, output, recording, log.Logger, cancel);
-            }
+            // The streams stop here. The radios are released only after the summary is saved, since a driver that has lost its device may hang then.
+            options.Started?.Invoke(folder);
+            var corrections = options.Calibration?.Invoke(rig, folder, log.Logger) ?? Corrections.None(experiment);
+            output.Extras["calibration"] = corrections.Source;
+            using var uplink = new Uplink(experiment, rig, corrections, output.Events, cancel);
+            RunLoop(experiment, options, uplink, output, recording, log.Logger, cancel);
         });
     }
 

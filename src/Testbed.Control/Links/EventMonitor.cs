@@ -13,6 +13,9 @@ internal sealed class EventMonitor(FramePlan plan, RadioRig rig, ReceiveArray ar
     private readonly int[] users = [.. rig.Devices.Select(device => rig.Users.ToList().IndexOf(device))];
     private readonly long[] gaps = new long[rig.Receivers.Count];
 
+    // Nobody reads the first receiver while the other radios start, so losses before the first poll mean nothing.
+    private bool listening;
+
     /// <param name="now">How far the array has been read.</param>
     /// <param name="tickets">The frames not yet concluded, oldest first.</param>
     public void Poll(long now, List<FrameTicket> tickets)
@@ -22,6 +25,11 @@ internal sealed class EventMonitor(FramePlan plan, RadioRig rig, ReceiveArray ar
             var device = rig.Devices[index];
             for (var count = 0; count < MostEventsPerPoll && device.Radio.TryReadEvent(out var streamEvent); count++)
             {
+                if (!listening && streamEvent.Kind == StreamEventKind.Overflow)
+                {
+                    continue;
+                }
+
                 events.Add(now, device.Name, KindName(streamEvent.Kind));
                 if (users[index] >= 0)
                 {
@@ -32,11 +40,13 @@ internal sealed class EventMonitor(FramePlan plan, RadioRig rig, ReceiveArray ar
 
         for (var receiver = 0; receiver < gaps.Length; receiver++)
         {
-            for (; gaps[receiver] < array.Readers[receiver].Gaps; gaps[receiver]++)
+            for (gaps[receiver] = listening ? gaps[receiver] : array.Readers[receiver].Gaps; gaps[receiver] < array.Readers[receiver].Gaps; gaps[receiver]++)
             {
                 events.Add(now, rig.Receivers[receiver].Name, "gap");
             }
         }
+
+        listening = true;
     }
 
     private static string KindName(StreamEventKind kind) => kind switch
@@ -65,10 +75,10 @@ internal sealed class EventMonitor(FramePlan plan, RadioRig rig, ReceiveArray ar
 
         foreach (var ticket in tickets)
         {
-            // With no time given, a late burst shows by its missing pilots; anything else is laid on the frame just received.
+            // With no time given it may be any frame that has been on the air. A driver can drop single packets of a late burst.
             var hit = streamEvent.Time is { } time
                 ? time - ticket.Links[user].SendTime(ticket.Start) is var into && into >= -plan.SymbolSamples && into < plan.BurstSamples
-                : damage != Damage.LateBurst && ticket == tickets[0];
+                : ticket.Start <= array.Latest;
             ticket.Reported = hit && ticket.Present[user] && ticket.Reported == Damage.None ? damage : ticket.Reported;
         }
     }

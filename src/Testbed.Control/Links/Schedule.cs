@@ -11,7 +11,9 @@ internal sealed class Schedule
 {
     private const double VirtualLeadSeconds = 0.002;
     private const double WallLeadSeconds = 0.02;
-    private const double MostLeadSeconds = 0.25;
+
+    // SoapyRemote resends a packet that a USRP has held back for 100 ms, and it then loses its time.
+    private const double MostLeadSeconds = 0.08;
     private const int LeastLeadSamples = 2000;
     private readonly FramePlan plan;
     private readonly ReceiveArray array;
@@ -60,7 +62,7 @@ internal sealed class Schedule
     {
         if (position >= suspectUntil)
         {
-            lead = Math.Max(lead, Math.Min(lead * 3 / 2, (long)(MostLeadSeconds * plan.SampleRateHz)));
+            lead = Math.Max(lead, Math.Min(lead * 3 / 2, Math.Max((long)(MostLeadSeconds * plan.SampleRateHz), 4L * plan.PeriodSamples)));
             suspectUntil = free;
         }
     }

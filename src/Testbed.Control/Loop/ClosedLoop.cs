@@ -128,7 +128,7 @@ internal sealed class ClosedLoop(Experiment experiment, Uplink uplink, FrameProc
     private void FinishSearch(PendingSearch pending)
     {
         uplink.Search.Listen(pending, Source);
-        uplink.Reach(pending.End, []);
+        uplink.Reach(pending.End, queued);
         if (pending.Link.IsLocked)
         {
             uplink.Events.Add(pending.End, pending.Link.Node.Name, "user_reacquired");

@@ -63,12 +63,12 @@ internal static class ReceiveOnly
     /// <summary>Clocks set on a pulse-per-second edge differ by whole seconds. Without one there is no signal to align on.</summary>
     private static void Align(RadioRig rig, ReceiveArray array, ILogger log)
     {
-        if (rig.Receivers.All(device => device.Settings.TimeSource is not (null or "" or "internal" or "none")))
+        const double MostReadingErrorSeconds = 0.05;
+        long[] rounded = [.. array.Offsets.Select(offset => (long)Math.Round(Math.Round(offset / rig.SampleRateHz) * rig.SampleRateHz))];
+        if (rig.Receivers.All(device => device.Settings.TimeSource is not (null or "" or "internal" or "none"))
+            && rounded.Zip(array.Offsets).All(offsets => Math.Abs(offsets.First - offsets.Second) < MostReadingErrorSeconds * rig.SampleRateHz))
         {
-            for (var device = 1; device < array.Offsets.Length; device++)
-            {
-                array.Offsets[device] = (long)Math.Round(Math.Round(array.Offsets[device] / rig.SampleRateHz) * rig.SampleRateHz);
-            }
+            rounded.CopyTo(array.Offsets, 0);
         }
         else if (rig.Receivers.Count > 1)
         {

@@ -46,7 +46,8 @@ public sealed class MockedRadioTests : IDisposable
     public void An_overflow_drops_the_frames_it_touches()
     {
         var overflowed = false;
-        var events = EventsOf(receiver);
+        var events = new Queue<StreamEvent>();
+        Report(receiver, events, when: () => true);
         Reconfigure(receiver).Receive(default!, default).ReturnsForAnyArgs(call =>
         {
             if (air.Now >= MidRun && !overflowed)
@@ -72,7 +73,8 @@ public sealed class MockedRadioTests : IDisposable
     [InlineData(false)]
     public void A_late_burst_drops_its_frame_and_lengthens_the_lead(bool eventHasTime)
     {
-        var events = EventsOf(user);
+        var (events, dueAt) = (new Queue<StreamEvent>(), long.MaxValue);
+        Report(user, events, when: () => air.Now > dueAt);
         List<long> leads = [];
         var lateAt = 0;
         OnTransmit((buffer, offset, count, time) =>
@@ -83,17 +85,38 @@ public sealed class MockedRadioTests : IDisposable
                 return air.Write(0, buffer, offset, count, time);
             }
 
-            lateAt = leads.Count;
+            (lateAt, dueAt) = (leads.Count, time);
             events.Enqueue(new(StreamEventKind.LateBurst, Time: eventHasTime ? time : null));
             return count;
         });
 
         var result = Run("radio.lead_time=0.02");
 
-        AssertLearned(result, dropped: 1);
-        Assert.Equal(1, (int)result.Summary["events"]!["dropped_late_burst"]!);
+        // An event with no time also condemns the next frame, if that has begun.
+        var dropped = (int)result.Summary["events"]!["dropped_late_burst"]!;
+        Assert.InRange(dropped, 1, eventHasTime ? 1 : 2);
+        AssertLearned(result, dropped);
         Assert.InRange(leads[lateAt - 2], 20_000, 25_000);
         Assert.InRange(leads[^1], 30_000, 35_000);
+    }
+
+    [Fact]
+    public void A_late_status_with_no_time_drops_the_frame_on_the_air_even_if_it_looks_whole()
+    {
+        Report(user, new([new(StreamEventKind.LateBurst)]), when: () => air.Now > MidRun);
+
+        Assert.InRange((int)Run().Summary["events"]!["dropped_late_burst"]!, 1, 2);
+    }
+
+    [Fact]
+    public void The_summary_is_saved_before_a_radio_is_released()
+    {
+        var saved = false;
+        receiver.When(radio => radio.Dispose()).Do(_ => saved = File.Exists(folder["run/summary.json"]));
+
+        Run("frames=3");
+
+        Assert.True(saved);
     }
 
     [Fact]
@@ -217,17 +240,12 @@ public sealed class MockedRadioTests : IDisposable
     /// <summary>Keeps the substitute's present answer from running while a new one is set.</summary>
     private static IRadio Reconfigure(IRadio radio) => NSubstitute.Extensions.ConfigurationExtensions.Configure(radio);
 
-    private static Queue<StreamEvent> EventsOf(IRadio radio)
+    private static void Report(IRadio radio, Queue<StreamEvent> events, Func<bool> when) => radio.TryReadEvent(out _).ReturnsForAnyArgs(call =>
     {
-        var events = new Queue<StreamEvent>();
-        radio.TryReadEvent(out _).ReturnsForAnyArgs(call =>
-        {
-            var any = events.TryDequeue(out var next);
-            call[0] = next;
-            return any;
-        });
-        return events;
-    }
+        var any = events.Count > 0 && when();
+        call[0] = any ? events.Dequeue() : default;
+        return any;
+    });
 
     private static void AssertLearned(RunResult result, int dropped)
     {
