@@ -106,7 +106,7 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
         var nearestHz = options.FrequenciesHz.MinBy(frequencyHz => Math.Abs(frequencyHz - experiment.Radio.FrequencyHz));
         foreach (var frequencyHz in options.FrequenciesHz)
         {
-            log.Information("Step {Step} at {Frequency} MHz", step.Name, frequencyHz / 1e6);
+            log.Information("Step {Step} at {Frequency} MHz, {Cabling}", step.Name, frequencyHz / 1e6, cabling == Cabling.Air ? "cabled as for a run" : "through the splitter");
             bench.FrequencyHz = frequencyHz;
             step.Run(new(bench, request.Verifies, frequencyHz == nearestHz ? Findings : new(experiment), log, figure => Figures.Add(figure with { Step = step.Name, FrequencyHz = frequencyHz }), entry =>
             {

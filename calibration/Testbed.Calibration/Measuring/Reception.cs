@@ -7,10 +7,11 @@ namespace Testbed.Calibration.Measuring;
 /// <summary>A sounding as one radio received it: its carrier offset, its timing, and each link's response.</summary>
 internal sealed class Reception
 {
-    private const double SureDeviations = 6;
+    private const int Paths = 5;
     private readonly IqBuffer samples;
     private readonly int first;
     private readonly Iq[,][][] halves;
+    private readonly Iq[][] pathRamps;
 
     /// <param name="sounding">What was sent.</param>
     /// <param name="samples">What came.</param>
@@ -21,6 +22,7 @@ internal sealed class Reception
         (Sounding, this.samples, this.first) = (sounding, samples, first);
         TurnsPerSample = AcrossCycles(WithinSlots(roughTurnsPerSample));
         Parts = new(sounding, samples, first, TurnsPerSample);
+        pathRamps = [.. Enumerable.Range(-Paths / 2, Paths).Select(delay => Ramp(delay))];
         halves = new Iq[Antennas, sounding.Slots.Count][][];
         foreach (var (antenna, slot) in Links)
         {
@@ -53,13 +55,17 @@ internal sealed class Reception
     /// <summary>The receiver's stamp less the sender's, for the strongest path.</summary>
     public double TransitSamples() => (ArrivalTime - SentTime) + PeakSearch.Find(Sounding.Prefix / 4, delay =>
     {
-        Iq[] ramp = [.. Enumerable.Range(0, Sounding.Bins).Select(bin => Iq.FromTurns(-Sounding.Frequency(bin) * delay))];
+        var ramp = Ramp(delay);
         return Links.Sum(link => (double)(IqMath.Correlate(halves[link.Antenna, link.Slot][0], ramp) + IqMath.Correlate(halves[link.Antenna, link.Slot][1], ramp)).Power);
     });
 
     /// <summary>A link's received power in units of full scale, with the noise taken out.</summary>
     public double Power(int antenna, int slot) =>
         (Enumerable.Range(0, Sounding.Cycles).Average(cycle => IqMath.Energy(Parts.Signal(antenna, cycle, slot))) / Sounding.Bins) - Error(antenna, slot);
+
+    /// <summary>The share of the received power that stayed in phase throughout: near 1 unless the channel moves.</summary>
+    public double Steadiness() =>
+        Links.Sum(link => IqMath.Correlate(halves[link.Antenna, link.Slot][0], halves[link.Antenna, link.Slot][1]).I) / Sounding.Bins / Links.Sum(link => Power(link.Antenna, link.Slot));
 
     /// <summary>The noise within the sounded band, from the longer of the silences around the burst.</summary>
     public double NoisePower(int antenna)
@@ -69,26 +75,40 @@ internal sealed class Reception
         return ((IqMath.Energy(silence) / silence.Length) - Math.Pow(DcOffset.Of(silence).Value.Magnitude, 2)) * Sounding.Bins / Sounding.Period;
     }
 
-    /// <summary>Whether a link stands out of the noise: summed in phase for a faint one, or by power for a fading one.</summary>
-    public bool Hears(int antenna, int slot)
+    public Evidence Evidence(int antenna, int slot)
     {
-        var noise = Error(antenna, slot);
-        return IqMath.Correlate(halves[antenna, slot][0], halves[antenna, slot][1]).I > SureDeviations * noise * Math.Sqrt(2.0 * Sounding.Bins) / Sounding.Cycles
-            || Power(antenna, slot) > SureDeviations * noise * Math.Sqrt(2.0 / Sounding.Bins / Sounding.Cycles);
+        // Neighbouring delays share noise where the sounding is narrower than the sample rate.
+        var (noise, both) = (Math.Max(Error(antenna, slot), 1e-30), halves[antenna, slot]);
+        var inPhase = pathRamps.Sum(ramp => (double)(IqMath.Correlate(both[0], ramp) * IqMath.Correlate(both[1], ramp).Conjugate()).I);
+        return new(
+            inPhase / (noise * Math.Sqrt(2.0 * Paths * Sounding.Period * Sounding.Bins) / Sounding.Cycles),
+            Power(antenna, slot) / (noise * Math.Sqrt(2.0 / Sounding.Bins / Sounding.Cycles)),
+            1);
     }
+
+    /// <summary>Whether any of the radio's chains carries an antenna of the sender.</summary>
+    public bool Hears(int sender) =>
+        Links.Where(link => Sounding.Slots[link.Slot].Antenna == sender).Aggregate(default(Evidence), (sum, link) => sum + Evidence(link.Antenna, link.Slot)).IsSure;
+
+    private Iq[] Ramp(double delaySamples) => [.. Enumerable.Range(0, Sounding.Bins).Select(bin => Iq.FromTurns(-Sounding.Frequency(bin) * delaySamples))];
 
     /// <summary>The power of noise and distortion in one bin of one cycle.</summary>
     private double Error(int antenna, int slot) => Enumerable.Range(0, Sounding.Cycles).Average(cycle => IqMath.Energy(Parts.Noise(antenna, cycle, slot))) / Sounding.Bins;
 
-    /// <summary>Refines the offset from the turn between one symbol and the next.</summary>
+    /// <summary>Refines the offset from the turn between one symbol and the next. Matching the symbol first keeps noise and stray carriers out.</summary>
     private double WithinSlots(double turnsPerSample)
     {
-        var (sum, step) = (Complex.Zero, Sounding.SymbolSamples);
-        for (var antenna = 0; antenna < Antennas; antenna++)
+        var (sum, step, known) = (Complex.Zero, Sounding.SymbolSamples, Sounding.Symbol.Slice(Sounding.Prefix / 2, Sounding.Period).ToArray());
+        IqMath.Rotate(known, 0, turnsPerSample);
+        for (var path = 0; path < Antennas * Paths; path++)
         {
-            for (var at = first; at < first + Sounding.TrainingSamples; at += Sounding.SlotSamples)
+            var training = samples[path / Paths][(first + (Sounding.Prefix / 2) + (path % Paths) - (Paths / 2))..];
+            var previous = default(Iq);
+            for (var symbol = 0; symbol < Sounding.TrainingSamples / step; symbol++)
             {
-                sum += IqMath.Correlate(samples[antenna].Slice(at + step, Sounding.SlotSamples - step), samples[antenna][at..]);
+                var match = IqMath.Correlate(training.Slice(symbol * step, known.Length), known);
+                sum += symbol % Sounding.Repeats == 0 ? default : match * previous.Conjugate();
+                previous = match;
             }
         }
 

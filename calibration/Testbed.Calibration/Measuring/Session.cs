@@ -64,7 +64,7 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
             }
 
             var heard = Retry(lead => Exchange(sender, devices, sounding, burst, lead))
-                .Select(reception => reception?.Links.Any(link => sounding.Slots[link.Slot].Antenna == antenna && reception.Hears(link.Antenna, link.Slot)) == true ? reception : null).ToArray();
+                .Select(reception => reception?.Hears(antenna) == true ? reception : null).ToArray();
             best = heard.Count(reception => reception is null) < best.Count(reception => reception is null) ? heard : best;
         }
 

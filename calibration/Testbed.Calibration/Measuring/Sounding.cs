@@ -58,6 +58,9 @@ internal sealed class Sounding
     /// <summary>The symbol's unit phasor in each bin, from the lowest.</summary>
     public Iq[] Tones { get; }
 
+    /// <summary>With its prefix.</summary>
+    public ReadOnlySpan<Iq> Symbol => symbol;
+
     public int Bins => (2 * HighestBin) + 1;
 
     public int SymbolSamples => Prefix + Period;

@@ -1,7 +1,9 @@
+using System.Numerics;
 using System.Text.Json.Nodes;
 using Testbed.Calibration.Measuring;
 using Testbed.Calibration.Results;
 using Testbed.Control.Rig;
+using Testbed.Dsp;
 using Testbed.Radio;
 using Testbed.Text;
 
@@ -18,10 +20,10 @@ internal static class GainSweep
     private const double CompressedDb = 1;
     private const double LinearDb = 0.5;
 
-    // Gaussian data passes its mean by 9 dB in one sample of 3000. One such slot and 14 at −3 dB have the mean power of the data.
+    // Gaussian data passes its mean by 9 dB in one sample of 3000. One such slot, two at −3 dB and six silent ones have the mean power of the data.
     private const double PeakDb = 9;
     private const double RangeDb = 12;
-    private const int QuietSlots = 14;
+    private const int SilentSlots = 6;
     private const double HighestPeakDbfs = -3.5;
 
     public static void Run(StepContext context, RigDevice device)
@@ -100,13 +102,23 @@ internal static class GainSweep
             Transmit = entry.Value.Transmit is { } transmit ? transmit with { GainDb = gainDb } : null,
         });
         var peakDb = Math.Min(PeakDb, HighestPeakDbfs - user.PowerDbfs);
-        var slots = Enumerable.Range(0, user.Antennas).SelectMany(antenna => Enumerable.Repeat(new Slot(antenna, peakDb - RangeDb), QuietSlots).Prepend(new(antenna, peakDb)));
-        var sounding = bench.Sounding(slots, context.Options.Samples, user.PowerDbfs);
-        var heard = bench.During(setup, session => session.Sound(device, context.Rig.Receivers, sounding)).OfType<Reception>().ToList();
-        double Power(int slot) => heard.Sum(reception => Enumerable.Range(0, reception.Antennas).Sum(antenna => reception.Power(antenna, slot)));
+        double[] levelsDb = [peakDb - RangeDb, peakDb, peakDb - RangeDb, .. Enumerable.Repeat(double.NegativeInfinity, SilentSlots)];
+        var sounding = bench.Sounding(Enumerable.Range(0, user.Antennas).SelectMany(antenna => levelsDb.Select(levelDb => new Slot(antenna, levelDb))), context.Options.Samples, user.PowerDbfs);
 
-        // The antennas are pooled: they share a gain, and one of them alone may be too faint to judge.
-        var levels = sounding.Slots.Index().ToLookup(slot => slot.Item.LevelDb == peakDb, slot => Power(slot.Index));
-        return RangeDb - (10 * Math.Log10(levels[true].Average() / levels[false].Average()));
+        // Each peak is held against the quiet slots on both sides, so that fading cancels. The antennas share a gain, and are pooled.
+        var (peaks, quiet) = (0.0, Complex.Zero);
+        foreach (var reception in bench.During(setup, session => session.Sound(device, context.Rig.Receivers, sounding)).OfType<Reception>())
+        {
+            foreach (var (antenna, slot) in reception.Links.Where(link => link.Slot % levelsDb.Length == 1))
+            {
+                peaks += reception.Power(antenna, slot) * sounding.Bins * sounding.Cycles;
+                for (var pair = 0; pair < 2 * sounding.Cycles; pair++)
+                {
+                    quiet += IqMath.Correlate(reception.Parts.Signal(antenna, pair / 2, slot - 1 + (2 * (pair % 2))), reception.Parts.Signal(antenna, pair / 2, slot)) * 0.5f;
+                }
+            }
+        }
+
+        return RangeDb - (20 * Math.Log10(peaks / quiet.Magnitude));
     }
 }

@@ -6,7 +6,7 @@ namespace Testbed.Calibration.Steps;
 /// <summary>Tallies which chains have carried a signal. Over the air any one link may be in a fade, but a chain with none has no cable.</summary>
 internal sealed class Hearing
 {
-    private readonly Dictionary<(string Radio, int Channel, bool Transmits), bool> chains = [];
+    private readonly Dictionary<(string Radio, int Channel, bool Transmits), Evidence> chains = [];
 
     public Reception?[] Sound(Session session, RigDevice sender, IReadOnlyList<RigDevice> devices, Sounding sounding)
     {
@@ -17,7 +17,7 @@ internal sealed class Hearing
             {
                 for (var slot = 0; slot < sounding.Slots.Count; slot++)
                 {
-                    var heard = reception?.Hears(antenna, slot) == true;
+                    var heard = reception?.Evidence(antenna, slot) ?? default;
                     Note((device.Name, channel, false), heard);
                     Note((sender.Name, sender.Settings.Transmit!.Channels[sounding.Slots[slot].Antenna], true), heard);
                 }
@@ -29,11 +29,11 @@ internal sealed class Hearing
 
     public void RequireAll()
     {
-        if (chains.FirstOrDefault(chain => !chain.Value).Key is ({ } radio, var channel, var transmits))
+        if (chains.FirstOrDefault(chain => !chain.Value.IsSure).Key is ({ } radio, var channel, var transmits))
         {
-            throw new UnheardException($"no signal {(transmits ? "comes from" : "reaches")} {radio} channel {channel}. Look for a missing cable or antenna, and check its port.");
+            throw new UnheardException($"no signal {(transmits ? "comes from" : "reaches")} {radio} channel {channel}. Look for a missing cable or antenna, and check its port and the gains.");
         }
     }
 
-    private void Note((string, int, bool) chain, bool heard) => chains[chain] = heard || chains.GetValueOrDefault(chain);
+    private void Note((string, int, bool) chain, Evidence heard) => chains[chain] = heard + chains.GetValueOrDefault(chain);
 }

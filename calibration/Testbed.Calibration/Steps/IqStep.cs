@@ -15,7 +15,7 @@ namespace Testbed.Calibration.Steps;
 internal static class IqStep
 {
     private const int Neighbours = 2;
-    private const int CarrierBins = 4;
+    private const int CarrierBins = 2;
 
     public static void Run(StepContext context)
     {
@@ -62,7 +62,7 @@ internal static class IqStep
                 foreach (var (device, reception) in context.Rig.Receivers.Zip(heard).Where(entry => entry.Second is not null))
                 {
                     var mirrored = reception!.Mirrored();
-                    foreach (var (chain, receiveChannel) in device.Settings.Receive!.Channels.Index().Where(entry => reception.Hears(entry.Index, 0)))
+                    foreach (var (chain, receiveChannel) in device.Settings.Receive!.Channels.Index())
                     {
                         Add(reception, mirrored, chain, Sum(Kind.ReceiveImage, device, receiveChannel), Sum(Kind.TransmitImage, user, channel), Sum(Kind.TransmitLeakage, user, channel));
                     }
@@ -90,10 +90,10 @@ internal static class IqStep
         for (var cycle = 0; cycle < sounding.Cycles; cycle++)
         {
             var reference = Reference(reception, chain, cycle);
-            var (signal, weight) = (IqMath.Correlate(parts.Signal(chain, cycle, 0), reference), Complex.Conjugate(AtCarrier(reference)));
+            var (signal, weight) = (IqMath.Correlate(parts.Signal(chain, cycle, 0), reference), Complex.Conjugate(NearCarrier(reference)));
             receiveImage.Add(IqMath.Correlate(mirrored.Signal(chain, cycle, 0), reference).Conjugate(), signal.Conjugate());
             transmitImage.Add(IqMath.Correlate(parts.Image(chain, cycle, 0), reference), signal);
-            leakage.Add(parts.Carrier(chain, cycle, 0) * weight, AtCarrier(parts.Signal(chain, cycle, 0)) * weight / sounding.Amplitude);
+            leakage.Add(parts.Carrier(chain, cycle, 0) * weight, parts.Signal(chain, cycle, 0)[sounding.HighestBin] * weight / sounding.Amplitude);
         }
     }
 
@@ -108,6 +108,5 @@ internal static class IqStep
         return sum;
     }
 
-    private static Complex AtCarrier(ReadOnlySpan<Iq> bins) =>
-        bins.Slice((bins.Length / 2) - CarrierBins, (2 * CarrierBins) + 1).ToArray().Aggregate(Complex.Zero, (sum, bin) => sum + bin) / ((2 * CarrierBins) + 1);
+    private static Complex NearCarrier(Iq[] bins) => bins.Skip((bins.Length / 2) - CarrierBins).Take((2 * CarrierBins) + 1).Aggregate(Complex.Zero, (sum, bin) => sum + bin);
 }

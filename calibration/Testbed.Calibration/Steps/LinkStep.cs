@@ -98,10 +98,12 @@ internal static class LinkStep
             : new(origin + start, double.Hypot(scatter / Math.Sqrt(times.Length), slopeError * times.Average()));
         if (readings.Method == "shared_time")
         {
-            // Two radios may have been set by different pulses.
-            delay = delay.Wrapped(context.Bench.SampleRateHz);
+            // Two radios may have been set by different pulses, or by none.
+            var (rateHz, mostSeconds) = (context.Bench.SampleRateHz, context.Bench.Experiment.Radio.SearchSeconds);
+            (delay, readings.Method) = delay.Wrapped(rateHz) is var near && Math.Abs(near.Value) < mostSeconds * rateHz ? (near, readings.Method) : (delay, "one_way");
         }
-        else if (readings.Method == "one_way")
+
+        if (readings.Method == "one_way")
         {
             context.Log.Warning("The delay of {User} includes the offset between its clock and the receiver's: they share no time base, and it was ranged one way only", user.Name);
         }

@@ -14,6 +14,7 @@ internal static class ReciprocityStep
 {
     // Four chains and two carrier offsets are in each ratio.
     private const double Slack = 4;
+    private const double LeastSteadiness = 0.8;
 
     public static void Run(StepContext context)
     {
@@ -39,6 +40,11 @@ internal static class ReciprocityStep
                 Reception Sound(Session session, RigDevice from, RigDevice to, double powerDbfs) =>
                     hearing.Sound(session, from, [to], bench.Sounding(Sounding.Each(from.Settings.Transmit!.Channels.Count), samples, powerDbfs))[0]!;
                 var (up, down) = bench.During(setup, session => (Sound(session, user, device, user.User!.PowerDbfs), Sound(session, device, user, bench.Experiment.ReversePowerDbfs)));
+                if (Math.Max(up.Steadiness(), down.Steadiness()) < LeastSteadiness)
+                {
+                    throw new RunFailedException($"the channel between {user.Name} and {device.Name} is moving. Keep everything still, or set calibration.reciprocity_cabling = \"splitter\".");
+                }
+
                 Add(fits, device.Receiver!, up, down);
                 Add(fits, user.User!, down, up);
             }

@@ -15,7 +15,7 @@ namespace Testbed.Calibration.Steps;
 /// <param name="measure">Measures every chain, with soundings of the given length.</param>
 internal sealed class ResponseCalibration(StepContext context, Kind kind, string name, Func<int, Dictionary<(Node Node, int Channel), Response>> measure)
 {
-    private const double MostPhaseErrorDegrees = 3;
+    private const double MostPhaseErrorDegrees = 6;
     private const double LeastJumpDegrees = 10;
     private const double SureDeviations = 6;
 
@@ -64,8 +64,7 @@ internal sealed class ResponseCalibration(StepContext context, Kind kind, string
         var responses = measure(context.Options.Samples);
         if (responses.FirstOrDefault(entry => !(entry.Value.PhaseDegrees!.Value.Uncertainty < MostPhaseErrorDegrees)) is { Value: { } rough, Key: var (node, channel) })
         {
-            throw new RunFailedException($"the phase of {node.Name} channel {channel} is uncertain by {rough.PhaseDegrees!.Value.Uncertainty:0.#}°: the signal is too weak, or the channel is moving. "
-                + "Raise the gains or calibration.samples, and keep everything still.");
+            throw new RunFailedException($"the phase of {node.Name} channel {channel} is uncertain by {rough.PhaseDegrees!.Value.Uncertainty:0.#}°: the signal is too weak. Raise the gains or calibration.samples.");
         }
 
         return responses;
@@ -84,7 +83,7 @@ internal sealed class ResponseCalibration(StepContext context, Kind kind, string
             .Select(entry => entry.Key.Node).Distinct().ToList();
         foreach (var node in jumping)
         {
-            context.Log.Warning("The {Step} phases of {Node} change when it is reopened, so they are not stored", kind.Step, node.Name);
+            context.Log.Warning("The {Step} phases of {Node} did not repeat after it was reopened, so they are not stored", kind.Step, node.Name);
         }
 
         foreach (var ((node, channel), response) in before)

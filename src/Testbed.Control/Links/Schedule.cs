@@ -15,6 +15,9 @@ internal sealed class Schedule
     // SoapyRemote resends a packet that a USRP has held back for 100 ms, and it then loses its time.
     private const double MostLeadSeconds = 0.08;
     private const int LeastLeadSamples = 2000;
+
+    // The users' radios may have been read a block or two further than the array.
+    private const int LeastTddLeadSamples = 4500;
     private readonly FramePlan plan;
     private readonly ReceiveArray array;
     private long lead;
@@ -26,7 +29,7 @@ internal sealed class Schedule
     public Schedule(FramePlan plan, ReceiveArray array, double? leadSeconds)
     {
         (this.plan, this.array) = (plan, array);
-        lead = Math.Max(LeastLeadSamples, (long)((leadSeconds ?? (array.HasVirtualTime ? VirtualLeadSeconds : WallLeadSeconds)) * plan.SampleRateHz));
+        lead = Math.Max(plan.ReverseSamples > 0 ? LeastTddLeadSamples : LeastLeadSamples, (long)((leadSeconds ?? (array.HasVirtualTime ? VirtualLeadSeconds : WallLeadSeconds)) * plan.SampleRateHz));
     }
 
     public double LeadSeconds => lead / plan.SampleRateHz;
