@@ -19,7 +19,7 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
     private readonly List<RigDevice> started = [];
     private readonly BurstWriter writer = new();
 
-    /// <summary>Whether the mixer corrections known so far are applied at both ends.</summary>
+    /// <summary>Whether the images and leakage known so far are corrected. The DC offset always is.</summary>
     public bool Corrects { get; init; } = true;
 
     /// <summary>The first radio's clock when all had started.</summary>
@@ -106,7 +106,8 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
         {
             foreach (var (antenna, channel) in devices[index].Settings.Receive!.Channels.Index())
             {
-                (Corrects ? bench.Mixer(devices[index], channel, transmits: false) : null)?.CorrectReceived(capture[antenna]);
+                var mixer = bench.Mixer(devices[index], channel, transmits: false);
+                (Corrects ? mixer : mixer with { Image = default }).CorrectReceived(capture[antenna]);
             }
 
             searches[index].Listen(new Held(capture), 0);
