@@ -75,10 +75,11 @@ internal sealed record CalibrationOptions
         var path = table.OptionalPath("profile")!;
         if (table.Given["profile"].Origin.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(path))
         {
-            table.Resolved["profile"] = path = Path.GetFullPath(text);
+            path = Path.GetFullPath(text);
         }
 
         var isFile = File.Exists(path) || (!Directory.Exists(path) && path.EndsWith(".json", StringComparison.OrdinalIgnoreCase));
-        return isFile ? path : Path.Combine(path, ProfileName);
+        table.Resolved["profile"] = path = isFile ? path : Path.Combine(path, ProfileName);
+        return path;
     }
 }

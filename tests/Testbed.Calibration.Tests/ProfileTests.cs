@@ -119,6 +119,15 @@ public class ProfileTests
     }
 
     [Fact]
+    public void The_manuals_format_1_profile_is_read()
+    {
+        using var folder = new TempFolder();
+        var example = File.ReadAllText(Repository.File("docs/calibration.md")).Split("```json")[1].Split("```")[0];
+        var entry = ProfileFile.Read(folder.Write("profile.json", example)).Find(new(Kind.ReceiveDc, "31A2B3C", 0, 1e6, new(30, "RX2"), null), 2.45e9, 0);
+        Assert.Equal(new Complex(0.0021, -0.0017), entry!.Value!.Value.Value);
+    }
+
+    [Fact]
     public void Verifying_passes_on_the_calibrated_radios_and_fails_once_they_have_changed()
     {
         using var lab = new Lab(Lab.Small, Quick);
