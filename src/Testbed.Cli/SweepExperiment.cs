@@ -59,7 +59,13 @@ internal sealed class SweepExperiment
             backEnds.RequireConsent(mayTransmit);
             StoredCalibration.Apply(run.Document, new(backEnds.Open));
             emulated[Grid.Cell(point)] = backEnds.IsEmulated;
-            if (experiment.Receivers.Concat(experiment.Users).All(node => node.Device is null))
+            var hasDevice = experiment.Receivers.Concat(experiment.Users).ToLookup(node => node.Device is not null);
+            if (hasDevice.Count > 1 && !backEnds.Emulator.WantsModule)
+            {
+                throw RadioRig.CannotHear(hasDevice[false].First().Name, hasDevice[true].First().Name);
+            }
+
+            if (!hasDevice.Contains(true))
             {
                 RadioRig.Open(experiment, request => backEnds.Emulator.Open(request.Name, request.Log), Serilog.Core.Logger.None, interrupt).Dispose();
             }

@@ -60,7 +60,7 @@ public sealed class ModuleRunTests : IDisposable
 
         var order = process.Finish().Succeeded().Error;
 
-        Assert.Matches(@"1/4 point 2 .*\n2/4 point 3 ", order);
+        Assert.Matches(@"(?s)1/4 point 2 .*\n2/4 point 3 ", order);
         Assert.Equal(["truth", "truth", "estimate", "estimate"], File.ReadLines(folder["sweep/sweep.csv"]).Skip(1).Select(row => row.Split(',')[4]));
     }
 

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
+using Testbed.Control;
+using Testbed.Control.Results;
 using Testbed.Control.Sweeps;
 using Testbed.Text;
 
@@ -65,7 +67,7 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
         var folder = SweepFolder.OpenOrCreate(parsed.GetValue(output), experiment.Manifest, interrupt);
         WarnOfReleases([folder.Manifest, experiment.Manifest]);
         var (recording, reporting, done) = (parsed.GetValue(record), parsed.GetValue(reports), 0);
-        var runner = new SweepRunner(folder, experiment.IsEmulated, (point, runFolder) => experiment.Run(point, runFolder, recording, interrupt))
+        var runner = new SweepRunner(folder, experiment.IsEmulated, (point, runFolder) => WarnOf(point, experiment.Run(point, runFolder, recording, interrupt)))
         {
             Jobs = atOnce,
             RetryFailed = parsed.GetValue(retry),
@@ -85,6 +87,16 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
                 ReportCommand.TryWrite(runFolder, terminal);
             }
         }
+    }
+
+    private RunResult WarnOf(int point, RunResult run)
+    {
+        if (run.Summary["warnings"]!.AsArray() is [var first, ..] warnings)
+        {
+            terminal.Error.WriteLine($"warning: point {point}: {first}{(warnings.Count > 1 ? $" ({warnings.Count - 1} more in its {RunFolder.Summary})" : "")}");
+        }
+
+        return run;
     }
 
     private void WarnOfReleases(IEnumerable<SweepManifest> manifests)

@@ -52,6 +52,9 @@ internal sealed class RadioRig : IDisposable
     public static InputException NeedsConsent(string name) =>
         new($"{name} is not the simulator, so this would transmit. Check the cabling and your licence, then add --transmit. To try the settings without transmitting, use testbed run --check.");
 
+    public static InputException CannotHear(string one, string other) =>
+        new($"{one} and {other} cannot hear each other: one is emulated and the other is a device. Give every node a device, or none.");
+
     public void Start(CancellationToken cancel)
     {
         foreach (var device in devices)
@@ -80,7 +83,7 @@ internal sealed class RadioRig : IDisposable
             devices.Add(new(node.Name, open(new(node.Name, node.Device, log)), experiment.Receivers.FirstOrDefault(OnDevice), experiment.Users.FirstOrDefault(OnDevice)));
             if (devices[^1].Radio.Info.HasVirtualTime != devices[0].Radio.Info.HasVirtualTime)
             {
-                throw new InputException($"{devices[0].Name} and {node.Name} cannot hear each other: one is emulated and the other is a device. Give every node a device, or none.");
+                throw CannotHear(devices[0].Name, node.Name);
             }
         }
 

@@ -13,7 +13,7 @@ internal sealed class Comparison(IReadOnlyList<RunFiles> runs)
 
     public Page ToPage()
     {
-        Figure[] figures =
+        Figure[] figures = runs.All(run => run.Frames.Used == 0) ? [] :
         [
             Plot("gain_share", "Gain share", TimeFigures.GainShare, "Each run against its own capacity and uniform power."),
             Plot("rate", "Sum rate", TimeFigures.SumRate, "Capacity and uniform power are drawn where all runs share them."),
@@ -50,8 +50,9 @@ internal sealed class Comparison(IReadOnlyList<RunFiles> runs)
             curves.AddRange(Column(longest, "Capacity", "capacity", CurveStyle.Reference), Column(longest, "Uniform power", "uniform_rate", CurveStyle.Reference));
         }
 
+        var time = TimeFigures.Time(0, runs.Max(run => run.Frames.LastSeconds - run.Frames.FirstSeconds), "Time since the first frame");
         var subtitle = $"{Provenance.Radios(runs.SelectMany(run => run.Radios))}, {Provenance.Scoring(scorings)}";
-        return new(column, new(title, new("Time since the first frame", "s"), y, curves) { Subtitle = subtitle, Height = 420 + (20 * (runs.Count / 2)) }, caption);
+        return new(column, new(title, time, y, curves) { Subtitle = subtitle, Height = 420 + (20 * (runs.Count / 2)) }, caption);
     }
 
     private Html Results() => Table(

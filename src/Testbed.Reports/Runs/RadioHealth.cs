@@ -22,7 +22,7 @@ internal static class RadioHealth
             {
                 item.Name is "" ? "whole array" : item.Name,
                 State(run, item.Name, [.. events[item.Name]]),
-                string.Join(", ", events[item.Name].Select(track => $"{track.Label} × {track.Count}")),
+                string.Join(", ", events[item.Name].Select(track => $"{track.Label}\u00A0×\u00A0{track.Count}")),
                 Device(item.Radio),
                 Settings(item.Radio),
             }));

@@ -90,8 +90,9 @@ internal static class RunReport
             Rate("Rate", "rate"),
             Rate("Capacity", "capacity"),
             Rate("Uniform power", "uniform_rate"),
-            Rate("Measured from samples", "measured_rate"),
-            Tile($"Frames, of {Planned(run) ?? "?"}", $"{used}", $"used, {dropped} dropped"),
+            Rate("Measured rate", "measured_rate"),
+            Tile("Frames used", $"{used}", Planned(run) is { } planned ? $"of {planned}" : ""),
+            Tile("Frames dropped", $"{dropped}", ""),
         ];
         return Html.Of($"""<div class="tiles">{Html.Join(tiles)}</div>""");
     }

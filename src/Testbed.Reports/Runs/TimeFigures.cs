@@ -4,7 +4,7 @@ using Testbed.Reports.Reading;
 
 namespace Testbed.Reports.Runs;
 
-/// <summary>A run's plots against time, all on one time axis. Each is null where the run has nothing to show in it.</summary>
+/// <summary>A run's plots against time. Each is null where the run has nothing to show in it.</summary>
 internal sealed class TimeFigures(RunFiles run)
 {
     public const int Height = 410;
@@ -16,9 +16,11 @@ internal sealed class TimeFigures(RunFiles run)
 
     public static ChartAxis GainShare { get; } = new("Gain share", "0 uniform, 1 capacity");
 
-    private ChartAxis Time => run.Frames.LastSeconds > run.Frames.FirstSeconds
-        ? new("Time", "s") { Minimum = run.Frames.FirstSeconds, Maximum = run.Frames.LastSeconds }
-        : new("Time", "s");
+    /// <summary>The margin keeps the first frames of a long run, where it converges, off the axis line.</summary>
+    public static ChartAxis Time(double firstSeconds, double lastSeconds, string quantity = "Time") =>
+        Math.Max(lastSeconds - firstSeconds, 1e-3) / 80 is var margin && double.IsFinite(margin)
+            ? new(quantity, "s") { Minimum = firstSeconds - margin, Maximum = lastSeconds + margin }
+            : new(quantity, "s");
 
     public Figure? Rate() => Plot(
         "rate",
@@ -66,7 +68,7 @@ internal sealed class TimeFigures(RunFiles run)
                     EventTrack.Thin(kind.SelectMany(track => track.Seconds), span / EventSlots).Select(seconds => new CurvePoint(seconds, Array.IndexOf(kinds, kind.Key))))],
                 CurveStyle.Markers)),
         ];
-        var time = Time with { Minimum = ends.Min() - (span / 100), Maximum = ends.Max() + (span / 100) };
+        var time = Time(ends.Min(), ends.Max());
         var chart = new Chart("Stream faults", time, new("Event") { Categories = kinds }, curves) { Subtitle = Provenance.Line(run, false), Height = Math.Max(Height, 30 * kinds.Length) };
         return new("faults", chart, "A damaged frame is dropped, and never learned from.");
     }
@@ -85,6 +87,7 @@ internal sealed class TimeFigures(RunFiles run)
     private Figure? Plot(string name, string title, ChartAxis y, Curve[] curves, bool scored, string caption, bool legend = true, bool keepEmpty = false)
     {
         Curve[] filled = [.. curves.Where(curve => curve.HasValues)];
-        return filled.Length == 0 ? null : new(name, new(title, Time, y, keepEmpty ? curves : filled) { Subtitle = Provenance.Line(run, scored), Height = Height, HasLegend = legend }, caption);
+        var time = Time(run.Frames.FirstSeconds, run.Frames.LastSeconds);
+        return filled.Length == 0 ? null : new(name, new(title, time, y, keepEmpty ? curves : filled) { Subtitle = Provenance.Line(run, scored), Height = Height, HasLegend = legend }, caption);
     }
 }

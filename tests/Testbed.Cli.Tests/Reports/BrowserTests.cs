@@ -63,7 +63,7 @@ public sealed class BrowserTests(SampleRun sample) : IClassFixture<SampleRun>, I
         Assert.Equal(130, await run);
         browser.WaitFor("document.querySelector('#link').textContent === 'the run has ended'");
         var summary = System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(folder["run/summary.json"]))!;
-        Assert.Matches($@"(?s)interrupted.*Rate\s+{(double)summary["rate"]!:F3} .*\s{summary["frames"]!["used"]} used", (string?)browser.Evaluate(Text));
+        Assert.Matches($@"(?s)interrupted.*Rate\s+{(double)summary["rate"]!:F3} .*Frames used\s+{summary["frames"]!["used"]} of", (string?)browser.Evaluate(Text));
         Assert.Equal([Url(), Url() + "events"], browser.Requests);
         Assert.Empty(browser.Complaints);
         Assert.Contains(">interrupted<", File.ReadAllText(folder["run/report.html"]), StringComparison.Ordinal);

@@ -125,6 +125,7 @@ public sealed class SweepCommandTests : IDisposable
     [InlineData("point 1 (radio.frequency=9 GHz", "--vary", "radio.frequency=2 GHz,9 GHz", "--set", "emulator.profile=b210")]
     [InlineData("--transmit", "--vary", "user.0.device=driver=uhd", "--set", "user.count=1", "--set", "receiver.device=driver=lime")]
     [InlineData("absent.json", "--vary", "calibration.profile=none,absent.json")]
+    [InlineData("cannot hear each other", "--vary", "receiver.device=driver=testbed")]
     [InlineData("use --seeds", "--vary", "seed=1,2")]
     [InlineData("both --set and --vary", "--vary", "frames=5,6", "--set", "Frames=7")]
     [InlineData("The limits are", "--vary", "frames=1..1000", "--seeds", "101")]
