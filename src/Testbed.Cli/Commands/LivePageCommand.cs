@@ -16,7 +16,7 @@ internal static class LivePageCommand
     public static Command Create(Terminal terminal)
     {
         var (port, yields) = (new Argument<int>("PORT"), new Argument<bool>("YIELD"));
-        var command = new Command(Name, "Serves the page of run --live, which starts it. Example: testbed live-page 0 false") { port, yields };
+        var command = new Command(Name, "Serves the page of run --live, which starts it.") { port, yields };
         command.Hidden = true;
         command.SetAction(parsed =>
         {
