@@ -33,6 +33,7 @@ internal sealed record DriverQuirks(string Name)
             SharesLoAtEqualFrequencies = true,
             MayCallFirstBurstLate = true,
             ChannelsSlipWhenIdle = true,
+            MayLeaveCarrier = true,
             StatusHasEventTime = false,
             Underflow = UnderflowMeaning.EmptyQueue,
         },
@@ -58,6 +59,9 @@ internal sealed record DriverQuirks(string Name)
     public TimeSpan CommandDelay { get; private init; } = TimeSpan.FromMilliseconds(30);
 
     public bool HidesGapsInReads { get; private init; } = true;
+
+    /// <summary>A carrier can remain from closing the transmit stream until the device is released.</summary>
+    public bool MayLeaveCarrier { get; private init; }
 
     /// <summary>Lost samples are reported in the receive stream's status.</summary>
     public bool HasReceiveStatus { get; private init; } = true;

@@ -24,6 +24,7 @@ internal sealed class OpenDevice
             IsSimulated = isSimulated,
             HasVirtualTime = isSimulated && facts.GetValueOrDefault("time") == "virtual",
             HidesGapsInReads = Quirks.HidesGapsInReads,
+            MayLeaveCarrier = Quirks.MayLeaveCarrier,
         };
         NeedsEqualChannelCounts = Info.Hardware == "B210" || (isSimulated && facts.GetValueOrDefault("profile") == "b210");
         Wait = new(device, Info.HasVirtualTime);

@@ -19,6 +19,9 @@ public sealed record RadioInfo(string Name)
     /// <summary>True where samples can go missing inside a read, and show only in the next read's time.</summary>
     public bool HidesGapsInReads { get; init; }
 
+    /// <summary>True where a transmitter can leave a carrier on after its streams have stopped, until it is disposed.</summary>
+    public bool MayLeaveCarrier { get; init; }
+
     /// <summary>The buffer length to pass to <see cref="IRadio.Receive"/>. Valid once configured.</summary>
     public int ReadSamples { get; init; } = 2048;
 }

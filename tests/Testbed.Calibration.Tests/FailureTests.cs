@@ -35,6 +35,14 @@ public class FailureTests
     }
 
     [Fact]
+    public void A_carrier_left_on_by_a_LimeSDR_does_not_reach_the_next_measurement()
+    {
+        using var lab = new Lab(Lab.Small, Quick, "emulator.profile=limesdr", "emulator.faults=carrier-after-close");
+
+        Assert.Equal("pass", lab.Calibrate("dc,iq").Completed().StepStatus("iq"));
+    }
+
+    [Fact]
     public void An_interrupt_stops_and_releases_every_radio_and_leaves_the_profile_untouched()
     {
         using var lab = new Lab(Lab.Small, Quick);

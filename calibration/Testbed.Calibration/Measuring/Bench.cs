@@ -15,6 +15,7 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
 {
     private readonly Dictionary<string, Place> places = [];
     private readonly Dictionary<int, PreambleSearch> searches = [];
+    private readonly List<RigDevice> transmitted = [];
     private RadioRig? rig;
     private Preamble? preamble;
 
@@ -81,7 +82,9 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
     /// <summary>Tunes and starts the radios, does the work, and stops them however it ends.</summary>
     public T During<T>(Dictionary<RigDevice, RadioSettings> setup, Func<Session, T> work, bool corrects = true)
     {
+        EndCarriers();
         Configure(setup);
+        transmitted.AddRange(setup.Where(entry => entry.Value.Transmit is not null && entry.Key.Radio.Info.MayLeaveCarrier).Select(entry => entry.Key));
         try
         {
             using var session = new Session(this, cancel) { Corrects = corrects };
@@ -100,6 +103,14 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
     {
         rig?.Dispose();
         rig = null;
+        transmitted.Clear();
+    }
+
+    /// <summary>A carrier left over from one measurement would pass for leakage or a spur in the next.</summary>
+    private void EndCarriers()
+    {
+        transmitted.ForEach(device => device.Reopen(() => open(new(device.Name, (device.Receiver ?? device.User)!.Device, log))));
+        transmitted.Clear();
     }
 
     private void Configure(Dictionary<RigDevice, RadioSettings> setup)

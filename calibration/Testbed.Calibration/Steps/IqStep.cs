@@ -16,6 +16,7 @@ internal static class IqStep
 {
     private const int Neighbours = 2;
     private const int CarrierBins = 2;
+    private const int MostRounds = 16;
 
     public static void Run(StepContext context)
     {
@@ -28,9 +29,9 @@ internal static class IqStep
 
         foreach (var (key, after) in Measure(context, offsetsHz, corrects: true).OrderBy(entry => entry.Key.Kind.Transmits))
         {
-            var (node, isLeakage) = (key.Kind.Transmits ? key.Device.User! : key.Device.Receiver!, key.Kind == Kind.TransmitLeakage);
-            var scale = isLeakage ? Math.Pow(10, -node.PowerDbfs / 20) : 1;
-            context.Add(new Figure(node.Name, key.Channel, key.Kind.Name, "dBc").Residue(before?[key] * scale, after * scale, isLeakage ? context.Options.MaxLeakageDbc : context.Options.MaxImageDbc));
+            var node = key.Kind.Transmits ? key.Device.User! : key.Device.Receiver!;
+            var (scale, limitDbc) = Bound(context, key.Kind, key.Device);
+            context.Add(new Figure(node.Name, key.Channel, key.Kind.Name, "dBc").Residue(before?[key] * scale, after * scale, limitDbc));
             if (before is not null)
             {
                 context.Findings[node, key.Channel][key.Kind.Name] = ProfileFile.Pair(before[key].Value);
@@ -47,10 +48,31 @@ internal static class IqStep
         return (heard.TurnsPerSample - (((sounding.SymbolSamples / 64) + 0.125) / sounding.SymbolSamples)) * bench.SampleRateHz;
     }
 
-    // One transmit channel streams at a time, because all of a device's leak at the same frequency.
+    /// <summary>What turns a value into a share of the signal, and the limit on that.</summary>
+    private static (double Scale, double LimitDbc) Bound(StepContext context, Kind kind, RigDevice device) =>
+        kind == Kind.TransmitLeakage ? (Math.Pow(10, -device.User!.PowerDbfs / 20), context.Options.MaxLeakageDbc) : (1, context.Options.MaxImageDbc);
+
+    /// <summary>A chain in a fade needs longer. Rounds go on until every error is a quarter of its limit, except those that could never reach half of it.</summary>
     private static Dictionary<(Kind Kind, RigDevice Device, int Channel), ComplexEstimate> Measure(StepContext context, Dictionary<RigDevice, double> offsetsHz, bool corrects)
     {
-        var (bench, hearing, sums) = (context.Bench, new Hearing(), new Dictionary<(Kind, RigDevice, int), RatioSum>());
+        var sums = new Dictionary<(Kind Kind, RigDevice Device, int Channel), RatioSum>();
+        for (var round = 1; ; round++)
+        {
+            AddRound(context, offsetsHz, corrects, sums);
+            var estimates = sums.ToDictionary(entry => entry.Key, entry => entry.Value.Ratio);
+            var shares = estimates.Select(entry => (entry.Value.Uncertainty, Bound: Bound(context, entry.Key.Kind, entry.Key.Device)))
+                .Select(entry => entry.Uncertainty * entry.Bound.Scale / Math.Pow(10, entry.Bound.LimitDbc / 20));
+            if (round == MostRounds || !shares.Any(share => share > 0.25 && share * Math.Sqrt((double)round / MostRounds) < 0.5))
+            {
+                return estimates;
+            }
+        }
+    }
+
+    // One transmit channel streams at a time, because all of a device's leak at the same frequency.
+    private static void AddRound(StepContext context, Dictionary<RigDevice, double> offsetsHz, bool corrects, Dictionary<(Kind, RigDevice, int), RatioSum> sums)
+    {
+        var (bench, hearing) = (context.Bench, new Hearing());
         RatioSum Sum(Kind kind, RigDevice device, int channel) => sums.GetValueOrDefault((kind, device, channel)) ?? (sums[(kind, device, channel)] = new());
         foreach (var user in context.Rig.Users)
         {
@@ -71,7 +93,6 @@ internal static class IqStep
         }
 
         hearing.RequireAll();
-        return sums.ToDictionary(entry => entry.Key, entry => entry.Value.Ratio);
     }
 
     /// <summary>A device with as many channels each way keeps them equal, which a B210 insists on.</summary>

@@ -8,7 +8,7 @@ internal sealed class RigDevice(string name, IRadio radio, Node? receiver, Node?
 {
     public string Name => name;
 
-    public IRadio Radio => radio;
+    public IRadio Radio { get; private set; } = radio;
 
     public Node? Receiver => receiver;
 
@@ -16,6 +16,13 @@ internal sealed class RigDevice(string name, IRadio radio, Node? receiver, Node?
 
     /// <summary>What the radio reported back when it was last configured.</summary>
     public RadioSettings Settings { get; private set; } = new(0);
+
+    /// <summary>Releases the radio and opens it again. It must then be configured.</summary>
+    public void Reopen(Func<IRadio> open)
+    {
+        Radio.Dispose();
+        Radio = open();
+    }
 
     /// <summary>What the experiment asks of this radio.</summary>
     public RadioSettings Wanted(RadioOptions options)
@@ -36,7 +43,7 @@ internal sealed class RigDevice(string name, IRadio radio, Node? receiver, Node?
     /// <summary>Configures the radio, and holds what it really took to the limits: defaults and coerced values count too.</summary>
     public void Configure(RadioSettings wanted, SafetyLimits limits)
     {
-        Settings = radio.Configure(wanted);
+        Settings = Radio.Configure(wanted);
         limits.CheckGain($"{name}: the receive gain", Settings.Receive?.GainDb, transmits: false);
         if (Settings.Transmit is { } transmit)
         {
