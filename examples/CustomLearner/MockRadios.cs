@@ -2,7 +2,6 @@ using System.Numerics;
 using NSubstitute;
 using Testbed;
 using Testbed.Radio;
-using Received = Testbed.Radio.Received;
 
 namespace CustomLearner;
 
@@ -34,7 +33,7 @@ internal sealed class MockRadios(Complex[,] channel, double noiseDbfs)
         return radio;
     }
 
-    public Received Read(IqBuffer buffer, int count)
+    public SampleBlock Read(IqBuffer buffer, int count)
     {
         for (var row = 0; row < buffer.Channels; row++)
         {

@@ -106,7 +106,7 @@ internal sealed class SoapyRadio : IRadio
         }
     }
 
-    public Received Receive(IqBuffer buffer, TimeSpan timeout) =>
+    public SampleBlock Receive(IqBuffer buffer, TimeSpan timeout) =>
         (receiver ?? throw new InvalidOperationException($"{open.Name} has not been started as a receiver.")).Read(buffer, timeout);
 
     public int Transmit(IqBuffer buffer, int offset, int count, long time, bool endsBurst, TimeSpan timeout)

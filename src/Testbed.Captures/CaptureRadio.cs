@@ -79,7 +79,7 @@ internal sealed class CaptureRadio : IRadio
         return dataset.Segments[segment].GlobalIndex + reader.Position - dataset.Segments[segment].SampleStart;
     }
 
-    public Received Receive(IqBuffer buffer, TimeSpan timeout)
+    public SampleBlock Receive(IqBuffer buffer, TimeSpan timeout)
     {
         var time = wasStarted ? ReadClock() : throw new InvalidOperationException($"{capture.Name} has not been started.");
         ArgumentOutOfRangeException.ThrowIfNotEqual(buffer.Channels, channels!.Length);

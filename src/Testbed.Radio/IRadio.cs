@@ -20,7 +20,7 @@ public interface IRadio : IDisposable
     long ReadClock();
 
     /// <summary>Reads the next samples into the start of the buffer. Reads may be short, and a timeout gives none.</summary>
-    Received Receive(IqBuffer buffer, TimeSpan timeout);
+    SampleBlock Receive(IqBuffer buffer, TimeSpan timeout);
 
     /// <summary>
     /// Queues samples [offset, offset + count) so that the first leaves at <paramref name="time"/>, and returns how many were taken.

@@ -34,7 +34,7 @@ internal sealed class SpyRadio(IRadio inner) : IRadio
 
     public long ReadClock() => inner.ReadClock();
 
-    public Received Receive(IqBuffer buffer, TimeSpan timeout) => inner.Receive(buffer, timeout);
+    public SampleBlock Receive(IqBuffer buffer, TimeSpan timeout) => inner.Receive(buffer, timeout);
 
     public int Transmit(IqBuffer buffer, int offset, int count, long time, bool endsBurst, TimeSpan timeout)
     {

@@ -62,7 +62,7 @@ internal sealed class ReceiveStream : IDisposable
         }
     }
 
-    public Received Read(IqBuffer buffer, TimeSpan timeout)
+    public SampleBlock Read(IqBuffer buffer, TimeSpan timeout)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(buffer.Channels, stream.ChannelCount);
         ArgumentOutOfRangeException.ThrowIfZero(buffer.Length);

@@ -126,7 +126,7 @@ internal sealed class DeviceReader : IDisposable
     private void Pump()
     {
         IqBuffer fresh = new(Channels, info.ReadSamples), spare = new(Channels, info.ReadSamples);
-        var (published, held) = (long.MinValue, default(Received));
+        var (published, held) = (long.MinValue, default(SampleBlock));
         while (true)
         {
             while (published >= Volatile.Read(ref demand))
@@ -159,7 +159,7 @@ internal sealed class DeviceReader : IDisposable
     }
 
     /// <summary>The next block that lies wholly after those before it. Reordered blocks are left out, as gaps.</summary>
-    private Received ReadForward(IqBuffer buffer)
+    private SampleBlock ReadForward(IqBuffer buffer)
     {
         var (empty, backward, since) = (0, 0, Stopwatch.GetTimestamp());
         while (true)

@@ -10,7 +10,7 @@ namespace Testbed.Radio.Pipeline;
 /// </summary>
 internal sealed class IqPipe : IDisposable
 {
-    private static readonly int HeaderBytes = Unsafe.SizeOf<Received>();
+    private static readonly int HeaderBytes = Unsafe.SizeOf<SampleBlock>();
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(50);
     private readonly Pipe pipe;
     private readonly int channels;
@@ -30,7 +30,7 @@ internal sealed class IqPipe : IDisposable
     }
 
     /// <summary>Appends a block, waiting while the pipe is full. Blocks must come in time order, without overlap.</summary>
-    public void Write(IqBuffer samples, Received block, CancellationToken stop)
+    public void Write(IqBuffer samples, SampleBlock block, CancellationToken stop)
     {
         var bytes = BlockBytes(block.Count);
         var target = pipe.Writer.GetSpan(bytes);
@@ -86,7 +86,7 @@ internal sealed class IqPipe : IDisposable
                 continue;
             }
 
-            var block = MemoryMarshal.Read<Received>(span);
+            var block = MemoryMarshal.Read<SampleBlock>(span);
             var (from, to) = (Math.Max(start, block.Time), Math.Min(end, block.Time + block.Count));
             if (target is not null && from < to)
             {

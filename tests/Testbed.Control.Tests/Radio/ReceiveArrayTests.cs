@@ -2,7 +2,6 @@ using CsCheck;
 using NSubstitute;
 using Testbed.Radio;
 using Testbed.Radio.Pipeline;
-using Received = Testbed.Radio.Received;
 
 namespace Testbed.Control.Tests.Radio;
 
@@ -18,7 +17,7 @@ public sealed class ReceiveArrayTests
             {
                 var (reads, windows) = sample;
                 var time = 0L;
-                Received[] script = [.. reads.Select(read => new Received(read.Item1, (time += read.Item2 + read.Item1) - read.Item1))];
+                SampleBlock[] script = [.. reads.Select(read => new SampleBlock(read.Item1, (time += read.Item2 + read.Item1) - read.Item1))];
                 var delivered = script.SelectMany(block => Enumerable.Range((int)block.Time, block.Count)).ToHashSet();
                 using var array = Over((Scripted(script), 2));
                 var (target, start) = (new IqBuffer(2, 90), 0);
@@ -99,7 +98,7 @@ public sealed class ReceiveArrayTests
     [Fact]
     public void A_clock_that_restarts_is_named()
     {
-        using var array = Over((Scripted([new(10, 1_000_000), .. Enumerable.Range(0, 600).Select(block => new Received(10, 10 * block))]), 1));
+        using var array = Over((Scripted([new(10, 1_000_000), .. Enumerable.Range(0, 600).Select(block => new SampleBlock(10, 10 * block))]), 1));
 
         var error = Assert.Throws<RadioException>(() => array.SkipTo(1_000_020));
 
@@ -109,9 +108,9 @@ public sealed class ReceiveArrayTests
     private static ReceiveArray Over(params (IRadio, int)[] devices) => new(devices, 1e6, CancellationToken.None);
 
     /// <summary>A radio that gives these blocks, each sample holding its own time and channel.</summary>
-    private static IRadio Scripted(Received[] blocks, bool hidesGaps = false)
+    private static IRadio Scripted(SampleBlock[] blocks, bool hidesGaps = false)
     {
-        var (radio, rest) = (Substitute.For<IRadio>(), new Queue<Received>(blocks));
+        var (radio, rest) = (Substitute.For<IRadio>(), new Queue<SampleBlock>(blocks));
         radio.Info.Returns(new RadioInfo("script") { HasVirtualTime = true, HidesGapsInReads = hidesGaps, ReadSamples = 64 });
         radio.Receive(default!, default).ReturnsForAnyArgs(call =>
         {

@@ -89,7 +89,7 @@ public abstract class ReceiveContract
 
     private protected abstract IRadio Open();
 
-    private protected static Received Next(IRadio radio, IqBuffer buffer)
+    private protected static SampleBlock Next(IRadio radio, IqBuffer buffer)
     {
         // A radio that has fallen silent throws.
         while (true)

@@ -32,7 +32,7 @@ public sealed class InjectedFaultTests
 
         // Long enough for a LimeSDR to call its idle transmitter underrun.
         List<double> powers = [];
-        for (Received read = default; read.Time < time + 120_000;)
+        for (SampleBlock read = default; read.Time < time + 120_000;)
         {
             read = radio.Receive(buffer, Timeout);
             powers.Add(IqMath.Energy(buffer[0][..read.Count]) / read.Count);

@@ -152,5 +152,5 @@ public sealed class ReceiveTests
         Assert.Contains("stuck inside the driver", bench.Log);
     }
 
-    private Radio.Received[] Read(Soapy.SoapyRadio radio, int count) => [.. Enumerable.Range(0, count).Select(_ => radio.Receive(buffer, Timeout))];
+    private Radio.SampleBlock[] Read(Soapy.SoapyRadio radio, int count) => [.. Enumerable.Range(0, count).Select(_ => radio.Receive(buffer, Timeout))];
 }
