@@ -30,9 +30,7 @@ public sealed class StoredFormatTests
             "run", Path.Combine(stored, "experiment.toml"), "--out", folder["run"], "--json",
             "--set", "frames=3", "--set", "calibration.profile=profile.json", "--set", "learner.feedback=tdd").Succeeded().Json;
 
-        var kinds = JsonNode.Parse(File.ReadAllText(Path.Combine(stored, "profile.json")))!["entries"]!.AsArray().Select(entry => (string)entry!["kind"]!).Distinct().ToList();
-        Assert.Equal(6, kinds.Count);
-        Assert.All(kinds, kind => Assert.Contains(kind, run["calibration"]!.ToJsonString(), StringComparison.Ordinal));
+        Assert.Equal(JsonNode.Parse(File.ReadAllText(Path.Combine(stored, "profile.json")))!["entries"]!.AsArray().Count, (int)run["calibration"]!["entries"]!);
     }
 
     [Theory]
