@@ -10,13 +10,13 @@ internal sealed class TransmitStream : EmulatedStream
 {
     private const double LimeIdleSeconds = 0.1;
 
-    private readonly BurstWriter writer;
+    private readonly BurstAssembler assembler;
     private double idleSince;
     private bool reportedDry;
     private bool hasStarted;
 
     public TransmitStream(EmulatedDevice device, int[] channels)
-        : base(device, channels) => writer = new(device.Medium, device.Radio, channels);
+        : base(device, channels) => assembler = new(device.Medium, device.Radio, channels);
 
     private bool IsLime => Family == DriverFamily.Lime;
 
@@ -32,7 +32,7 @@ internal sealed class TransmitStream : EmulatedStream
     {
         if (IsLime)
         {
-            writer.Stop();
+            assembler.Stop();
         }
 
         IsActive = false;
@@ -69,7 +69,7 @@ internal sealed class TransmitStream : EmulatedStream
             return Family == DriverFamily.Plain ? 0 : StreamError.Timeout;
         }
 
-        var taken = AwaitRoom(Family == DriverFamily.Plain ? Math.Min(count, UntilBreak(writer.OpenSamples)) : count, timed, deadline);
+        var taken = AwaitRoom(Family == DriverFamily.Plain ? Math.Min(count, UntilBreak(assembler.OpenSamples)) : count, timed, deadline);
         if (taken == 0)
         {
             return StreamError.Timeout;
@@ -90,7 +90,7 @@ internal sealed class TransmitStream : EmulatedStream
         lock (Gate)
         {
             ReportIfDry();
-            if (IsLime && IsActive && Time.Now - Math.Max(idleSince, writer.QueuedUntil) > LimeIdleSeconds)
+            if (IsLime && IsActive && Time.Now - Math.Max(idleSince, assembler.QueuedUntil) > LimeIdleSeconds)
             {
                 idleSince = Time.Now;
                 Report(StreamError.Underflow, Time.Now);
@@ -102,10 +102,10 @@ internal sealed class TransmitStream : EmulatedStream
 
     protected override void Close()
     {
-        writer.Stop();
+        assembler.Stop();
         if (Radio.Faults[FaultKind.CarrierAfterClose] is { } carrier)
         {
-            writer.LeaveCarrier(carrier.Fault.Size ?? -24);
+            assembler.LeaveCarrier(carrier.Fault.Size ?? -24);
         }
     }
 
@@ -149,7 +149,7 @@ internal sealed class TransmitStream : EmulatedStream
 
     private void Send(ReadOnlySpan<nint> buffers, int count, long? timeNs)
     {
-        if (timeNs is null || !writer.Continues(timeNs.Value))
+        if (timeNs is null || !assembler.Continues(timeNs.Value))
         {
             ReportIfDry(interrupted: timeNs is not null);
         }
@@ -157,7 +157,7 @@ internal sealed class TransmitStream : EmulatedStream
         reportedDry = false;
 
         // LimeSuite learns of lateness from received packets.
-        if (!writer.Write(buffers, count, timeNs) && !Radio.Faults.Has(FaultKind.SilentDrop) && (!IsLime || Device.IsReceiving))
+        if (!assembler.Write(buffers, count, timeNs) && !Radio.Faults.Has(FaultKind.SilentDrop) && (!IsLime || Device.IsReceiving))
         {
             Report(StreamError.TimeError, Time.Now);
         }
@@ -165,19 +165,19 @@ internal sealed class TransmitStream : EmulatedStream
 
     private void EndBurst()
     {
-        if (writer.End() && !IsLime && !Radio.Faults.Has(FaultKind.HeldSample))
+        if (assembler.End() && !IsLime && !Radio.Faults.Has(FaultKind.HeldSample))
         {
-            Report(0, writer.QueuedUntil, StreamFlags.EndBurst);
+            Report(0, assembler.QueuedUntil, StreamFlags.EndBurst);
         }
     }
 
     /// <summary>A burst that was left open runs out of samples.</summary>
     private void ReportIfDry(bool interrupted = false)
     {
-        if (writer.IsSending && !reportedDry && (interrupted || Time.Now > writer.QueuedUntil))
+        if (assembler.IsSending && !reportedDry && (interrupted || Time.Now > assembler.QueuedUntil))
         {
             reportedDry = true;
-            Report(StreamError.Underflow, writer.QueuedUntil);
+            Report(StreamError.Underflow, assembler.QueuedUntil);
         }
     }
 

@@ -4,7 +4,7 @@ namespace Testbed.Air.Receiver;
 /// Notices a receive channel whose samples are shifted against the others', which no driver reports. A small shift moves
 /// the antenna's delay peak. A large one leaves its power there but wipes the peak out, which fading cannot do.
 /// </summary>
-internal sealed class AlignmentCheck(DelayProfile[] profiles, int pilots, int subcarriers)
+internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int subcarriers)
 {
     private const double Memory = 0.9;
     private readonly (double Suspicion, double Peak, double Excess)[] usual = new (double, double, double)[profiles.Length];

@@ -19,7 +19,7 @@ internal sealed class PilotEstimator
     private readonly Iq[] ramp;
     private readonly Fft fft;
     private readonly float[][] linkPower;
-    private readonly DelayProfile profile;
+    private readonly DelaySpectrum profile;
     private readonly double[] usualHeights;
 
     public PilotEstimator(FramePlan plan, PilotBook pilots)
@@ -47,7 +47,7 @@ internal sealed class PilotEstimator
     }
 
     /// <summary>Each receive antenna's profile, summed over the users estimated since it was cleared.</summary>
-    public DelayProfile[] AntennaProfiles { get; }
+    public DelaySpectrum[] AntennaProfiles { get; }
 
     /// <summary>The last user's estimates from one repeat and transmit antenna: each receive antenna's subcarriers in turn.</summary>
     public ReadOnlySpan<Iq> Estimates(int user, int repeat, int antenna) => estimates[(repeat * plan.UserAntennas[user]) + antenna];
@@ -86,7 +86,7 @@ internal sealed class PilotEstimator
         return new(Heard: true, Mistimed: false, inside, 0, double.NaN);
     }
 
-    private DelayProfile NewProfile() => new(plan.FftSize, plan.PrefixSamples - plan.WindowOffset);
+    private DelaySpectrum NewProfile() => new(plan.FftSize, plan.PrefixSamples - plan.WindowOffset);
 
     private void Despread(int user, int repeat, IqBuffer spectra)
     {

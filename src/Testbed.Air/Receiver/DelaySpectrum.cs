@@ -6,7 +6,7 @@ namespace Testbed.Air.Receiver;
 /// Power against delay in half-sample steps, summed over links and scaled so that noise gives 1 per link.
 /// Delays are counted from where a well-timed user belongs, and wrap at the FFT size.
 /// </summary>
-internal sealed class DelayProfile(int fftSize, int expectedSamples)
+internal sealed class DelaySpectrum(int fftSize, int expectedSamples)
 {
     private const int Oversampling = 2;
     private readonly float[] power = new float[Oversampling * fftSize];

@@ -6,7 +6,7 @@ using Testbed.Emulator.Timing;
 namespace Testbed.Emulator.Driver;
 
 /// <summary>Joins a stream's writes into bursts on the device's tape, drops the late ones, and tells frames from other bursts.</summary>
-internal sealed class BurstWriter(Medium medium, Transceiver radio, int[] channels)
+internal sealed class BurstAssembler(Medium medium, Transceiver radio, int[] channels)
 {
     // Receivers interpolate, so they need samples a little before their time.
     private const int LeadSamples = 32;
