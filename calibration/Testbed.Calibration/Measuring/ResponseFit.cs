@@ -35,7 +35,7 @@ internal sealed class ResponseFit(Sounding sounding)
         var relative = error / ratio.Magnitude / Math.Sqrt(2);
         var spread = Math.Sqrt(bins.Average(bin => Math.Pow(sounding.Frequency(bin), 2)));
         return new(
-            new(20 * Math.Log10(ratio.Magnitude), DecibelsPerNeper * relative),
+            new(Decibels.FromAmplitude(ratio.Magnitude), DecibelsPerNeper * relative),
             new(double.RadiansToDegrees(ratio.Phase), double.RadiansToDegrees(relative)),
             new(delay, relative / Math.Tau / spread));
     }

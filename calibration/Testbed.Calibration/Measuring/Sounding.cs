@@ -23,7 +23,7 @@ internal sealed class Sounding
     /// <param name="powerDbfs">Of the preamble, and of a slot at 0 dB.</param>
     public Sounding(FrameOptions frame, IEnumerable<Slot> slots, int samples, double powerDbfs)
     {
-        (Slots, Amplitude, PowerDbfs) = ([.. slots], Math.Pow(10, powerDbfs / 20), powerDbfs);
+        (Slots, Amplitude, PowerDbfs) = ([.. slots], Decibels.ToAmplitude(powerDbfs), powerDbfs);
         Prefix = Math.Clamp(2 * frame.PrefixSamples, 32, 512);
         Period = (int)BitOperations.RoundUpToPowerOf2((uint)(8 * Prefix));
         HighestBin = (int)(Period * Math.Min(0.41, frame.ActiveSubcarriers / 2.0 / frame.FftSize));
@@ -86,7 +86,7 @@ internal sealed class Sounding
         for (var index = 0; index < Cycles * Slots.Count * Repeats; index++)
         {
             var slot = Slots[index / Repeats % Slots.Count];
-            var weight = Iq.FromTurns((double)(index % Repeats) / Repeats) * (float)Math.Pow(10, slot.LevelDb / 20);
+            var weight = Iq.FromTurns((double)(index % Repeats) / Repeats) * (float)Decibels.ToAmplitude(slot.LevelDb);
             IqMath.Scale(symbol, weight, burst[slot.Antenna][(Preamble.BurstSamples + (index * SymbolSamples))..]);
         }
 

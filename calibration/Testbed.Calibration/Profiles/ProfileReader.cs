@@ -116,7 +116,7 @@ internal sealed class ProfileReader(Profile profile, CalibrationOptions options,
         Response[] responses = [.. entries.Select(entry => entry.Response!)];
         var (meanDelay, phasesLast) = (responses.Average(response => response.DelaySamples.Value), responses.All(response => response.PhaseDegrees is not null));
         return responses.Select(response => new ChainRatio(
-            Math.Pow(10, sign * (response.GainDb.Value - referenceDb) / 20),
+            Decibels.ToAmplitude(sign * (response.GainDb.Value - referenceDb)),
             phasesLast ? sign * double.DegreesToRadians(response.PhaseDegrees!.Value.Value) : null,
             sign * (response.DelaySamples.Value - meanDelay)));
     }

@@ -35,7 +35,7 @@ internal sealed record Figure(string Node, int? Channel, string Quantity, string
     public Figure Residue(ComplexEstimate? before, ComplexEstimate after, double limitDb)
     {
         // The correction has an error of its own, about as large as this measurement's.
-        static double Db(double amplitude) => 20 * Math.Log10(Math.Max(amplitude, Tiny));
+        static double Db(double amplitude) => Decibels.FromAmplitude(Math.Max(amplitude, Tiny));
         var error = double.Hypot(after.Uncertainty, (before ?? after).Uncertainty);
         return this with
         {
@@ -43,7 +43,7 @@ internal sealed record Figure(string Node, int? Channel, string Quantity, string
             After = Db(after.Value.Magnitude),
             Uncertainty = Db(error),
             Limit = limitDb,
-            Status = Judge(after.Value.Magnitude, error, Math.Pow(10, limitDb / 20)),
+            Status = Judge(after.Value.Magnitude, error, Decibels.ToAmplitude(limitDb)),
         };
     }
 

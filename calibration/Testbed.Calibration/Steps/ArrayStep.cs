@@ -44,7 +44,7 @@ internal static class ArrayStep
         // An open port still picks up a little from its neighbours.
         var chains = receivers.Zip(heard).SelectMany(pair => pair.First.Receiver!.Channels.Select((channel, antenna) => (pair.First.Name, Channel: channel, Power: pair.Second!.Power(antenna, 0)))).ToList();
         var weakest = chains.MinBy(chain => chain.Power);
-        return 10 * Math.Log10(chains.Max(chain => chain.Power) / weakest.Power) is var spreadDb && spreadDb < MostSpreadDb
+        return Decibels.FromPower(chains.Max(chain => chain.Power) / weakest.Power) is var spreadDb && spreadDb < MostSpreadDb
             ? [.. heard.OfType<Reception>()]
             : throw new RunFailedException($"{weakest.Name} channel {weakest.Channel} gets {spreadDb:0} dB less than the strongest chain. Look for a missing cable between it and the splitter.");
     }

@@ -119,6 +119,6 @@ internal static class GainSweep
             }
         }
 
-        return RangeDb - (20 * Math.Log10(peaks / quiet.Magnitude));
+        return RangeDb - Decibels.FromAmplitude(peaks / quiet.Magnitude);
     }
 }

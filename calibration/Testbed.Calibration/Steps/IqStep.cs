@@ -50,7 +50,7 @@ internal static class IqStep
 
     /// <summary>What turns a value into a share of the signal, and the limit on that.</summary>
     private static (double Scale, double LimitDbc) Bound(StepContext context, Kind kind, RigDevice device) =>
-        kind == Kind.TransmitLeakage ? (Math.Pow(10, -device.User!.PowerDbfs / 20), context.Options.MaxLeakageDbc) : (1, context.Options.MaxImageDbc);
+        kind == Kind.TransmitLeakage ? (Decibels.ToAmplitude(-device.User!.PowerDbfs), context.Options.MaxLeakageDbc) : (1, context.Options.MaxImageDbc);
 
     /// <summary>A chain in a fade needs longer. Rounds go on until every error is a quarter of its limit, except those that could never reach half of it.</summary>
     private static Dictionary<(Kind Kind, RigDevice Device, int Channel), ComplexEstimate> Measure(StepContext context, Dictionary<RigDevice, double> offsetsHz, bool corrects)
@@ -61,7 +61,7 @@ internal static class IqStep
             AddRound(context, offsetsHz, corrects, sums);
             var estimates = sums.ToDictionary(entry => entry.Key, entry => entry.Value.Ratio);
             var shares = estimates.Select(entry => (entry.Value.Uncertainty, Bound: Bound(context, entry.Key.Kind, entry.Key.Device)))
-                .Select(entry => entry.Uncertainty * entry.Bound.Scale / Math.Pow(10, entry.Bound.LimitDbc / 20));
+                .Select(entry => entry.Uncertainty * entry.Bound.Scale / Decibels.ToAmplitude(entry.Bound.LimitDbc));
             if (round == MostRounds || !shares.Any(share => share > 0.25 && share * Math.Sqrt((double)round / MostRounds) < 0.5))
             {
                 return estimates;

@@ -120,7 +120,7 @@ internal static class LinkStep
         Add("delay_samples", readings.Method == "one_way" ? "delay_and_clock_offset" : "delay", "samples", delay.Value, delay.Uncertainty);
         Add("delay_stability_samples", "delay_stability", "samples", scatter);
         Add("clock_offset_ppm", "clock_offset", "ppm", -1e6 * slope, 1e6 * slopeError);
-        Add("snr_db", "snr", "dB", 10 * Math.Log10(levels.Average(level => level.Signal / level.Noise)));
+        Add("snr_db", "snr", "dB", Decibels.FromPower(levels.Average(level => level.Signal / level.Noise)));
         (context.Findings[user]["delay_method"], context.Findings[user]["delay_includes_clock_offset"]) = (readings.Method, readings.Method == "one_way");
     }
 
@@ -128,7 +128,7 @@ internal static class LinkStep
     private static void RecommendGain(StepContext context, RigDevice device, (double Signal, double Noise)[]?[] users)
     {
         var (node, heard) = (device.Receiver!, users.OfType<(double Signal, double Noise)[]>().ToList());
-        var levelDbfs = 10 * Math.Log10(Enumerable.Range(0, node.Antennas).Max(antenna => heard.Sum(user => user[antenna].Signal) + heard.Min(user => user[antenna].Noise)));
+        var levelDbfs = Decibels.FromPower(Enumerable.Range(0, node.Antennas).Max(antenna => heard.Sum(user => user[antenna].Signal) + heard.Min(user => user[antenna].Noise)));
         context.Findings[node]["level_dbfs"] = Json.Number(levelDbfs);
         context.Add(new Figure(node.Name, null, "level", "dBFS").Reading(levelDbfs));
         if (context.Bench.Place(device).Settings.Receive!.GainDb is { } gainDb)

@@ -29,7 +29,7 @@ internal static class NoiseStep
             AddCovariance(context, device.Receiver!, capture);
             foreach (var (antenna, channel) in device.Receiver!.Channels.Index())
             {
-                var spurs = Spurs(capture[antenna]).Select(spur => (OffsetHz: spur.Frequency * bench.SampleRateHz, PowerDbfs: 10 * Math.Log10(spur.Power))).ToList();
+                var spurs = Spurs(capture[antenna]).Select(spur => (OffsetHz: spur.Frequency * bench.SampleRateHz, PowerDbfs: Decibels.FromPower(spur.Power))).ToList();
                 context.Findings[device.Receiver, channel]["spurs"] = Json.Array(spurs.Select(spur => new JsonObject { ["offset_hz"] = spur.OffsetHz, ["power_dbfs"] = spur.PowerDbfs }));
                 if (spurs is [var (offsetHz, powerDbfs), ..])
                 {
@@ -50,7 +50,7 @@ internal static class NoiseStep
         context.Findings[node]["noise_covariance"] = new JsonObject { ["re"] = Part(value => value.Real), ["im"] = Part(value => value.Imaginary) };
         foreach (var (antenna, channel) in node.Channels.Index())
         {
-            var powerDbfs = 10 * Math.Log10(covariance[antenna][antenna].Real);
+            var powerDbfs = Decibels.FromPower(covariance[antenna][antenna].Real);
             context.Findings[node, channel]["noise_dbfs"] = Json.Number(powerDbfs);
             context.Add(new Figure(node.Name, channel, "noise_power", "dBFS").Reading(powerDbfs));
         }

@@ -31,7 +31,7 @@ internal sealed class Preamble
     /// <summary>Fills a burst with the preamble on one antenna and zeros on the others.</summary>
     public void Build(IqBuffer burst, int antenna, double powerDbfs)
     {
-        var amplitude = new Iq((float)Math.Pow(10, powerDbfs / 20), 0);
+        var amplitude = new Iq((float)Decibels.ToAmplitude(powerDbfs), 0);
         burst.All.Clear();
         IqMath.Scale(Rising, amplitude, burst[antenna][GuardSamples..]);
         IqMath.Scale(Falling, amplitude, burst[antenna][FallingStart..]);

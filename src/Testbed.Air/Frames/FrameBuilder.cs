@@ -30,7 +30,7 @@ internal sealed class FrameBuilder
     {
         (this.plan, this.pilots, this.user, this.seed, this.chains) = (plan, pilots, user, seed, chains);
         antennas = plan.UserAntennas[user];
-        amplitude = (float)Math.Sqrt(Math.Pow(10, powerDbfs / 10) / plan.ActiveSubcarriers);
+        amplitude = (float)Math.Sqrt(Decibels.ToPower(powerDbfs) / plan.ActiveSubcarriers);
         fft = new(plan.FftSize);
         eigen = new(antennas);
         roots = [.. Enumerable.Range(0, plan.Subbands).Select(_ => new ComplexMatrix(antennas, antennas))];

@@ -19,5 +19,5 @@ internal sealed class PowerSpectrum(int size)
 
     /// <summary>dBFS per bin, from the lowest frequency to the highest.</summary>
     public double[] ToDbfs() =>
-        [.. Enumerable.Range(size / 2, size).Select(bin => 10 * Math.Log10(Math.Max(1e-30, sums[bin % size] / Math.Max(1, Count) / size / size)))];
+        [.. Enumerable.Range(size / 2, size).Select(bin => Decibels.FromPower(Math.Max(1e-30, sums[bin % size] / Math.Max(1, Count) / size / size)))];
 }

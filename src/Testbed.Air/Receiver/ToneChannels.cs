@@ -37,7 +37,7 @@ internal sealed class ToneChannels(FramePlan plan, ToneMap tones, Measurement me
         var (steps, repeatSnr) = (plan.Pilots - 1, snr * plan.ActiveSubcarriers * perRepeat / tones.Count);
         var errorTurns = Math.Sqrt((1 / repeatSnr) + (perRepeat * steps / (2 * repeatSnr * repeatSnr))) / steps / Math.Tau;
         var repeatsPerSecond = plan.SampleRateHz / (plan.UserAntennas[user] * plan.SymbolSamples);
-        return reading with { CfoHz = turns * repeatsPerSecond, CfoErrorHz = errorTurns * repeatsPerSecond, SnrDb = 10 * Math.Log10(snr) };
+        return reading with { CfoHz = turns * repeatsPerSecond, CfoErrorHz = errorTurns * repeatsPerSecond, SnrDb = Decibels.FromPower(snr) };
     }
 
     public void Clear(int user)

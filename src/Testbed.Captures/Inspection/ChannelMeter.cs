@@ -13,14 +13,14 @@ internal sealed class ChannelMeter(float clipLevel)
     /// <summary>The mean of |x|², DC included.</summary>
     public double MeanPower => energy / count;
 
-    public double MeanPowerDbfs => 10 * Math.Log10(MeanPower);
+    public double MeanPowerDbfs => Decibels.FromPower(MeanPower);
 
     public Complex Dc => sum / count;
 
     /// <summary>The largest magnitude of I or Q.</summary>
     public double Peak { get; private set; }
 
-    public double PeakDbfs => 20 * Math.Log10(Peak);
+    public double PeakDbfs => Decibels.FromAmplitude(Peak);
 
     public long ClippedSamples { get; private set; }
 

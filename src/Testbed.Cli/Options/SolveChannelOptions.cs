@@ -45,7 +45,7 @@ internal sealed class SolveChannelOptions
 
         double[] powersDb = [.. PerUser(parsed, snr, users.Length, -LargestDb, LargestDb, Unit.Decibels).Zip(PerUser(parsed, pathLoss, users.Length, -LargestDb, LargestDb, Unit.Decibels), (power, loss) => power - loss)];
         var (channel, times, gains) = parsed.GetValue(file) is { } path ? FromFile(parsed, path, users) : FromModel(parsed, users, seed);
-        var strongestDb = gains.Zip(powersDb, (gain, db) => db + (10 * Math.Log10(gain))).Max();
+        var strongestDb = gains.Zip(powersDb, (gain, db) => db + Decibels.FromPower(gain)).Max();
         return strongestDb <= Limits.SolveSnrDb
             ? (channel.WithPowersDb(powersDb), times)
             : throw new InputException($"A user arrives {strongestDb:F0} dB above the noise, and double precision holds only {Limits.SolveSnrDb} dB. Lower --snr-db, or scale the channel.");
@@ -96,7 +96,7 @@ internal sealed class SolveChannelOptions
         var shared = new FadingModel
         {
             Profile = kind switch { "epa" => DelayProfile.Epa, "eva" => DelayProfile.Eva, "etu" => DelayProfile.Etu, _ => DelayProfile.Flat },
-            KFactor = double.Exp10((parsed.Number(kFactor, -100, 100, Unit.Decibels) ?? (kind == "rician" ? 6 : double.NegativeInfinity)) / 10),
+            KFactor = Decibels.ToPower(parsed.Number(kFactor, -100, 100, Unit.Decibels) ?? (kind == "rician" ? 6 : double.NegativeInfinity)),
             Correlation = parsed.Choice(correlation, "low", "medium", "high") switch { "medium" => AntennaCorrelation.Medium, "high" => AntennaCorrelation.High, _ => AntennaCorrelation.Low },
             CoherenceFrames = parsed.Integer(coherence, 1, Limits.Frames) ?? 0,
         };

@@ -22,11 +22,11 @@ internal static class InspectionText
         yield return "Channel  Power (dBFS)  Peak (dBFS)  DC (dBFS)     Clipped";
         foreach (var (index, channel) in figures.Channels.Index())
         {
-            yield return $"{index,7}  {Level(channel.MeanPowerDbfs),12}  {Level(channel.PeakDbfs),11}  {Level(20 * Math.Log10(channel.Dc.Magnitude)),9}  {channel.ClippedSamples,10}";
+            yield return $"{index,7}  {Level(channel.MeanPowerDbfs),12}  {Level(channel.PeakDbfs),11}  {Level(Decibels.FromAmplitude(channel.Dc.Magnitude)),9}  {channel.ClippedSamples,10}";
         }
 
         yield return "";
-        yield return $"Eigenvalues of the covariance (dBFS): {string.Join(", ", figures.Eigenvalues.Select(value => Level(10 * Math.Log10(value))))}";
+        yield return $"Eigenvalues of the covariance (dBFS): {string.Join(", ", figures.Eigenvalues.Select(value => Level(Decibels.FromPower(value))))}";
         foreach (var line in Matrix("Covariance", figures.Covariance).Concat(Matrix("Anderson precision", figures.Precision)))
         {
             yield return line;

@@ -39,7 +39,7 @@ internal static class SpectrumPlot
         Curve[] curves =
         [
             .. Enumerable.Range(0, capture.Channels).Select(channel =>
-                new Curve($"ch {channel}", [.. bins.Select(bin => new CurvePoint(span * spectrum.Frequency(bin), 10 * Math.Log10(spectrum.Power(channel, bin))))])),
+                new Curve($"ch {channel}", [.. bins.Select(bin => new CurvePoint(span * spectrum.Frequency(bin), Decibels.FromPower(spectrum.Power(channel, bin))))])),
         ];
         var chart = new Chart(Path.GetFileName(capture.Name), new("Frequency offset", unit), new("Power", "dBFS per bin"), curves)
         {

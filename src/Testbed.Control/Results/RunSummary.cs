@@ -52,7 +52,7 @@ internal static class RunSummary
     {
         var (plan, channels) = (measuring.Plan, measuring.Scorer.Measured.Channels);
         double GainDb(int row, int column) =>
-            10 * Math.Log10(channels.Layout.Tones.Select((tone, index) => tone.Weight * Math.Pow(channels[index][row, column].Magnitude, 2)).Sum());
+            Decibels.FromPower(channels.Layout.Tones.Select((tone, index) => tone.Weight * Math.Pow(channels[index][row, column].Magnitude, 2)).Sum());
         return new()
         {
             ["format"] = RunFolder.Format,

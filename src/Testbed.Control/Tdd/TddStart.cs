@@ -29,7 +29,7 @@ internal static class TddStart
         {
             for (var column = plan.FirstColumn(user); column < plan.FirstColumn(user + 1); column++)
             {
-                feedback.Columns[column] = Stored(plan.ReceiveAntennas + column) * Math.Pow(10, (node.PowerDbfs - experiment.ReversePowerDbfs) / 20);
+                feedback.Columns[column] = Stored(plan.ReceiveAntennas + column) * Decibels.ToAmplitude(node.PowerDbfs - experiment.ReversePowerDbfs);
             }
         }
 

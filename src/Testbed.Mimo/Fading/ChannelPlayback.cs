@@ -12,7 +12,7 @@ internal sealed class ChannelPlayback(int rows, int columns, Complex[] series) :
     /// <summary>One user's columns of a series whose matrices have <paramref name="allColumns"/> columns.</summary>
     public static ChannelPlayback Slice(ReadOnlySpan<Complex> series, int rows, int allColumns, int firstColumn, int columns, double pathLossDb = 0)
     {
-        var amplitude = Math.Pow(10, -pathLossDb / 20);
+        var amplitude = Decibels.ToAmplitude(-pathLossDb);
         var own = new Complex[series.Length / allColumns * columns];
         for (var i = 0; i < own.Length; i++)
         {

@@ -8,9 +8,9 @@ internal sealed class DelayProfile
 
     private DelayProfile(double[] delaysNs, double[] powersDb)
     {
-        var total = powersDb.Sum(db => Math.Pow(10, db / 10));
+        var total = powersDb.Sum(db => Decibels.ToPower(db));
         delaysSeconds = [.. delaysNs.Select(ns => ns * 1e-9)];
-        powers = [.. powersDb.Select(db => Math.Pow(10, db / 10) / total)];
+        powers = [.. powersDb.Select(db => Decibels.ToPower(db) / total)];
     }
 
     public static DelayProfile Flat { get; } = new([0], [0]);

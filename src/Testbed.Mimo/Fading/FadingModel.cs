@@ -23,7 +23,7 @@ internal sealed record FadingModel
     /// <summary>Above zero, the channel changes continuously with Jakes' spectrum and <see cref="CoherenceFrames"/> is unused.</summary>
     public double DopplerHz { get; init; }
 
-    public double MeanPower => Math.Pow(10, -PathLossDb / 10);
+    public double MeanPower => Decibels.ToPower(-PathLossDb);
 
     public static double Doppler(double speedMps, double carrierHz) => speedMps * carrierHz / SpeedOfLightMps;
 

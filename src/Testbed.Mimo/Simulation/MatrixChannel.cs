@@ -38,7 +38,7 @@ internal sealed record MatrixChannel(UplinkLayout Layout, bool Varies, Action<lo
     /// <summary>The same channel with each user's power multiplied in.</summary>
     public MatrixChannel WithPowersDb(IReadOnlyList<double> powersDb)
     {
-        double[] amplitudes = [.. powersDb.Select(db => double.Exp10(db / 20))];
+        double[] amplitudes = [.. powersDb.Select(db => Decibels.ToAmplitude(db))];
         return this with
         {
             Fill = (frame, into) =>

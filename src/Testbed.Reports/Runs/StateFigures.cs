@@ -60,7 +60,7 @@ internal sealed class StateFigures(RunFiles run)
 
         // Past the size that a picture can show, a cell is the mean power of a block of links.
         var (down, across) = (((links.Length - 1) / MostMapRows) + 1, ((links.Max(row => row.Length) - 1) / MostMapColumns) + 1);
-        static double MeanDb(IEnumerable<double> levels) => 10 * Math.Log10(levels.Average(level => double.IsFinite(level) ? Math.Pow(10, level / 10) : 0));
+        static double MeanDb(IEnumerable<double> levels) => Decibels.FromPower(levels.Average(level => double.IsFinite(level) ? Decibels.ToPower(level) : 0));
         double[][] cells = [.. links.Chunk(down).Select(rows => rows.SelectMany(row => row.Index()).GroupBy(link => link.Index / across, link => link.Item).Select(MeanDb).ToArray())];
         var columns = run.Users.Zip(run.Manifest.Items("users")).SelectMany(user =>
             Enumerable.Range(0, (int)Math.Clamp(user.Second.Number("antennas") ?? 0, 0, Limits.AntennasPerUser)).Select(antenna => $"{user.First}/{antenna}"));
