@@ -63,7 +63,7 @@ internal static class Calibrator
             ["users"] = runner.Findings.ToJson(experiment.Users),
             ["figures"] = Json.Array(runner.Figures.Select(figure => figure.ToJson())),
             ["radios"] = radios,
-            ["warnings"] = Json.Array(log.Warnings.Select(warning => (JsonNode)warning)),
+            ["warnings"] = Json.Texts(log.Warnings),
             ["folder"] = folder.Path,
         };
         folder.Write(ReportName, report);

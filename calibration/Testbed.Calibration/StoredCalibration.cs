@@ -5,6 +5,7 @@ using Testbed.Control.Recording;
 using Testbed.Control.Results;
 using Testbed.Control.Rig;
 using Testbed.Experiments;
+using Testbed.Text;
 
 namespace Testbed.Calibration;
 
@@ -45,7 +46,7 @@ public static class StoredCalibration
         log.Information("Calibration from {Profile}: {Steps}", experiment.Calibration.Profile, steps.Length == 0 ? "nothing applies" : string.Join(", ", steps));
         return corrections with
         {
-            Source = new() { ["profile"] = experiment.Calibration.Profile, ["steps"] = Text.Json.Array(steps.Select(step => (System.Text.Json.Nodes.JsonNode)step)), ["entries"] = reader.Used.Count },
+            Source = new() { ["profile"] = experiment.Calibration.Profile, ["steps"] = Json.Texts(steps), ["entries"] = reader.Used.Count },
         };
     }
 }

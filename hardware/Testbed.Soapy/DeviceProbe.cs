@@ -13,8 +13,8 @@ internal static class DeviceProbe
         ["driver_key"] = Ask(() => device.DriverKey),
         ["hardware"] = Ask(() => device.HardwareKey),
         ["info"] = Ask(() => Pairs(device.HardwareInfo)),
-        ["clock_sources"] = Ask(() => Names(device.ListClockSources())),
-        ["time_sources"] = Ask(() => Names(device.ListTimeSources())),
+        ["clock_sources"] = Ask(() => Json.Texts(device.ListClockSources())),
+        ["time_sources"] = Ask(() => Json.Texts(device.ListTimeSources())),
         ["has_hardware_time"] = Ask(() => device.HasHardwareTime()),
         ["has_pps"] = Ask(() => device.HasHardwareTime("PPS")),
         ["sensors"] = Ask(() => Sensors(device.ListSensors(), device.ReadSensor)),
@@ -50,16 +50,14 @@ internal static class DeviceProbe
     private static JsonArray Channels(IDevice device, Direction direction) => Json.Array(Enumerable.Range(0, device.GetChannelCount(direction)).Select(channel => new JsonObject
     {
         ["channel"] = channel,
-        ["ports"] = Ask(() => Names(device.ListAntennas(direction, channel))),
+        ["ports"] = Ask(() => Json.Texts(device.ListAntennas(direction, channel))),
         ["frequency_hz"] = Ask(() => Ranges(device.GetFrequencyRange(direction, channel))),
         ["sample_rate_hz"] = Ask(() => Ranges(device.GetSampleRateRange(direction, channel))),
         ["bandwidth_hz"] = Ask(() => Ranges(device.GetBandwidthRange(direction, channel))),
         ["gain_db"] = Ask(() => Ranges([device.GetGainRange(direction, channel)])),
-        ["amplifiers"] = Ask(() => Names(device.ListGains(direction, channel))),
+        ["amplifiers"] = Ask(() => Json.Texts(device.ListGains(direction, channel))),
         ["sensors"] = Ask(() => Sensors(device.ListSensors(direction, channel), key => device.ReadSensor(direction, channel, key))),
     }));
-
-    private static JsonArray Names(IEnumerable<string> names) => Json.Array(names.Select(name => (JsonNode?)name));
 
     private static JsonArray Ranges(IEnumerable<ValueRange> ranges) =>
         Json.Array(ranges.Select(range => new JsonObject { ["min"] = Json.Number(range.Minimum), ["max"] = Json.Number(range.Maximum), ["step"] = Json.Number(range.Step) }));

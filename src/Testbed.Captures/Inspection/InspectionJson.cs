@@ -28,6 +28,6 @@ internal static class InspectionJson
         ["covariance"] = SummaryJson.Matrix(figures.Covariance),
         ["precision"] = figures.Precision is null ? null : SummaryJson.Matrix(figures.Precision),
         ["eigenvalues"] = Json.Numbers(figures.Eigenvalues),
-        ["warnings"] = Json.Array(capture.Warnings.Messages.Select(message => (JsonNode)message)),
+        ["warnings"] = Json.Texts(capture.Warnings.Messages),
     };
 }

@@ -47,7 +47,7 @@ internal static class DevicesCommand
                 ["format"] = 1,
                 ["soapysdr_version"] = SoapyLibrary.Version,
                 ["devices"] = Json.Array(matches.Select(match => Describe(match, probes: args.Count > 0, interrupt))),
-                ["drivers_not_searched"] = Json.Array((args.Count > 0 ? [] : DeviceSearch.NotSearched(args)).Select(name => (JsonNode?)name)),
+                ["drivers_not_searched"] = Json.Texts(args.Count > 0 ? [] : DeviceSearch.NotSearched(args)),
             };
         }
         catch (SoapyException error)

@@ -28,8 +28,8 @@ internal static class SweepOutcome
                 ["folder"] = folder.Path,
                 ["points"] = grid.Count,
                 ["completed"] = completed.Length,
-                ["failed"] = Json.Array(failed.Select(point => (JsonNode)point)),
-                ["missing"] = Json.Array(missing.Select(point => (JsonNode)point)),
+                ["failed"] = Json.Integers(failed),
+                ["missing"] = Json.Integers(missing),
                 ["csv"] = table,
                 ["svg"] = plot,
             }));

@@ -44,7 +44,7 @@ internal static class RunManifest
         ["burst_samples"] = plan.BurstSamples,
         ["period_samples"] = plan.PeriodSamples,
         ["receive_antennas"] = plan.ReceiveAntennas,
-        ["user_antennas"] = Json.Array(plan.UserAntennas.Select(antennas => (JsonNode)antennas)),
+        ["user_antennas"] = Json.Integers(plan.UserAntennas),
     };
 
     /// <summary>Each radio, with its settings as read back.</summary>
@@ -64,7 +64,7 @@ internal static class RunManifest
 
     private static JsonObject? Describe(ChainSettings? chain) => chain is null ? null : new()
     {
-        ["channels"] = Json.Array(chain.Channels.Select(channel => (JsonNode)channel)),
+        ["channels"] = Json.Integers(chain.Channels),
         ["frequency"] = Json.Number(chain.FrequencyHz),
         ["gain_db"] = Json.Number(chain.GainDb),
         ["bandwidth"] = Json.Number(chain.BandwidthHz),

@@ -127,7 +127,7 @@ internal sealed class RunOutput : IDisposable
             summary[key] = value?.DeepClone();
         }
 
-        summary["warnings"] = Json.Array(log.Warnings.Select(warning => (JsonNode)warning));
+        summary["warnings"] = Json.Texts(log.Warnings);
         summary["folder"] = Folder.Path;
         return summary;
     }

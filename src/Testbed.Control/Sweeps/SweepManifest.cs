@@ -60,7 +60,7 @@ internal sealed record SweepManifest(string Name, SweepGrid Grid, string Fingerp
         ["format"] = Format,
         ["version"] = Version,
         ["name"] = Name,
-        ["axes"] = Json.Array(Grid.Axes.Select(axis => new JsonObject { ["key"] = axis.Key, ["values"] = Json.Array(axis.Values.Select(value => (JsonNode)value)) })),
+        ["axes"] = Json.Array(Grid.Axes.Select(axis => new JsonObject { ["key"] = axis.Key, ["values"] = Json.Texts(axis.Values) })),
         ["seeds"] = Grid.Seeds,
         ["first_seed"] = Grid.FirstSeed,
         ["points"] = Grid.Count,

@@ -31,5 +31,9 @@ internal static class Json
 
     public static JsonArray Numbers(IEnumerable<double> values) => Array(values.Select(value => Number(value)));
 
+    public static JsonArray Integers(IEnumerable<int> values) => Array(values.Select(value => (JsonNode)value));
+
+    public static JsonArray Texts(IEnumerable<string> texts) => Array(texts.Select(text => (JsonNode?)text));
+
     public static JsonArray Array(IEnumerable<JsonNode?> items) => new([.. items]);
 }
