@@ -68,7 +68,7 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
                     outcomes[step] = ("skipped", failure.Message);
                     Figures.RemoveRange(figures, Figures.Count - figures);
                     Measured.RemoveRange(entries, Measured.Count - entries);
-                    bench.Experiment.Receivers.Concat(bench.Experiment.Users).SelectMany(node => node.Channels.Select(channel => Findings[node, channel])).ToList().ForEach(found => found.Remove(step.Name));
+                    bench.Experiment.Nodes.SelectMany(node => node.Channels.Select(channel => Findings[node, channel])).ToList().ForEach(found => found.Remove(step.Name));
                 }
                 else
                 {

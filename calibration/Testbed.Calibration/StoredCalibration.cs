@@ -25,7 +25,7 @@ public static class StoredCalibration
     /// <summary>What a replay is to use in place of the recorded corrections; null unless --set names a profile, or none.</summary>
     internal static Func<RunFolder, ILogger, Corrections?>? For(Replay replay)
     {
-        if (replay.Document.Root.Table("calibration").Given.GetValueOrDefault("profile")?.Origin.StartsWith("--", StringComparison.Ordinal) != true)
+        if (replay.Document.Root.Table("calibration").Given.GetValueOrDefault("profile")?.IsOverride != true)
         {
             return null;
         }

@@ -21,7 +21,7 @@ internal sealed class BackEnds : IDisposable
         Experiment = document.ReadFirst(() => Experiment.Read(document));
         Emulator = new(document);
         throughModule = Emulator.WantsModule;
-        IsEmulated = !throughModule && Experiment.Receivers.Concat(Experiment.Users).All(node => node.Device is null);
+        IsEmulated = !throughModule && Experiment.Nodes.All(node => node.Device is null);
     }
 
     public Experiment Experiment { get; }
@@ -31,7 +31,7 @@ internal sealed class BackEnds : IDisposable
     /// <summary>Whether every radio is emulated in this process, in virtual time.</summary>
     public bool IsEmulated { get; }
 
-    public bool HasRealRadio => Experiment.Receivers.Concat(Experiment.Users).Any(node => node.Device is { } device && !NamesSimulator(device));
+    public bool HasRealRadio => Experiment.Nodes.Any(node => node.Device is { } device && !NamesSimulator(device));
 
     public IChannelTruth? Truth => IsEmulated ? Emulator.Truth : null;
 

@@ -59,7 +59,7 @@ internal sealed class SweepExperiment
             backEnds.RequireConsent(mayTransmit);
             StoredCalibration.Apply(run.Document, new(backEnds.Open));
             emulated[Grid.Cell(point)] = backEnds.IsEmulated;
-            var hasDevice = experiment.Receivers.Concat(experiment.Users).ToLookup(node => node.Device is not null);
+            var hasDevice = experiment.Nodes.ToLookup(node => node.Device is not null);
             if (hasDevice.Count > 1 && !backEnds.Emulator.WantsModule)
             {
                 throw RadioRig.CannotHear(hasDevice[false].First().Name, hasDevice[true].First().Name);

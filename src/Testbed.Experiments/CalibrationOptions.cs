@@ -73,7 +73,7 @@ internal sealed record CalibrationOptions
 
         // A profile that is yet to be made goes where the command line says, not beside the experiment.
         var path = table.OptionalPath("profile")!;
-        if (table.Given["profile"].Origin.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(path))
+        if (table.Given["profile"].IsOverride && !Path.Exists(path))
         {
             path = Path.GetFullPath(text);
         }

@@ -35,6 +35,9 @@ internal sealed record Experiment
 
     public required IReadOnlyList<Node> Users { get; init; }
 
+    /// <summary>The receivers, and then the users.</summary>
+    public IEnumerable<Node> Nodes => Receivers.Concat(Users);
+
     public int ReceiveAntennas => Receivers.Sum(receiver => receiver.Antennas);
 
     /// <summary>The array's mean power while it sends: that of the strongest user, and so within the limits.</summary>

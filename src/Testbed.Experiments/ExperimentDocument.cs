@@ -35,7 +35,7 @@ public sealed class ExperimentDocument
     internal T ReadAll<T>(Func<T> readers) => Read(readers, (_, _) => true);
 
     /// <summary>Runs some of the readers. Of the keys left over, only those given by --set are refused.</summary>
-    internal T ReadSome<T>(Func<T> readers) => Read(readers, (section, key) => section.Given[key].Origin.StartsWith("--", StringComparison.Ordinal));
+    internal T ReadSome<T>(Func<T> readers) => Read(readers, (section, key) => section.Given[key].IsOverride);
 
     /// <summary>Runs a reader ahead of others, and leaves the keys that it does not know to them.</summary>
     internal T ReadFirst<T>(Func<T> reader) => Read(reader, (_, _) => false);

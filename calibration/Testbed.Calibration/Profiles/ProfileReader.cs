@@ -19,7 +19,7 @@ internal sealed class ProfileReader(Profile profile, CalibrationOptions options,
     /// <param name="transmits">False for a replay, which can change nothing that was sent.</param>
     public Corrections Read(Experiment experiment, IReadOnlyDictionary<string, Place> places, bool transmits)
     {
-        var nodes = transmits ? experiment.Receivers.Concat(experiment.Users) : experiment.Receivers;
+        var nodes = transmits ? experiment.Nodes : experiment.Receivers;
         foreach (var place in nodes.Select(node => places[node.DeviceName]).Distinct().Where(place => !profile.Entries.Any(entry => entry.Key.Serial == place.Serial)))
         {
             log.Warning("The calibration profile has nothing for {Radio} (serial {Serial}), so it runs uncorrected", place.Name, place.Serial);

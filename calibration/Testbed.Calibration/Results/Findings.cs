@@ -7,7 +7,7 @@ namespace Testbed.Calibration.Results;
 /// <summary>The measured values by node and channel: the receivers and users of calibration.json.</summary>
 internal sealed class Findings(Experiment experiment)
 {
-    private readonly Dictionary<string, JsonObject> nodes = experiment.Receivers.Concat(experiment.Users).ToDictionary(
+    private readonly Dictionary<string, JsonObject> nodes = experiment.Nodes.ToDictionary(
         node => node.Name,
         node => new JsonObject { ["name"] = node.Name, ["channels"] = Json.Array(node.Channels.Select(channel => new JsonObject { ["channel"] = channel })) });
 

@@ -29,7 +29,7 @@ internal static class ReciprocityStep
     private static Dictionary<(Node Node, int Channel), Response> Measure(StepContext context, int samples)
     {
         var (bench, receivers, hearing) = (context.Bench, context.Rig.Receivers, new Hearing());
-        var fits = bench.Experiment.Receivers.Concat(bench.Experiment.Users).SelectMany(node => node.Channels.Select(channel => (node, channel)))
+        var fits = bench.Experiment.Nodes.SelectMany(node => node.Channels.Select(channel => (node, channel)))
             .ToDictionary(chain => chain, _ => new ResponseFit(bench.Sounding(Sounding.Each(1), samples, 0)));
         foreach (var user in context.Rig.Users)
         {

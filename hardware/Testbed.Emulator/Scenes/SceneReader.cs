@@ -50,7 +50,7 @@ internal sealed class SceneReader
         // The noise floor is what leaves the sum of noise and all users at the wanted level.
         var occupancy = (double)plan.ActiveSubcarriers / plan.FftSize;
         var noisePower = Decibels.ToPower(ReceivedDbfs) / (1 + (occupancy * users.Sum(user => user.Snr * user.Channel.MeanPower)));
-        SceneDevice[] devices = [.. experiment.Receivers.Concat(experiment.Users).GroupBy(node => node.DeviceName).Select((nodes, index) => ReadDevice([.. nodes], index, users))];
+        SceneDevice[] devices = [.. experiment.Nodes.GroupBy(node => node.DeviceName).Select((nodes, index) => ReadDevice([.. nodes], index, users))];
         return new(experiment.Seed, radio.FrequencyHz, radio.SampleRateHz, devices)
         {
             Users = [.. users.Select(user => user with { Amplitude = Math.Sqrt(user.Snr * noisePower * occupancy / Decibels.ToPower(user.Node.PowerDbfs)) })],

@@ -76,7 +76,7 @@ internal sealed class RadioRig : IDisposable
 
     private void OpenAll(Experiment experiment, Func<RadioRequest, IRadio> open, CancellationToken cancel)
     {
-        foreach (var node in experiment.Receivers.Concat(experiment.Users).Where(node => node.DeviceName == node.Name))
+        foreach (var node in experiment.Nodes.Where(node => node.DeviceName == node.Name))
         {
             cancel.ThrowIfCancellationRequested();
             bool OnDevice(Node other) => other.DeviceName == node.Name;

@@ -77,7 +77,7 @@ internal sealed class Section(string path, string origin, string folder)
         }
 
         var full = System.IO.Path.GetFullPath(text, folder);
-        var fromHere = Given[key].Origin.StartsWith("--", StringComparison.Ordinal) && !System.IO.Path.Exists(full) && System.IO.Path.Exists(text);
+        var fromHere = Given[key].IsOverride && !System.IO.Path.Exists(full) && System.IO.Path.Exists(text);
         return Settle(key, fromHere ? System.IO.Path.GetFullPath(text) : full);
     }
 
