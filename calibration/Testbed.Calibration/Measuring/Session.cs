@@ -110,7 +110,7 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
                 (Corrects ? mixer : mixer with { Image = default }).CorrectReceived(capture[antenna]);
             }
 
-            searches[index].Listen(new Held(capture), 0);
+            searches[index].Listen(new BufferSource(capture), 0);
             if (searches[index].Find(0) is not { } arrival || aim + (int)Math.Round(arrival.DelaySamples) is not (var first and >= 0) || first + sounding.BurstSamples > length)
             {
                 return null;
@@ -163,19 +163,6 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
         }
 
         throw new RunFailedException($"samples were lost or late in {MostSetbacks} tries in a row. Lower radio.sample_rate or calibration.samples, or check the USB or network link.");
-    }
-
-    private sealed class Held(IqBuffer samples) : ISampleSource
-    {
-        public bool Read(long start, int count, IqBuffer target)
-        {
-            for (var channel = 0; channel < samples.Channels; channel++)
-            {
-                samples[channel].Slice((int)start, count).CopyTo(target[channel]);
-            }
-
-            return true;
-        }
     }
 }
 

@@ -22,7 +22,7 @@ internal sealed class Latency : IBenchmark
         var whole = Stopwatch.StartNew();
         for (var frame = 0; frame < Frames; frame++)
         {
-            (source.Frame, scene.Ticket.Period) = (scene.Frames[frame % scene.Frames.Length], frame);
+            (source.Frame, scene.Ticket.Period) = (new(scene.Frames[frame % scene.Frames.Length]), frame);
             scene.Receiver.Receive(source, scene.Ticket);
             scene.Receiver.Accept(scene.Ticket);
             learner.Update(scene.Receiver.Measurement);
@@ -42,19 +42,14 @@ internal sealed class Latency : IBenchmark
     /// <summary>Notes when samples were last asked for, which is the soonest that the last of them could have arrived.</summary>
     private sealed class StampedFrame : ISampleSource
     {
-        public IqBuffer? Frame { get; set; }
+        public BufferSource? Frame { get; set; }
 
         public long LastRead { get; private set; }
 
         public bool Read(long start, int count, IqBuffer target)
         {
             LastRead = Stopwatch.GetTimestamp();
-            for (var channel = 0; channel < target.Channels; channel++)
-            {
-                Frame![channel].Slice((int)start, count).CopyTo(target[channel]);
-            }
-
-            return true;
+            return Frame!.Read(start, count, target);
         }
     }
 }
