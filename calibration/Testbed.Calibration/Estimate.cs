@@ -16,9 +16,3 @@ internal readonly record struct Estimate(double Value, double Uncertainty)
     /// <summary>The value brought within half a period of zero.</summary>
     public Estimate Wrapped(double period) => this with { Value = Math.IEEERemainder(Value, period) };
 }
-
-/// <summary>A measured complex value and the root mean square of its error.</summary>
-internal readonly record struct ComplexEstimate(Complex Value, double Uncertainty)
-{
-    public static ComplexEstimate operator *(ComplexEstimate estimate, double scale) => new(estimate.Value * scale, estimate.Uncertainty * scale);
-}

@@ -165,6 +165,3 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
         throw new RunFailedException($"samples were lost or late in {MostSetbacks} tries in a row. Lower radio.sample_rate or calibration.samples, or check the USB or network link.");
     }
 }
-
-/// <summary>A signal that was sent did not arrive.</summary>
-internal sealed class UnheardException(string message) : RunFailedException(message);

@@ -170,9 +170,3 @@ internal sealed class RunOutput : IDisposable
         lastCheckpoint = Stopwatch.GetTimestamp();
     }
 }
-
-/// <summary>What exists only once the users are acquired and the tones are chosen.</summary>
-internal sealed record Measuring(FramePlan Plan, ToneMap Tones, FrameReceiver Receiver, Scorer Scorer, RunTally Tally, ChannelExport Export)
-{
-    public GuaranteeTracker Guarantee { get; } = new(Tones.Layout);
-}

@@ -7,18 +7,6 @@ using Testbed.Reports.Runs;
 
 namespace Testbed.Reports.Live;
 
-/// <summary>The page at one moment, as a whole document and as a server-sent event.</summary>
-internal sealed record Snapshot(Page Page, bool IsFinal)
-{
-    private static readonly string Script = Page.Resource("live.js");
-    private static readonly System.Text.Json.JsonSerializerOptions Compact = new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
-    private byte[]? message;
-
-    public byte[] Event => message ??= Encoding.UTF8.GetBytes($"data: {new JsonObject { ["title"] = Page.Title, ["body"] = Page.Body.Markup, ["final"] = IsFinal }.ToJsonString(Compact)}\n\n");
-
-    public string Document => Page.ToHtml(Script);
-}
-
 /// <summary>Draws a run's folder for whoever is waiting. It draws nothing while nobody is, and rests so that drawing takes a tenth of a core at most.</summary>
 internal sealed class LiveFeed : IDisposable
 {

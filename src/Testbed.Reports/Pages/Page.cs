@@ -8,14 +8,6 @@ using Testbed.Text;
 
 namespace Testbed.Reports.Pages;
 
-/// <summary>A chart on a page, with the stem of its SVG file and a line on how to read it.</summary>
-internal sealed record Figure(string Name, Chart Chart, string Caption)
-{
-    private string? svg;
-
-    public string Svg => svg ??= Chart.ToSvg();
-}
-
 /// <summary>One HTML file that needs nothing else, and the figures in it.</summary>
 internal sealed record Page(string Title, Html Body, IReadOnlyList<Figure> Figures)
 {

@@ -1,0 +1,20 @@
+using System.Diagnostics;
+using System.Text;
+using System.Text.Json.Nodes;
+using Testbed.Reports.Pages;
+using Testbed.Reports.Reading;
+using Testbed.Reports.Runs;
+
+namespace Testbed.Reports.Live;
+
+/// <summary>The page at one moment, as a whole document and as a server-sent event.</summary>
+internal sealed record Snapshot(Page Page, bool IsFinal)
+{
+    private static readonly string Script = Page.Resource("live.js");
+    private static readonly System.Text.Json.JsonSerializerOptions Compact = new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private byte[]? message;
+
+    public byte[] Event => message ??= Encoding.UTF8.GetBytes($"data: {new JsonObject { ["title"] = Page.Title, ["body"] = Page.Body.Markup, ["final"] = IsFinal }.ToJsonString(Compact)}\n\n");
+
+    public string Document => Page.ToHtml(Script);
+}

@@ -1,0 +1,19 @@
+using System.Text;
+using Testbed.Text;
+
+namespace Testbed.Reports.Plotting;
+
+/// <summary>An axis, titled "Quantity (unit)". Its ends follow the data unless they are given.</summary>
+internal sealed record ChartAxis(string Quantity, string? Unit = null)
+{
+    public double? Minimum { get; init; }
+
+    public double? Maximum { get; init; }
+
+    public bool Logarithmic { get; init; }
+
+    /// <summary>Names for the positions 0, 1, 2 and so on, in place of numbers.</summary>
+    public IReadOnlyList<string>? Categories { get; init; }
+
+    public string Title => Unit is null ? Quantity : $"{Quantity} ({Unit})";
+}
