@@ -5,11 +5,7 @@ using Testbed.Experiments;
 
 namespace Testbed.Calibration.Tests;
 
-/// <summary>Radios on the wall clock must not compete with other tests for the processor.</summary>
-[CollectionDefinition(DisableParallelization = true)]
-public sealed class WallClock;
-
-[Collection(typeof(WallClock))]
+[Collection(nameof(WallClock))]
 public class ModuleTests
 {
     [Theory]

@@ -38,21 +38,9 @@ public sealed class DevicesCommandTests
     public void Without_the_library_devices_says_how_to_install_it_and_the_emulator_still_runs()
     {
         using var folder = new TempFolder();
-        (int ExitCode, string Error) Run(params string[] args)
-        {
-            using var process = Process.Start(new ProcessStartInfo("dotnet", [Tool.Assembly, .. args])
-            {
-                Environment = { ["SOAPY_SDR_LIBRARY"] = folder["absent.so"] },
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            })!;
-            _ = process.StandardOutput.ReadToEndAsync();
-            var error = process.StandardError.ReadToEnd();
-            process.WaitForExit();
-            return (process.ExitCode, error);
-        }
+        CommandResult Run(params string[] args) => ChildProcess.Run(new("dotnet", [Tool.Assembly, .. args]) { Environment = { ["SOAPY_SDR_LIBRARY"] = folder["absent.so"] } });
 
-        var (code, message) = Run("devices");
+        var (code, _, message) = Run("devices");
         Assert.Equal(1, code);
         Assert.Matches("^error: The SoapySDR 0.8 library was not found.*[Ii]nstall.*\n$", message);
         Assert.Equal(0, Run("run", folder.Write("a.toml", "frames = 3\n[[receiver]]\n[[user]]\nsnr_db = 10\n"), "--out", folder["out"]).ExitCode);

@@ -31,7 +31,7 @@ public sealed partial class ManualTests : IDisposable
             .Replace("--global", "--tool-path tools", StringComparison.Ordinal)
             .Replace("artifacts/package/release", $"'{packages}'", StringComparison.Ordinal);
 
-        using var process = new ToolProcess(new("bash", ["-ec", $"PATH=$PWD/tools:$PATH\n{script}"]) { WorkingDirectory = folder.Path });
+        using var process = new ChildProcess(new("bash", ["-ec", $"PATH=$PWD/tools:$PATH\n{script}"]) { WorkingDirectory = folder.Path });
         var result = process.Finish().Succeeded();
 
         Assert.Contains("quickstart: completed", result.Out, StringComparison.Ordinal);

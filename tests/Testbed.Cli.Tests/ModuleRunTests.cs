@@ -6,10 +6,6 @@ using Testbed.Mimo.Rates;
 
 namespace Testbed.Cli.Tests;
 
-/// <summary>Runs on the wall clock, which want the processor to themselves.</summary>
-[CollectionDefinition(nameof(WallClock), DisableParallelization = true)]
-public sealed class WallClock;
-
 [Collection(nameof(WallClock))]
 public sealed class ModuleRunTests : IDisposable
 {
@@ -56,7 +52,7 @@ public sealed class ModuleRunTests : IDisposable
     public void A_sweep_takes_module_points_in_turn_beside_emulated_ones()
     {
         NativeSoapy.Require();
-        using var process = ToolProcess.Start("sweep", Quickstart, "--vary", "emulator.module=false,true", "--seeds", "2", "--set", "frames=60", "--out", folder["sweep"]);
+        using var process = Tool.Start("sweep", Quickstart, "--vary", "emulator.module=false,true", "--seeds", "2", "--set", "frames=60", "--out", folder["sweep"]);
 
         var order = process.Finish().Succeeded().Error;
 
@@ -87,10 +83,10 @@ public sealed class ModuleRunTests : IDisposable
         return GainShare.Of(rates.SumRate(channels, q), rates.UniformRate(channels), new CapacitySolver(layout).Solve(channels).Rate)!.Value;
     }
 
-    private Tool Run(string[] settings, params string[] args)
+    private CommandResult Run(string[] settings, params string[] args)
     {
         NativeSoapy.Require();
-        using var process = ToolProcess.Start(["run", Quickstart, "--out", folder["run"], "--json", "--set", "emulator.module=true", .. settings.SelectMany(setting => new[] { "--set", setting }), .. args]);
+        using var process = Tool.Start(["run", Quickstart, "--out", folder["run"], "--json", "--set", "emulator.module=true", .. settings.SelectMany(setting => new[] { "--set", setting }), .. args]);
         return process.Finish();
     }
 }

@@ -93,7 +93,7 @@ public sealed class ReplayCommandTests : IDisposable
     [Fact]
     public void After_kill_9_every_whole_frame_on_disk_replays()
     {
-        using var process = ToolProcess.Start("run", Quickstart, "--set", "frames=3000", "--record", "--out", folder["run"]);
+        using var process = Tool.Start("run", Quickstart, "--set", "frames=3000", "--record", "--out", folder["run"]);
         process.WaitForLines(folder["run/recording.sigmf-journal"], 30);
         process.Signal("KILL");
         process.Finish();
@@ -113,7 +113,7 @@ public sealed class ReplayCommandTests : IDisposable
             wait $!; code=$?; cp -r disk/run run; exit $code
             """;
         Directory.CreateDirectory(folder["disk"]);
-        using var process = new ToolProcess(new("unshare", ["--mount", "--map-root-user", "sh", "-c", Script, "sh", Tool.Assembly, Quickstart]) { WorkingDirectory = folder.Path });
+        using var process = new ChildProcess(new("unshare", ["--mount", "--map-root-user", "sh", "-c", Script, "sh", Tool.Assembly, Quickstart]) { WorkingDirectory = folder.Path });
         var run = process.Finish();
         Assert.SkipWhen(run.ExitCode == 77 || run.Error.StartsWith("unshare:", StringComparison.Ordinal), "No mount namespace can be made here.");
 
@@ -169,5 +169,5 @@ public sealed class ReplayCommandTests : IDisposable
 
     private JsonNode Record(params string[] args) => Tool.Run(["run", Quickstart, "--set", "frames=60", "--record", "--out", folder["run"], "--json", .. args]).Succeeded().Json;
 
-    private Tool Replay(params string[] args) => Tool.Run(["replay", folder["run"], "--out", folder["replay"], "--json", .. args]).Succeeded();
+    private CommandResult Replay(params string[] args) => Tool.Run(["replay", folder["run"], "--out", folder["replay"], "--json", .. args]).Succeeded();
 }

@@ -130,7 +130,7 @@ public sealed class RunCommandTests : IDisposable
     [InlineData("TERM")]
     public void A_signal_leaves_a_whole_folder_marked_interrupted(string signal)
     {
-        using var process = ToolProcess.Start("run", Quickstart, "--set", "frames=10000000", "--out", folder["run"], "--json");
+        using var process = Tool.Start("run", Quickstart, "--set", "frames=10000000", "--out", folder["run"], "--json");
         process.WaitForLines(folder["run/frames.csv"], 20);
 
         process.Signal(signal);
@@ -153,5 +153,5 @@ public sealed class RunCommandTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    private Tool Run(params string[] args) => Tool.Run(["run", Quickstart, "--out", folder["run"], .. args]);
+    private CommandResult Run(params string[] args) => Tool.Run(["run", Quickstart, "--out", folder["run"], .. args]);
 }

@@ -62,7 +62,7 @@ public sealed class SolveTests : IDisposable
     [Fact]
     public void A_drawn_channel_repeats_with_its_seed_and_is_tracked()
     {
-        static Tool Run(string seed) => Tool.Run([.. "solve --channel epa --receive-antennas 4 --antennas 2,2 --speed-mps 1 --subbands 2 --algorithm mxl-track --pilot-error 0.1 --samples 64 --warm-up 20 --json --seed".Split(' '), seed]).Succeeded();
+        static CommandResult Run(string seed) => Tool.Run([.. "solve --channel epa --receive-antennas 4 --antennas 2,2 --speed-mps 1 --subbands 2 --algorithm mxl-track --pilot-error 0.1 --samples 64 --warm-up 20 --json --seed".Split(' '), seed]).Succeeded();
         var first = Run("1");
 
         Assert.Equal(first.Out, Run("1").Out);
@@ -83,7 +83,7 @@ public sealed class SolveTests : IDisposable
     {
         using StringWriter output = new(), error = new();
         Assert.Equal(130, CommandLine.Run(["solve", Diagonal, "--antennas", "2", "--json"], new(output, error), new CancellationToken(canceled: true)));
-        Assert.Equal("interrupted", (string?)new Tool(130, output.ToString(), "").Json["status"]);
+        Assert.Equal("interrupted", (string?)new CommandResult(130, output.ToString(), "").Json["status"]);
     }
 
     [Theory]

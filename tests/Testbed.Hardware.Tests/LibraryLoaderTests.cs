@@ -17,8 +17,7 @@ public sealed class LibraryLoaderTests
         string Build(string abi)
         {
             var source = folder.Write($"{abi}.c", $$"""const char *SoapySDR_getABIVersion(void) { return "{{abi}}"; }""");
-            using var compiler = Process.Start(NativeSoapy.Program("cc"), ["-shared", "-fPIC", source, "-o", folder[$"{abi}.so"]]);
-            compiler.WaitForExit();
+            ChildProcess.Run(new(NativeSoapy.Program("cc"), ["-shared", "-fPIC", source, "-o", folder[$"{abi}.so"]])).Succeeded();
             return folder[$"{abi}.so"];
         }
 

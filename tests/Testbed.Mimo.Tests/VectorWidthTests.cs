@@ -17,21 +17,18 @@ public class VectorWidthTests
     [InlineData(256, "DOTNET_EnableAVX512", "0")]
     [InlineData(128, "DOTNET_EnableAVX", "0")]
     [InlineData(0, "DOTNET_EnableHWIntrinsic", "0")]
-    public async Task The_kernels_pass_at_each_width(int bits, string name, string value)
+    public void The_kernels_pass_at_each_width(int bits, string name, string value)
     {
         Assert.SkipWhen(bits > WidestBits, $"This processor has no {bits}-bit vectors.");
         var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet")
         {
             ArgumentList = { typeof(VectorWidthTests).Assembly.Location, "-trait", "Kind=Kernel", "-noColor" },
             Environment = { [name] = value, [ExpectedBits] = $"{bits}" },
-            RedirectStandardOutput = true,
         };
 
-        using var child = Process.Start(start)!;
-        var output = await child.StandardOutput.ReadToEndAsync();
-        await child.WaitForExitAsync();
+        var (exitCode, output, _) = ChildProcess.Run(start);
 
-        Assert.True(child.ExitCode == 0, output);
+        Assert.True(exitCode == 0, output);
         Assert.Matches(@"Total: [1-9]\d+, Errors: 0, Failed: 0", output);
     }
 

@@ -19,7 +19,7 @@ internal sealed class Browser : IDisposable
     private readonly CancellationTokenSource patience = new(TimeSpan.FromMinutes(2));
     private readonly ClientWebSocket socket = new() { Options = { Proxy = null } };
     private readonly List<JsonNode> events = [];
-    private readonly ToolProcess process;
+    private readonly ChildProcess process;
     private readonly string? session;
     private int calls;
 

@@ -32,7 +32,7 @@ public sealed class SweepCommandTests : IDisposable
     public void Shards_under_GNU_parallel_give_the_table_of_one_machine()
     {
         Sweep("one", "--jobs", "1");
-        using var shards = new ToolProcess(new(NativeSoapy.Program("parallel"), ["--will-cite", "-j3", "-q", "dotnet", Tool.Assembly, "sweep", experiment, .. Grid, "--out", folder["shared"], "--shard", "{}/3", ":::", "1", "2", "3"]));
+        using var shards = new ChildProcess(new(NativeSoapy.Program("parallel"), ["--will-cite", "-j3", "-q", "dotnet", Tool.Assembly, "sweep", experiment, .. Grid, "--out", folder["shared"], "--shard", "{}/3", ":::", "1", "2", "3"]));
 
         shards.Finish();
 
@@ -70,7 +70,7 @@ public sealed class SweepCommandTests : IDisposable
     {
         string[] sweep = ["sweep", experiment, "--vary", "frames=5,600", "--jobs", "1", "--out"];
         Tool.Run([.. sweep, folder["whole"]]).Succeeded();
-        using var process = ToolProcess.Start([.. sweep, folder["stopped"]]);
+        using var process = Tool.Start([.. sweep, folder["stopped"]]);
         process.WaitForLines(folder["stopped/runs/00001/frames.csv"], 2);
         process.Signal(signal);
         Assert.Equal(exitCode, process.Finish().ExitCode);
@@ -85,7 +85,7 @@ public sealed class SweepCommandTests : IDisposable
     [Fact]
     public void A_folder_made_for_something_else_is_refused()
     {
-        Tool Once(params string[] args) => Tool.Run(["sweep", experiment, "--out", folder["one"], .. args]);
+        CommandResult Once(params string[] args) => Tool.Run(["sweep", experiment, "--out", folder["one"], .. args]);
         Once("--reports").Succeeded();
         Tool.Run("sweep", experiment, "--set", "frames=13", "--out", folder["two"]).Succeeded();
 
@@ -140,13 +140,13 @@ public sealed class SweepCommandTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    private static void Refused(Tool tool, string message)
+    private static void Refused(CommandResult tool, string message)
     {
         Assert.Contains(message, tool.Error, StringComparison.Ordinal);
         Assert.Equal(2, tool.ExitCode);
     }
 
-    private Tool Sweep(string name, params string[] args) => Tool.Run(["sweep", experiment, .. Grid, "--out", folder[name], .. args]);
+    private CommandResult Sweep(string name, params string[] args) => Tool.Run(["sweep", experiment, .. Grid, "--out", folder[name], .. args]);
 
     private string Table(string name) => File.ReadAllText(folder[$"{name}/sweep.csv"]);
 }

@@ -12,16 +12,16 @@ public sealed class OtherProgramTests
     public OtherProgramTests() => NativeSoapy.Require();
 
     [Fact]
-    public async Task SoapySDRUtil_probes_it()
+    public void SoapySDRUtil_probes_it()
     {
-        var probe = await Run(NativeSoapy.Program("SoapySDRUtil"), "--probe=driver=testbed,profile=limesdr");
+        var probe = Run(NativeSoapy.Program("SoapySDRUtil"), "--probe=driver=testbed,profile=limesdr");
         Assert.All(["driver=testbed", "Channels: 2 Rx, 2 Tx", "Antennas: LNAH, LNAL, LNAW", "Timestamps: YES"], fact => Assert.Contains(fact, probe));
     }
 
     [Fact]
-    public async Task Python_hears_the_tone_that_it_sends()
+    public void Python_hears_the_tone_that_it_sends()
     {
-        var heard = await Python("""
+        var heard = Python("""
             device = SoapySDR.Device("driver=testbed")
             streams = []
             for direction in (SOAPY_SDR_RX, SOAPY_SDR_TX):
@@ -47,9 +47,9 @@ public sealed class OtherProgramTests
     }
 
     [Fact]
-    public async Task Ticks_and_nanoseconds_convert_as_in_SoapySDR_itself()
+    public void Ticks_and_nanoseconds_convert_as_in_SoapySDR_itself()
     {
-        var cases = await Python("""
+        var cases = Python("""
             random = np.random.default_rng(1)
             cases = [(int(random.integers(-10**14, 10**14)), rate) for rate in (1e6, 30.72e6, 52e6 / 3, 999999.98) for _ in range(50)]
             print(json.dumps([[n, rate, SoapySDR.ticksToTimeNs(n, rate), SoapySDR.timeNsToTicks(n, rate)] for n, rate in cases]))
@@ -58,10 +58,10 @@ public sealed class OtherProgramTests
             ((long)row![2]!, (long)row[3]!), (SoapyTime.TicksToNs((long)row[0]!, (double)row[1]!), SoapyTime.NsToTicks((long)row[0]!, (double)row[1]!))));
     }
 
-    private static async Task<JsonArray> Python(string script)
+    private static JsonArray Python(string script)
     {
         Assert.SkipUnless(File.Exists(DebianPython), $"{DebianPython} is not installed.");
-        var output = await Run(DebianPython, "-c", $"""
+        var output = Run(DebianPython, "-c", $"""
             try:
                 import json, numpy as np, SoapySDR
                 from SoapySDR import *
@@ -73,14 +73,5 @@ public sealed class OtherProgramTests
         return JsonNode.Parse(output)!.AsArray();
     }
 
-    private static async Task<string> Run(string program, params string[] args)
-    {
-        using var process = Process.Start(new ProcessStartInfo(program, args) { RedirectStandardOutput = true, RedirectStandardError = true })!;
-        using var limit = new CancellationTokenSource(TimeSpan.FromMinutes(2));
-        using var ending = limit.Token.Register(process.Kill);
-        var texts = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
-        await process.WaitForExitAsync();
-        Assert.True(process.ExitCode == 0, $"{program} ended with {process.ExitCode}: {texts[1]}");
-        return texts[0];
-    }
+    private static string Run(string program, params string[] args) => ChildProcess.Run(new(program, args)).Succeeded().Out;
 }

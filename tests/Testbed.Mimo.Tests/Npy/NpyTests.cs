@@ -133,11 +133,9 @@ public sealed class NpyTests : IDisposable
         const string Python = "/usr/bin/python3";
         const int NoNumPy = 77;
         Assert.SkipUnless(File.Exists(Python), "Python is not installed.");
-        var start = new ProcessStartInfo(Python, ["-c", $"try: import numpy as np\nexcept ImportError: exit({NoNumPy})\n{script}"]) { WorkingDirectory = folder.Path, RedirectStandardError = true };
-        using var python = Process.Start(start)!;
-        var errors = python.StandardError.ReadToEnd();
-        python.WaitForExit();
+        var start = new ProcessStartInfo(Python, ["-c", $"try: import numpy as np\nexcept ImportError: exit({NoNumPy})\n{script}"]) { WorkingDirectory = folder.Path };
+        var python = ChildProcess.Run(start);
         Assert.SkipWhen(python.ExitCode == NoNumPy, "NumPy is not installed.");
-        Assert.True(python.ExitCode == 0, errors);
+        python.Succeeded();
     }
 }

@@ -1,24 +1,28 @@
 using System.Diagnostics;
 
-namespace Testbed.Cli.Tests;
+namespace Testbed.Tests.Support;
 
-/// <summary>The testbed command in a process of its own, for tests of signals and crashes.</summary>
-internal sealed class ToolProcess : IDisposable
+/// <summary>A program in a process of its own, which is killed if it outlives its test.</summary>
+internal sealed class ChildProcess : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
     private readonly Process process;
     private readonly Task<string> output;
     private readonly Task<string> error;
 
-    public ToolProcess(ProcessStartInfo start)
+    public ChildProcess(ProcessStartInfo start)
     {
         (start.RedirectStandardOutput, start.RedirectStandardError) = (true, true);
         process = Process.Start(start)!;
         (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
     }
 
-    /// <summary>A shell that runs tests in the background ignores SIGINT for them, so env gives it back.</summary>
-    public static ToolProcess Start(params string[] args) => new(new("env", ["--default-signal=INT", "dotnet", Tool.Assembly, .. args]));
+    /// <summary>Runs a program to its end.</summary>
+    public static CommandResult Run(ProcessStartInfo start)
+    {
+        using var child = new ChildProcess(start);
+        return child.Finish();
+    }
 
     /// <summary>Waits until a file that the command writes has so many lines.</summary>
     public void WaitForLines(string path, int lines) => Assert.True(
@@ -31,7 +35,7 @@ internal sealed class ToolProcess : IDisposable
         kill.WaitForExit();
     }
 
-    public Tool Finish()
+    public CommandResult Finish()
     {
         Assert.True(process.WaitForExit(Patience), "The command hangs.");
         return new(process.ExitCode, output.Result, error.Result);
