@@ -1,4 +1,5 @@
 using System.Numerics;
+using MathNet.Numerics.Statistics;
 
 namespace Testbed.Calibration;
 
@@ -9,7 +10,7 @@ internal readonly record struct Estimate(double Value, double Uncertainty)
     public static Estimate MeanOf(IReadOnlyList<double> readings) => new(readings.Average(), Spread(readings) / Math.Sqrt(readings.Count));
 
     /// <summary>The standard deviation of one reading.</summary>
-    public static double Spread(IReadOnlyList<double> readings) => MathNet.Numerics.Statistics.Statistics.StandardDeviation(readings);
+    public static double Spread(IReadOnlyList<double> readings) => Statistics.StandardDeviation(readings);
 
     public Estimate Minus(Estimate other) => new(Value - other.Value, double.Hypot(Uncertainty, other.Uncertainty));
 

@@ -1,11 +1,13 @@
 using System.Text.Json.Nodes;
 using Serilog;
+using Serilog.Core;
 using Testbed.Calibration.Measuring;
 using Testbed.Calibration.Profiles;
 using Testbed.Calibration.Results;
 using Testbed.Calibration.Steps;
 using Testbed.Control;
 using Testbed.Control.Rig;
+using Testbed.Radio;
 using Testbed.Text;
 
 namespace Testbed.Calibration;
@@ -46,7 +48,7 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
     public void Run()
     {
         // What is about to be measured afresh is not worth a warning.
-        bench.Known = request.Verifies ? bench.Known : new(known, bench.Experiment.Calibration, Serilog.Core.Logger.None);
+        bench.Known = request.Verifies ? bench.Known : new(known, bench.Experiment.Calibration, Logger.None);
         foreach (var step in steps.TakeWhile(_ => !stopped))
         {
             var (figures, entries) = (Figures.Count, Measured.Count);
@@ -62,7 +64,7 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
             }
             catch (Exception failure) when (failure is RunFailedException or InputException)
             {
-                if (IsOptional(step) && failure is not Radio.RadioException)
+                if (IsOptional(step) && failure is not RadioException)
                 {
                     log.Warning("Step {Step} was skipped, which only TDD would miss: {Reason}", step.Name, failure.Message);
                     outcomes[step] = ("skipped", failure.Message);
@@ -72,7 +74,7 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
                 }
                 else
                 {
-                    Fail(step, failure.Message, stops: !request.Verifies || failure is Radio.RadioException);
+                    Fail(step, failure.Message, stops: !request.Verifies || failure is RadioException);
                 }
             }
         }

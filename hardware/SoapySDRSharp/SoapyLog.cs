@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Serilog;
+using Serilog.Core;
+using Serilog.Debugging;
 using Serilog.Events;
 using SoapySDRSharp.Interop;
 
@@ -45,12 +47,12 @@ public static unsafe class SoapyLog
     {
         try
         {
-            Write(target ?? Serilog.Core.Logger.None, level, Results.Borrow(message));
+            Write(target ?? Logger.None, level, Results.Borrow(message));
         }
         catch (Exception error)
         {
             // An exception must never unwind into a driver's thread.
-            Serilog.Debugging.SelfLog.WriteLine("A SoapySDR log line was lost: {0}", error);
+            SelfLog.WriteLine("A SoapySDR log line was lost: {0}", error);
         }
     }
 }

@@ -2,6 +2,7 @@ using SoapySDRSharp;
 using Testbed.Emulator.Driver;
 using Testbed.Emulator.Propagation;
 using Testbed.Emulator.Scenes;
+using Testbed.Text;
 
 namespace Testbed.Emulator;
 
@@ -38,7 +39,7 @@ internal sealed class EmulatedAir
             var device = new EmulatedDevice(medium, medium.Radios[index]);
             if (args?.GetValueOrDefault("master_clock_rate") is { } rate)
             {
-                device.MasterClockRateHz = Text.Quantity.Parse(rate, Text.Unit.Hertz, "master_clock_rate");
+                device.MasterClockRateHz = Quantity.Parse(rate, Unit.Hertz, "master_clock_rate");
             }
 
             if (args?.GetValueOrDefault("clock_source") is { } clockSource)

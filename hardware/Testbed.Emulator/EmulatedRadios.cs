@@ -1,4 +1,5 @@
 using Serilog;
+using Serilog.Core;
 using SoapySDRSharp;
 using Testbed.Emulator.Scenes;
 using Testbed.Experiments;
@@ -11,7 +12,7 @@ namespace Testbed.Emulator;
 /// <summary>An experiment's radios, emulated in this process in virtual time. They are driven by the same code as real SoapySDR devices.</summary>
 public sealed class EmulatedRadios
 {
-    private ILogger log = Serilog.Core.Logger.None;
+    private ILogger log = Logger.None;
 
     /// <summary>Reads the experiment's emulator keys, and draws from its seed whatever they leave open.</summary>
     public EmulatedRadios(ExperimentDocument document)

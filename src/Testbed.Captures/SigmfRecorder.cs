@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text.Json;
 using Testbed.Captures.Recording;
 using Testbed.Captures.Sigmf;
 
@@ -176,9 +177,9 @@ internal sealed class SigmfRecorder : IDisposable
         {
             work();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException or System.Text.Json.JsonException or InputException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException or JsonException or InputException)
         {
-            Fail(error is System.Text.Json.JsonException ? $"an annotation is not valid JSON ({error.Message})" : error.Message);
+            Fail(error is JsonException ? $"an annotation is not valid JSON ({error.Message})" : error.Message);
         }
     }
 

@@ -1,3 +1,4 @@
+using SoapySDRSharp;
 using Testbed.Control;
 using Testbed.Control.Rig;
 using Testbed.Emulator;
@@ -50,7 +51,7 @@ internal sealed class BackEnds : IDisposable
 
     public void Dispose() => moduleFolder?.Delete(recursive: true);
 
-    private static bool NamesSimulator(string device) => SoapySDRSharp.Kwargs.Parse(device).Any(pair => pair is { Key: "driver" or "remote:driver", Value: "testbed" });
+    private static bool NamesSimulator(string device) => Kwargs.Parse(device).Any(pair => pair is { Key: "driver" or "remote:driver", Value: "testbed" });
 
     /// <summary>The module reads its scene from a file, which must hold the --set overrides too.</summary>
     private string ModuleDevice(string node)

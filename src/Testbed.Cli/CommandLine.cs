@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Testbed.Text;
 
 namespace Testbed.Cli;
 
@@ -39,7 +40,7 @@ internal static class CommandLine
 
         int Fail(int code, string message)
         {
-            terminal.Error.WriteLine($"error: {Text.Printable.Line(message)}");
+            terminal.Error.WriteLine($"error: {Printable.Line(message)}");
             return code;
         }
     }

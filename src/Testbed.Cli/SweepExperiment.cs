@@ -1,3 +1,4 @@
+using Serilog.Core;
 using Testbed.Calibration;
 using Testbed.Control;
 using Testbed.Control.Rig;
@@ -67,7 +68,7 @@ internal sealed class SweepExperiment
 
             if (!hasDevice.Contains(true))
             {
-                RadioRig.Open(experiment, request => backEnds.Emulator.Open(request.Name, request.Log), Serilog.Core.Logger.None, interrupt).Dispose();
+                RadioRig.Open(experiment, request => backEnds.Emulator.Open(request.Name, request.Log), Logger.None, interrupt).Dispose();
             }
 
             return [.. run.Document.ToSettings(), ("profile", experiment.Calibration.Profile ?? "")];

@@ -6,6 +6,7 @@ using Testbed.Control.Loop;
 using Testbed.Control.Recording;
 using Testbed.Control.Results;
 using Testbed.Control.Rig;
+using Testbed.Control.Tdd;
 using Testbed.Experiments;
 using Testbed.Mimo.Learning;
 
@@ -66,7 +67,7 @@ public static class ExperimentRunner
         var learner = options.Learner?.Invoke(tones.Layout) ?? Learners.Create(experiment.Learner, tones.Layout);
         var processor = output.StartScoring(plan, tones, uplink.ReceiveChains, learner, realTime: !uplink.Array.HasVirtualTime);
         output.Extras["feedback"] = uplink.Downlink is null ? "receiver" : "tdd";
-        processor.Feedback = uplink.Downlink is null ? null : Tdd.TddStart.Run(experiment, uplink, tones, log, cancel);
+        processor.Feedback = uplink.Downlink is null ? null : TddStart.Run(experiment, uplink, tones, log, cancel);
         var fields = RecordedSetup.ToFields(experiment.Seed, plan, tones, uplink.AntennaDelays, uplink.Corrections);
         var files = recording is null ? null : new SigmfRecorder(output.Folder[RunRecorder.BaseName], recording with { Fields = fields });
         try

@@ -1,4 +1,5 @@
 using Serilog;
+using Testbed.Control.Results;
 using Testbed.Control.Rig;
 using Testbed.Mimo;
 using Testbed.Radio;
@@ -31,10 +32,10 @@ public sealed record RunOptions(Func<RadioRequest, IRadio> OpenRadio)
     public Action<RunProgress>? Progress { get; init; }
 
     /// <summary>Called once the radios are configured and the folder is made, before anything is transmitted.</summary>
-    internal Action<Results.RunFolder>? Started { get; init; }
+    internal Action<RunFolder>? Started { get; init; }
 
     /// <summary>Picks the calibration for the radios as configured. It may save a copy in the folder.</summary>
-    internal Func<RadioRig, Results.RunFolder, ILogger, Corrections>? Calibration { get; init; }
+    internal Func<RadioRig, RunFolder, ILogger, Corrections>? Calibration { get; init; }
 
     /// <summary>How often progress.json is rewritten.</summary>
     internal TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(10);

@@ -1,8 +1,10 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
+using Serilog.Core;
 using SoapySDRSharp;
 using Testbed.Calibration.Profiles;
 using Testbed.Emulator;
+using Testbed.Emulator.Hardware;
 using Testbed.Experiments;
 
 namespace Testbed.Calibration.Tests;
@@ -21,7 +23,7 @@ internal sealed class Errors
     /// <summary>Passes the profile's corrections through the injected mixers, and compares its responses with the injected chains.</summary>
     public void Add(Profile profile, JsonNode report, Truth truth)
     {
-        var reader = new ProfileReader(profile, new CalibrationOptions { FrequenciesHz = [], MaxAgeHours = 1 }, Serilog.Core.Logger.None);
+        var reader = new ProfileReader(profile, new CalibrationOptions { FrequenciesHz = [], MaxAgeHours = 1 }, Logger.None);
         var places = report.Items("radios").Select(Place.Of).ToDictionary(place => place.Serial);
         var reference = truth.Chain("rx0", Direction.Rx, 0);
         foreach (var entry in profile.Entries)
@@ -51,7 +53,7 @@ internal sealed class Errors
             }
             else if (kind == Kind.Reciprocity)
             {
-                double Ratio(Func<Emulator.Hardware.ChainErrors, double> of) => of(receive) - of(transmit) - of(firstReceive) + of(firstTransmit);
+                double Ratio(Func<ChainErrors, double> of) => of(receive) - of(transmit) - of(firstReceive) + of(firstTransmit);
                 AddResponse("reciprocity", entry.Response!, Ratio(chain => chain.GainDb), Ratio(chain => chain.PhaseDegrees), Ratio(chain => chain.DelaySamples));
             }
         }

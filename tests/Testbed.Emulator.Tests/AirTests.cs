@@ -1,6 +1,7 @@
 using System.Numerics;
 using SoapySDRSharp;
 using Testbed.Captures.Npy;
+using Testbed.Dsp;
 using Testbed.Emulator.Tests.Rig;
 using Testbed.Experiments;
 using static Testbed.Emulator.Tests.Rig.Signals;
@@ -104,7 +105,7 @@ public class AirTests
 
         var z = receiver.Capture(receiver.Soon, 200_000);
 
-        Complex Covariance(int i, int j) => (Complex)Dsp.IqMath.Correlate(z[i], z[j]) / z.Length / coloured.Scene.NoisePower;
+        Complex Covariance(int i, int j) => (Complex)IqMath.Correlate(z[i], z[j]) / z.Length / coloured.Scene.NoisePower;
         var (a, b, c) = (Covariance(0, 0).Real, Covariance(0, 1), Covariance(1, 1).Real);
         var (h, g) = (white.Channel(), coloured.Channel());
         static double Power(Complex x) => x.Magnitude * x.Magnitude;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using MathNet.Numerics;
+using Testbed.Emulator.Tests.Rig;
 using Testbed.Mimo.Fading;
 
 namespace Testbed.Emulator.Tests;
@@ -15,7 +16,7 @@ public class FadingTests
         foreach (var lag in new[] { 0, 0.005, 0.0115, 0.018, 0.033, 0.1 })
         {
             var correlation = Mean(channels.SelectMany(channel => Gains(channel, 0, 7 + lag).Zip(Gains(channel, 0, 7), (a, b) => a * b.Conjugate())));
-            Rig.Signals.AssertClose(SpecialFunctions.BesselJ(0, Math.Tau * 33.356 * lag), correlation, 0.02);
+            Signals.AssertClose(SpecialFunctions.BesselJ(0, Math.Tau * 33.356 * lag), correlation, 0.02);
         }
     }
 
@@ -68,7 +69,7 @@ public class FadingTests
         foreach (var (row, column) in new[] { (1, 0), (rows - 1, 0), (0, 1), (0, 2), (rows - 1, 2) })
         {
             var expected = Math.Pow(0.9, Math.Pow(row / (rows - 1.0), 2)) * Math.Pow(0.3, Math.Pow(column / 2.0, 2));
-            Rig.Signals.AssertClose(expected, Mean(draws.Select(h => h[(row * 3) + column] * h[0].Conjugate())) / power, 0.04);
+            Signals.AssertClose(expected, Mean(draws.Select(h => h[(row * 3) + column] * h[0].Conjugate())) / power, 0.04);
         }
     }
 

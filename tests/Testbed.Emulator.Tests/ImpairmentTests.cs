@@ -1,5 +1,6 @@
 using System.Numerics;
 using SoapySDRSharp;
+using Testbed.Dsp;
 using Testbed.Emulator.Tests.Rig;
 using static Testbed.Emulator.Tests.Rig.Signals;
 
@@ -141,7 +142,7 @@ public class ImpairmentTests
 
         Assert.Equal(reference - 6, Db(Line(At(44, 50)[0], 0.1)), 0.1);
         Assert.Equal(reference + top - 40 - 50 - 1.5, Db(Line(At(top, 10)[0], 0.1)), 0.2);
-        Assert.InRange(Dsp.IqMath.Floats(At(top - 2, 60)[0]).ToArray().Max(), 0.999, 1);
+        Assert.InRange(IqMath.Floats(At(top - 2, 60)[0]).ToArray().Max(), 0.999, 1);
     }
 
     [Theory]

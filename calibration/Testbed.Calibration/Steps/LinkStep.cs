@@ -3,6 +3,7 @@ using Testbed.Calibration.Measuring;
 using Testbed.Calibration.Results;
 using Testbed.Control.Rig;
 using Testbed.Experiments;
+using Testbed.Radio;
 using Testbed.Text;
 
 namespace Testbed.Calibration.Steps;
@@ -70,7 +71,7 @@ internal static class LinkStep
                     var answer = session.Sound(receivers[0], [user], back)[0]!;
                     readings.Reverse.Add((answer.SentTime + back.MiddleSamples - session.StartTime, answer.TransitSamples()));
                 }
-                catch (RunFailedException failure) when (failure is not Radio.RadioException)
+                catch (RunFailedException failure) when (failure is not RadioException)
                 {
                     context.Log.Information("Two-way ranging of {User} failed: {Reason}", user.Name, failure.Message);
                     readings.Method = "one_way";

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
+using MathNet.Numerics;
 using Testbed.Calibration.Measuring;
 using Testbed.Calibration.Results;
 using Testbed.Dsp;
@@ -66,7 +67,7 @@ internal static class NoiseStep
     private static IEnumerable<(double Frequency, double Power)> Spurs(ReadOnlySpan<Iq> samples)
     {
         var (fft, block, spectrum, blocks) = (new Fft(FftSize), new Iq[FftSize], new float[FftSize], samples.Length / FftSize);
-        Iq[] window = [.. MathNet.Numerics.Window.HannPeriodic(FftSize).Select(weight => new Iq((float)(weight / Math.Sqrt(0.375 * blocks) / FftSize), 0))];
+        Iq[] window = [.. Window.HannPeriodic(FftSize).Select(weight => new Iq((float)(weight / Math.Sqrt(0.375 * blocks) / FftSize), 0))];
         for (var at = 0; at < blocks; at++)
         {
             IqMath.Multiply(window, samples[(at * FftSize)..], block);

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Testbed.Calibration.Profiles;
 using Testbed.Calibration.Results;
+using Testbed.Control.Rig;
 using Testbed.Experiments;
 
 namespace Testbed.Calibration.Steps;
@@ -47,7 +48,7 @@ internal sealed class ResponseCalibration(StepContext context, Kind kind, string
 
     private static Estimate Turn(Response now, Response? then) => now.PhaseDegrees!.Value.Minus(then?.PhaseDegrees ?? default).Wrapped(360);
 
-    private Control.Rig.RigDevice Device(Node node) => context.Rig.Devices.First(device => device.Name == node.DeviceName);
+    private RigDevice Device(Node node) => context.Rig.Devices.First(device => device.Name == node.DeviceName);
 
     /// <summary>The stored response, against the channel that is first in this experiment.</summary>
     private Response? Stored(Node node, int channel)

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Globalization;
 using System.Numerics;
 using System.Text;
 using Testbed.Mimo;
@@ -75,7 +76,7 @@ internal sealed class NpyWriter : IDisposable
     public void Flush()
     {
         file.Flush();
-        Count.TryFormat(header.AsSpan(countAt, CountDigits), out _, provider: System.Globalization.CultureInfo.InvariantCulture);
+        Count.TryFormat(header.AsSpan(countAt, CountDigits), out _, provider: CultureInfo.InvariantCulture);
         RandomAccess.Write(file.SafeFileHandle, header, 0);
     }
 

@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using Testbed.Dsp;
 
 namespace Testbed.Captures.Reading;
 
@@ -28,7 +29,7 @@ internal static class SampleDecoder
                 Scale<sbyte>(type, bytes, values);
                 break;
             case (NumberKind.Signed, 16) when values.Length % 2 == 0:
-                Dsp.IqMath.FromInt16(MemoryMarshal.Cast<byte, short>(bytes), MemoryMarshal.Cast<float, Iq>(values));
+                IqMath.FromInt16(MemoryMarshal.Cast<byte, short>(bytes), MemoryMarshal.Cast<float, Iq>(values));
                 break;
             case (_, 16):
                 Scale<short>(type, bytes, values);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Testbed.Captures;
 using Testbed.Captures.Inspection;
 using Testbed.Mimo;
@@ -44,5 +45,5 @@ internal static class InspectionText
             .Prepend($"{name}:"),
     };
 
-    private static string Entry(System.Numerics.Complex value) => $"{value.Real:0.000e+0}{(value.Imaginary < 0 ? '-' : '+')}{Math.Abs(value.Imaginary):0.000e+0}j";
+    private static string Entry(Complex value) => $"{value.Real:0.000e+0}{(value.Imaginary < 0 ? '-' : '+')}{Math.Abs(value.Imaginary):0.000e+0}j";
 }

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using Testbed.Cli.Options;
 using Testbed.Control;
+using Testbed.Reports.Pages;
 using Testbed.Text;
 
 namespace Testbed.Cli.Output;
@@ -49,7 +50,7 @@ internal static class SummaryText
         }
 
         output.WriteLine($"  folder         {summary["folder"]}");
-        if (Path.Combine((string)summary["folder"]!, Reports.Pages.Page.FileName) is var report && File.Exists(report))
+        if (Path.Combine((string)summary["folder"]!, Page.FileName) is var report && File.Exists(report))
         {
             output.WriteLine($"  report         {report}");
         }

@@ -3,6 +3,7 @@ using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Control.Results;
 using Testbed.Control.Rig;
+using Testbed.Control.Tdd;
 using Testbed.Experiments;
 using Testbed.Radio;
 using Testbed.Radio.Pipeline;
@@ -51,7 +52,7 @@ internal sealed class Uplink : IDisposable
     public EventLog Events { get; }
 
     /// <summary>Null without TDD.</summary>
-    public Tdd.Downlink? Downlink { get; }
+    public Downlink? Downlink { get; }
 
     public IReadOnlyList<UserLink> Links => links;
 

@@ -2,6 +2,7 @@ using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Control.Results;
 using Testbed.Control.Scoring;
+using Testbed.Control.Tdd;
 using Testbed.Experiments;
 using Testbed.Mimo;
 using Testbed.Mimo.Algebra;
@@ -20,7 +21,7 @@ internal sealed class FrameProcessor(Experiment experiment, FrameReceiver receiv
     public CovarianceProfile Covariances => learner.Covariances;
 
     /// <summary>Where set, the learner gets what the users work out for themselves, and not the receiver's channel estimates.</summary>
-    public Tdd.UserFeedback? Feedback { get; set; }
+    public UserFeedback? Feedback { get; set; }
 
     public int DroppedInARow { get; private set; }
 

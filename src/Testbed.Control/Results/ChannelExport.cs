@@ -1,6 +1,7 @@
 using Serilog;
 using Testbed.Captures.Npy;
 using Testbed.Mimo;
+using Testbed.Mimo.Algebra;
 using Testbed.Mimo.Rates;
 
 namespace Testbed.Control.Results;
@@ -70,7 +71,7 @@ internal sealed class ChannelExport(RunFolder folder, UplinkLayout layout, ILogg
             for (var user = 0; user < layout.Users; user++)
             {
                 var (first, size) = (layout.FirstColumn(user), layout.UserAntennas[user]);
-                Mimo.Algebra.Elementwise.Set(diagonal.View.Block(first, first, size, size), q[user, subband]);
+                Elementwise.Set(diagonal.View.Block(first, first, size, size), q[user, subband]);
             }
 
             covariances.Append(diagonal);

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 using Serilog;
@@ -44,7 +45,7 @@ internal sealed class CsvFile : IDisposable
 
     public void EndRow()
     {
-        System.Runtime.InteropServices.MemoryMarshal.AsMemory(row.WrittenMemory).Span[^1] = (byte)'\n';
+        MemoryMarshal.AsMemory(row.WrittenMemory).Span[^1] = (byte)'\n';
         try
         {
             if (!failed)

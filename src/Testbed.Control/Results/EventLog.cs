@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using Serilog;
 using Serilog.Events;
+using Testbed.Text;
 
 namespace Testbed.Control.Results;
 
@@ -32,7 +33,7 @@ internal sealed class EventLog(double sampleRateHz, ILogger log)
                 item.Kind.Replace("dropped_", "frame dropped: ", StringComparison.Ordinal).Replace('_', ' '),
                 Seconds(item.Time),
                 item.Node);
-            file?.Add(Seconds(item.Time)).Add(Text.Csv.Text(item.Node)).Add(item.Kind).EndRow();
+            file?.Add(Seconds(item.Time)).Add(Csv.Text(item.Node)).Add(item.Kind).EndRow();
         }
     }
 

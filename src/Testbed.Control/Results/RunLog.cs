@@ -3,6 +3,8 @@ using Serilog;
 using Serilog.Core;
 using Serilog.Events;
 using Serilog.Formatting.Compact;
+using Serilog.Formatting.Display;
+using Testbed.Text;
 
 namespace Testbed.Control.Results;
 
@@ -37,10 +39,10 @@ internal sealed class RunLog : ILogEventSink, IDisposable
     {
         using var text = new StringWriter(CultureInfo.InvariantCulture);
         Plain.Format(logEvent, text);
-        return Text.Printable.Line(text.ToString());
+        return Printable.Line(text.ToString());
     }
 
-    private static Serilog.Formatting.Display.MessageTemplateTextFormatter Plain { get; } = new("{Message:l}", CultureInfo.InvariantCulture);
+    private static MessageTemplateTextFormatter Plain { get; } = new("{Message:l}", CultureInfo.InvariantCulture);
 
     /// <summary>Moves what has been logged so far into a file, and goes on there.</summary>
     public void SaveTo(string path)

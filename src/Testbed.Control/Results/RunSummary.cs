@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Testbed.Air.Frames;
 using Testbed.Control.Scoring;
 using Testbed.Experiments;
 using Testbed.Mimo;
@@ -17,7 +18,7 @@ internal static class RunSummary
         var (statusName, scoredOn) = (status?.ToString().ToLowerInvariant() ?? "running", onTruth ? "truth" : "estimate");
         var summary = measuring is { Scorer.HasScored: true }
             ? Scored(statusName, scoredOn, measuring, final: status is not null)
-            : SummaryJson.Create(statusName, scoredOn, null, new(new Air.Frames.ToneMap(experiment.Plan(experiment.Radio.SampleRateHz), 1).Layout));
+            : SummaryJson.Create(statusName, scoredOn, null, new(new ToneMap(experiment.Plan(experiment.Radio.SampleRateHz), 1).Layout));
         var tally = measuring?.Tally;
         summary["error"] = error;
         summary["measured_rate"] = Json.Number(tally?.MeasuredRate);

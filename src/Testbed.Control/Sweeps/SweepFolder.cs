@@ -1,3 +1,4 @@
+using Testbed.Control.Results;
 using Testbed.Text;
 
 namespace Testbed.Control.Sweeps;
@@ -24,7 +25,7 @@ internal sealed class SweepFolder
     /// <summary>Starts the sweep in a new or empty folder, or takes up the same sweep where it stands. Null makes a folder under ./runs.</summary>
     public static SweepFolder OpenOrCreate(string? path, SweepManifest manifest, CancellationToken cancel)
     {
-        path ??= Results.RunFolder.Create(null, $"{manifest.Name}-sweep", ClaimFile).Path;
+        path ??= RunFolder.Create(null, $"{manifest.Name}-sweep", ClaimFile).Path;
         try
         {
             var file = System.IO.Path.Combine(Directory.CreateDirectory(path).FullName, ManifestFile);

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Testbed.Text;
 
 /// <summary>Replaces a file so that a reader, or a crash, meets either all of the old text or all of the new.</summary>
@@ -10,7 +12,7 @@ internal static class AtomicFile
         {
             using (var file = new FileStream(partial, FileMode.Create, FileAccess.Write))
             {
-                file.Write(System.Text.Encoding.UTF8.GetBytes(text));
+                file.Write(Encoding.UTF8.GetBytes(text));
                 file.Flush(flushToDisk: durable);
             }
 

@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Globalization;
 using System.Text;
 
@@ -48,7 +49,7 @@ internal static class TomlWriter
     {
         bool flag => flag ? "true" : "false",
         string text => $"\"{string.Concat(text.Select(Escape))}\"",
-        System.Collections.IEnumerable items => $"[{string.Join(", ", items.Cast<object>().Select(Format))}]",
+        IEnumerable items => $"[{string.Join(", ", items.Cast<object>().Select(Format))}]",
         _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
     };
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using Testbed.Mimo.Algebra;
 
 namespace Testbed.Mimo.Learning;
@@ -45,7 +46,7 @@ internal sealed class EigenScores : IScores
             Orthonormalize(bases[user, b]);
         }
 
-        var top = System.Numerics.Tensors.TensorPrimitives.Max<double>(logs);
+        var top = TensorPrimitives.Max<double>(logs);
         var total = 0.0;
         for (var i = 0; i < logs.Length; i++)
         {

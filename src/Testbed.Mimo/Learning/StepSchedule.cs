@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Testbed.Mimo.Learning;
 
 /// <summary>The steps γ_n of a group of users who update together, under one <see cref="StepRule"/>.</summary>
@@ -98,7 +100,7 @@ internal sealed class StepSchedule(StepRule rule, long horizon, UplinkLayout lay
     {
         if (ratio < 0 && updates - lastCut >= delay)
         {
-            var largest = System.Numerics.Tensors.TensorPrimitives.Max<double>(levels);
+            var largest = TensorPrimitives.Max<double>(levels);
             (common, lastCut) = (Math.Max(common * rule.Shape, Math.Min(common, 1 / (updates * largest))), updates);
         }
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text.Json.Nodes;
 using Testbed.Text;
 
@@ -41,7 +42,7 @@ internal static class SummaryJson
     {
         return new() { ["re"] = Part(value => value.Real), ["im"] = Part(value => value.Imaginary) };
 
-        JsonArray Part(Func<System.Numerics.Complex, double> part) =>
+        JsonArray Part(Func<Complex, double> part) =>
             Json.Array(Enumerable.Range(0, matrix.Rows).Select(r => Json.Numbers(Enumerable.Range(0, matrix.Columns).Select(c => part(matrix[r, c]) + 0.0))));
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Testbed.Mimo.Rates;
 using Testbed.Mimo.Results;
 
@@ -80,7 +81,7 @@ internal sealed class Solver
             var rate = loop.Step();
             scores.Add(Benchmarks(FrameTolerance) with { Rate = rate });
             loop.Calculator.UserRates(loop.Channels, loop.Carried, frameRates);
-            System.Numerics.Tensors.TensorPrimitives.Add<double>(userRates, frameRates, userRates);
+            TensorPrimitives.Add<double>(userRates, frameRates, userRates);
             stoppedOn = Stop(interrupt);
         }
 

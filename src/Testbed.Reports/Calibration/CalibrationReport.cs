@@ -1,3 +1,4 @@
+using Testbed.Control.Results;
 using Testbed.Reports.Pages;
 using Testbed.Reports.Plotting;
 using Testbed.Reports.Reading;
@@ -13,7 +14,7 @@ internal static class CalibrationReport
     private const string FileName = "calibration.json";
     private const int NewestFormat = 1;
 
-    public static bool IsCalibration(string folder) => File.Exists(Path.Combine(folder, FileName)) && !File.Exists(Path.Combine(folder, Control.Results.RunFolder.Manifest));
+    public static bool IsCalibration(string folder) => File.Exists(Path.Combine(folder, FileName)) && !File.Exists(Path.Combine(folder, RunFolder.Manifest));
 
     public static Page Read(string folder)
     {

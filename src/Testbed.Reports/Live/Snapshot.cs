@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Testbed.Reports.Pages;
 using Testbed.Reports.Reading;
@@ -11,7 +13,7 @@ namespace Testbed.Reports.Live;
 internal sealed record Snapshot(Page Page, bool IsFinal)
 {
     private static readonly string Script = Page.Resource("live.js");
-    private static readonly System.Text.Json.JsonSerializerOptions Compact = new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Compact = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
     private byte[]? message;
 
     public byte[] Event => message ??= Encoding.UTF8.GetBytes($"data: {new JsonObject { ["title"] = Page.Title, ["body"] = Page.Body.Markup, ["final"] = IsFinal }.ToJsonString(Compact)}\n\n");

@@ -1,8 +1,10 @@
+using Serilog.Core;
 using Testbed.Benchmarks.Harness;
 using Testbed.Control.Rig;
 using Testbed.Dsp;
 using Testbed.Emulator;
 using Testbed.Experiments;
+using Testbed.Radio;
 
 namespace Testbed.Benchmarks.Rows;
 
@@ -21,9 +23,9 @@ internal sealed class EmulatorSpeed : IBenchmark
     {
         var document = ExperimentDocument.Parse("receiver = [{ antennas = 4 }]\nuser = [{ count = 3, antennas = 2 }]", "bench.toml", $"emulator.profile={profile}");
         var radios = new EmulatedRadios(document);
-        using var rig = RadioRig.Open(Experiment.Read(document), request => radios.Open(request.Name, request.Log), Serilog.Core.Logger.None, CancellationToken.None);
+        using var rig = RadioRig.Open(Experiment.Read(document), request => radios.Open(request.Name, request.Log), Logger.None, CancellationToken.None);
         rig.Start(CancellationToken.None);
-        var (receiver, writer) = (rig.Receivers[0].Radio, new Radio.BurstWriter());
+        var (receiver, writer) = (rig.Receivers[0].Radio, new BurstWriter());
         var (burst, samples) = (new IqBuffer(2, Period), new IqBuffer(4, receiver.Info.ReadSamples));
         new SeededRandom(1).FillGaussian(burst.All, 0.089f);
         burst[0][^1] = burst[1][^1] = default;

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Testbed.Benchmarks.Harness;
+using Testbed.Cli;
 
 namespace Testbed.Benchmarks.Rows;
 
@@ -22,7 +23,7 @@ internal sealed class RealTime : IBenchmark
         var folder = Directory.CreateTempSubdirectory("testbed-bench-");
         var (experiment, run) = (Path.Combine(folder.FullName, "bench.toml"), Path.Combine(folder.FullName, "run"));
         File.WriteAllText(experiment, $"frames = {Frames}\nreceiver = [{{ antennas = 4 }}]\nuser = [{{ count = 3, antennas = 2, snr_db = -5 }}]\nemulator = {{ module = true, profile = '{profile}' }}\n");
-        var start = new ProcessStartInfo("dotnet", [typeof(Cli.CommandLine).Assembly.Location, "run", experiment, "--out", run]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("dotnet", [typeof(CommandLine).Assembly.Location, "run", experiment, "--out", run]) { RedirectStandardOutput = true, RedirectStandardError = true };
 
         // An empty root hides the installed drivers, which would broadcast.
         start.Environment["SOAPY_SDR_ROOT"] = folder.FullName;

@@ -2,6 +2,7 @@ using Testbed.Benchmarks.Harness;
 using Testbed.Mimo;
 using Testbed.Mimo.Fading;
 using Testbed.Mimo.Learning;
+using Testbed.Mimo.Rates;
 using Testbed.Mimo.Simulation;
 
 namespace Testbed.Benchmarks.Rows;
@@ -16,7 +17,7 @@ internal sealed class Tracking : IBenchmark
     public IEnumerable<Row> Run()
     {
         var layout = new UplinkLayout(8, [.. Enumerable.Repeat(2, 10)], MatrixChannel.EvenTones(52, 4));
-        var channels = new Mimo.Rates.ChannelSet(layout);
+        var channels = new ChannelSet(layout);
         MatrixChannel.Fading(layout, _ => new() { Profile = DelayProfile.Epa }, 1, 0.005, 6.24e6).Fill(0, channels);
         var (learner, feedback) = (Learners.Create(new() { Algorithm = "mxl-track" }, layout), new SimulatedFeedback(layout, new() { PilotError = 0.2, Lead = 2 }, 1));
         feedback.Measure(0, channels, learner.Covariances);

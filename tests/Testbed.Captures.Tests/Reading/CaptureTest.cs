@@ -3,6 +3,7 @@ using System.IO.Compression;
 using System.Runtime.InteropServices;
 using System.Text;
 using Testbed.Captures.Inspection;
+using Testbed.Captures.Reading;
 
 namespace Testbed.Captures.Tests.Reading;
 
@@ -26,7 +27,7 @@ public abstract class CaptureTest : IDisposable
     /// <summary>Each channel's samples.</summary>
     private protected static Iq[][] Samples(Capture capture)
     {
-        using var reader = new Captures.Reading.CaptureReader(capture, verifiesChecksums: true);
+        using var reader = new CaptureReader(capture, verifiesChecksums: true);
         var buffer = new IqBuffer(capture.Channels, (int)capture.Samples);
         reader.Read(buffer);
         reader.Finish(default);

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 
 namespace Testbed.Cli.Tests.Reports;
@@ -62,7 +63,7 @@ public sealed class BrowserTests(SampleRun sample) : IClassFixture<SampleRun>, I
 
         Assert.Equal(130, await run);
         browser.WaitFor("document.querySelector('#link').textContent === 'the run has ended'");
-        var summary = System.Text.Json.Nodes.JsonNode.Parse(File.ReadAllText(folder["run/summary.json"]))!;
+        var summary = JsonNode.Parse(File.ReadAllText(folder["run/summary.json"]))!;
         Assert.Matches($@"(?s)interrupted.*Rate\s+{(double)summary["rate"]!:F3} .*Frames used\s+{summary["frames"]!["used"]} of", (string?)browser.Evaluate(Text));
         Assert.Equal([Url(), Url() + "events"], browser.Requests);
         Assert.Empty(browser.Complaints);

@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using Testbed.Captures.Npy;
+using Testbed.Mimo;
 
 namespace Testbed.Cli.Tests.Sweeps;
 
@@ -108,8 +110,8 @@ public sealed class SweepCommandTests : IDisposable
         void Save(double gain)
         {
             File.Delete(folder["h.npy"]);
-            using var file = new Captures.Npy.NpyWriter(folder["h.npy"], 4);
-            file.Append(new Mimo.ComplexMatrix(2, 4) { [0, 0] = gain, [1, 1] = 1, [0, 2] = 1, [1, 3] = 1 });
+            using var file = new NpyWriter(folder["h.npy"], 4);
+            file.Append(new ComplexMatrix(2, 4) { [0, 0] = gain, [1, 1] = 1, [0, 2] = 1, [1, 3] = 1 });
         }
 
         Save(1);

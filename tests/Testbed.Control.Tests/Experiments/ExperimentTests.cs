@@ -1,4 +1,5 @@
 using System.Text;
+using Testbed.Captures.Npy;
 using Testbed.Emulator;
 using Testbed.Experiments;
 using Testbed.Text;
@@ -57,7 +58,7 @@ public sealed class ExperimentTests
     {
         using var folder = new TempFolder();
         Directory.CreateDirectory(folder["data"]);
-        Captures.Npy.NpyWriter.Write(folder["data/two.npy"], [2, 2], [1, 0, 0, 1]);
+        NpyWriter.Write(folder["data/two.npy"], [2, 2], [1, 0, 0, 1]);
 
         var resolved = Resolve(ExperimentDocument.Load(folder.Write("e.toml", $"{Clean}\n[emulator]\nchannel_file = {path}\n")));
 

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Text.Json.Nodes;
 using CustomLearner;
 using NSubstitute;
+using Testbed.Dsp;
 using Testbed.Experiments;
 using Testbed.Mimo;
 using Testbed.Radio;
@@ -197,7 +198,7 @@ public sealed class MockedRadioTests : IDisposable
             for (var antenna = 0; antenna < buffer.Channels; antenna++)
             {
                 Assert.Equal((default(Iq), default(Iq)), (buffer[antenna][0], buffer[antenna][count - 1]));
-                Assert.Equal(0, Dsp.IqMath.CountAtLimit(buffer[antenna], 1));
+                Assert.Equal(0, IqMath.CountAtLimit(buffer[antenna], 1));
             }
 
             return air.Write(0, buffer, offset, count, time);

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Numerics;
+using System.Text.Json.Nodes;
 using NSubstitute;
 using Serilog;
 using Serilog.Core;
@@ -30,7 +31,7 @@ public sealed class BindingTests
         Assert.Equal(Exercise(managed), Exercise(native));
 
         // The library sorts keys.
-        static System.Text.Json.Nodes.JsonObject Describe(IDevice device)
+        static JsonObject Describe(IDevice device)
         {
             var probe = DeviceProbe.Describe(device);
             probe["info"] = DeviceProbe.Pairs(device.HardwareInfo.OrderBy(pair => pair.Key, StringComparer.Ordinal));

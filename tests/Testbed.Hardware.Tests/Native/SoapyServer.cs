@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
+using SoapySDRSharp;
 
 namespace Testbed.Hardware.Tests.Native;
 
@@ -14,7 +15,7 @@ public sealed class SoapyServer : IDisposable
     public string Start()
     {
         NativeSoapy.Require();
-        Assert.SkipUnless(SoapySDRSharp.SoapyLibrary.ListDrivers().Any(driver => driver.Name == "remote"), "SoapySDR's remote module is not installed.");
+        Assert.SkipUnless(SoapyLibrary.ListDrivers().Any(driver => driver.Name == "remote"), "SoapySDR's remote module is not installed.");
         process ??= Launch();
         return $"driver=remote,remote=tcp://127.0.0.1:{port},remote:timeout=10000000,remote:driver=testbed";
     }

@@ -1,6 +1,7 @@
 using NSubstitute;
 using SoapySDRSharp;
 using Testbed.Radio;
+using Testbed.Soapy;
 using static Testbed.Hardware.Tests.Quirks.FakeBench;
 
 namespace Testbed.Hardware.Tests.Quirks;
@@ -152,5 +153,5 @@ public sealed class ReceiveTests
         Assert.Contains("stuck inside the driver", bench.Log);
     }
 
-    private Radio.SampleBlock[] Read(Soapy.SoapyRadio radio, int count) => [.. Enumerable.Range(0, count).Select(_ => radio.Receive(buffer, Timeout))];
+    private SampleBlock[] Read(SoapyRadio radio, int count) => [.. Enumerable.Range(0, count).Select(_ => radio.Receive(buffer, Timeout))];
 }

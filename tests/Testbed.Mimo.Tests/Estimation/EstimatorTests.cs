@@ -2,6 +2,7 @@ using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using Testbed.Dsp;
 using Testbed.Mimo.Estimation;
+using Testbed.Mimo.Rates;
 using Testbed.Mimo.Simulation;
 
 namespace Testbed.Mimo.Tests.Estimation;
@@ -97,7 +98,7 @@ public class EstimatorTests
     {
         // For W = I the inverse Wishart law gives E‖P̂ − I‖² = N(N(S − N) + 1)/((S − N)² − 1).
         var layout = new UplinkLayout(Antennas, [1]);
-        var (silence, q) = (new Mimo.Rates.ChannelSet(layout), new CovarianceProfile(layout));
+        var (silence, q) = (new ChannelSet(layout), new CovarianceProfile(layout));
         var feedback = new SimulatedFeedback(layout, new() { Samples = Samples }, 1);
         var scatter = Enumerable.Range(0, Trials).Average(trial =>
         {

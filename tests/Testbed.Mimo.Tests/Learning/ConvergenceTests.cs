@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+using Testbed.Dsp;
 using Testbed.Mimo.Fading;
 using Testbed.Mimo.Learning;
 using Testbed.Mimo.Simulation;
@@ -79,7 +81,7 @@ public class ConvergenceTests
     {
         for (var seed = 0; seed < 100; seed++)
         {
-            var random = new Testbed.Dsp.SeededRandom(seed, "shape");
+            var random = new SeededRandom(seed, "shape");
             var channel = Scenes.Random(1 + random.Next(8), [.. Enumerable.Range(0, 1 + random.Next(4)).Select(_ => 2 + random.Next(3))], (10 * random.Next(9)) - 40, seed);
             Assert.InRange(channel.Solve("mxl", 300, new() { Lead = lead }).Scores.Skip(200).Min(score => score.Rate / score.Capacity), 0.995, 1.000001);
         }
@@ -132,7 +134,7 @@ public class ConvergenceTests
         {
             var channel = Scenes.Random((int)entry!["receive"]!, [(int)entry["transmit"]!], (double)entry["snr_db"]!, 1, new() { CoherenceFrames = 1 });
             var result = channel.Solve("mxl", Frames);
-            var error = 3.5 * MathNet.Numerics.Statistics.Statistics.StandardDeviation(result.Scores.Select(score => score.UniformRate)) / Math.Sqrt(Frames);
+            var error = 3.5 * Statistics.StandardDeviation(result.Scores.Select(score => score.UniformRate)) / Math.Sqrt(Frames);
 
             Assert.Equal((double)entry["capacity"]!, result.Ergodic!.Value.Capacity, error);
             Assert.Equal((double)entry["capacity"]!, result.Score.Rate, error);
@@ -152,7 +154,7 @@ public class ConvergenceTests
     /// <summary>One frame in ten is lost.</summary>
     private static double ShareWithHoles(MatrixChannel channel, FeedbackOptions feedback, int seed, int frames)
     {
-        var (loop, random) = (new MatrixLoop(channel, new LearnerOptions { Seed = seed }, feedback), new Testbed.Dsp.SeededRandom(seed, "holes"));
+        var (loop, random) = (new MatrixLoop(channel, new LearnerOptions { Seed = seed }, feedback), new SeededRandom(seed, "holes"));
         var rate = Enumerable.Range(0, frames).Select(_ => loop.Step(dropped: random.Next(10) == 0)).ToArray()[^1];
         return (channel.Solve("uniform", 1).Score with { Rate = rate }).GainShare!.Value;
     }

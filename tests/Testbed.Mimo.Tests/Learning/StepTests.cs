@@ -1,6 +1,7 @@
 using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using Testbed.Dsp;
+using Testbed.Mimo.Fading;
 using Testbed.Mimo.Learning;
 using Testbed.Mimo.Simulation;
 
@@ -81,7 +82,7 @@ public class StepTests
     {
         for (var seed = 0; seed < 20; seed++)
         {
-            var result = Scenes.Random(4, [3, 2, 2], (10 * (seed % 4)) - 20, seed, new() { Profile = Fading.DelayProfile.Eva }, 2, 1 + (seed % 2)).Solve("mxl", 100, step: step);
+            var result = Scenes.Random(4, [3, 2, 2], (10 * (seed % 4)) - 20, seed, new() { Profile = DelayProfile.Eva }, 2, 1 + (seed % 2)).Solve("mxl", 100, step: step);
             Assert.InRange(result.Score.Capacity - result.Guarantee.WeightedAverageRate!.Value, 0, result.Guarantee.Epsilon!.Value);
         }
     }

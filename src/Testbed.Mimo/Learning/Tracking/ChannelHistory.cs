@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using Testbed.Mimo.Algebra;
 
 namespace Testbed.Mimo.Learning.Tracking;
@@ -74,7 +75,7 @@ internal sealed class ChannelHistory(UplinkLayout layout)
         for (var user = 0; user < layout.Users; user++)
         {
             products[user, place, newest] = products[user, newest, place] =
-                System.Numerics.Tensors.TensorPrimitives.Sum<double>(columnSums.AsSpan(layout.FirstColumn(user), layout.Antennas(user)));
+                TensorPrimitives.Sum<double>(columnSums.AsSpan(layout.FirstColumn(user), layout.Antennas(user)));
         }
     }
 }
