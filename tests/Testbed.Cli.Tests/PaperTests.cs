@@ -35,7 +35,7 @@ public class PaperTests
     public void Labels_stay_text_and_odd_data_still_draws()
     {
         const string Label = "=<script>a_{1}&\"用户 📡\u0001";
-        Curve[] curves = [Curve.Of(Label, [1, double.NaN, double.PositiveInfinity, 1]), Curve.Of("empty", []), Curve.Of("one", [1], style: CurveStyle.Markers)];
+        Curve[] curves = [CurveOf(Label, [1, double.NaN, double.PositiveInfinity, 1]), CurveOf("empty", []), CurveOf("one", [1], style: CurveStyle.Markers)];
         var chart = new Chart(Label, new("Frame"), new("Rate", "bit/s/Hz"), curves);
 
         var svg = XElement.Parse(chart.ToSvg());
@@ -49,8 +49,11 @@ public class PaperTests
     public void Two_charts_on_one_page_share_no_identifier()
     {
         static string[] Ids(int width) =>
-            [.. XElement.Parse(new Chart("", new("x"), new("y"), [Curve.Of("a", [1, 2])]) { Width = width }.ToSvg()).Descendants().Attributes("id").Select(id => id.Value)];
+            [.. XElement.Parse(new Chart("", new("x"), new("y"), [CurveOf("a", [1, 2])]) { Width = width }.ToSvg()).Descendants().Attributes("id").Select(id => id.Value)];
         Assert.NotEmpty(Ids(400));
         Assert.Empty(Ids(400).Intersect(Ids(800)));
     }
+
+    private static Curve CurveOf(string label, double[] values, CurveStyle style = CurveStyle.Line) =>
+        new(label, [.. values.Select((y, i) => new CurvePoint(i, y))], style);
 }

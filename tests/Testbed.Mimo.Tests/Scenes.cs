@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Testbed.Captures.Npy;
 using Testbed.Mimo.Fading;
 using Testbed.Mimo.Learning;
+using Testbed.Mimo.Rates;
 using Testbed.Mimo.Results;
 using Testbed.Mimo.Simulation;
 
@@ -13,6 +14,8 @@ internal static class Scenes
     public static int[] TenPairs => [.. Enumerable.Repeat(2, 10)];
 
     public static JsonNode Expected => JsonNode.Parse(File.ReadAllText(Repository.Shared("data/problems/expected.json")))!;
+
+    public static MatrixChannel Static(ChannelSet channels) => new(channels.Layout, false, (_, into) => into.CopyFrom(channels));
 
     /// <summary>A reference problem, and its certified benchmarks.</summary>
     public static (MatrixChannel Channel, Score Benchmarks) Problem(JsonNode entry)

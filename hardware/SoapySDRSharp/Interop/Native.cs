@@ -36,9 +36,6 @@ internal static unsafe partial class Native
     [LibraryImport(Library)]
     public static partial void SoapySDR_registerLogHandler(delegate* unmanaged[Cdecl]<LogLevel, byte*, void> handler);
 
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial void SoapySDR_log(LogLevel level, string message);
-
     [LibraryImport(Library)]
     public static partial byte** SoapySDR_listModules(out nuint length);
 

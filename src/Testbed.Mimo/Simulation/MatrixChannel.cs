@@ -11,8 +11,6 @@ namespace Testbed.Mimo.Simulation;
 /// <param name="Fill">Writes the channel of a frame. Frames may be asked for in any order.</param>
 internal sealed record MatrixChannel(UplinkLayout Layout, bool Varies, Action<long, ChannelSet> Fill)
 {
-    public static MatrixChannel Static(ChannelSet channels) => new(channels.Layout, false, (_, into) => into.CopyFrom(channels));
-
     /// <summary>Tones of equal width, dealt in order to subbands of nearly equal width.</summary>
     public static Tone[] EvenTones(int tones, int subbands) => [.. Enumerable.Range(0, tones).Select(tone => new Tone(tone * subbands / tones, 1.0 / tones))];
 

@@ -64,7 +64,7 @@ public class LearnerContractTests
     [MemberData(nameof(Algorithms))]
     public void An_update_allocates_nothing(string algorithm)
     {
-        var loop = new MatrixLoop(MatrixChannel.Static(Oracle.Rayleigh(Layout, 0, 1)), new() { Algorithm = algorithm }, new() { Samples = 32, PilotError = 0.3, Lead = 2 });
+        var loop = new MatrixLoop(Scenes.Static(Oracle.Rayleigh(Layout, 0, 1)), new() { Algorithm = algorithm }, new() { Samples = 32, PilotError = 0.3, Lead = 2 });
         long Run()
         {
             var before = GC.GetAllocatedBytesForCurrentThread();
@@ -160,7 +160,7 @@ public class LearnerContractTests
             }
         }
 
-        return MatrixChannel.Static(channels);
+        return Scenes.Static(channels);
     }
 
     private static void AssertFeasible(CovarianceProfile q)

@@ -31,7 +31,7 @@ public class StepTests
             }
         }
 
-        Oracle.AssertClose(q[0, 0].ToMathNet(), MatrixChannel.Static(channels).Solve("mxl", 2, step: rule).Covariances[0, 0], 1e-12);
+        Oracle.AssertClose(q[0, 0].ToMathNet(), Scenes.Static(channels).Solve("mxl", 2, step: rule).Covariances[0, 0], 1e-12);
     }
 
     [Fact]
@@ -69,7 +69,7 @@ public class StepTests
         var l = Math.Sqrt(Enumerable.Range(0, 3).Sum(user => Math.Pow((channels.User(0, user).ConjugateTranspose() * channels.User(0, user)).FrobeniusNorm(), 2)));
         var expected = l * Math.Sqrt(2 * Math.Log(3 * 2 * 2) / 400) / Math.Log(2);
 
-        Assert.Equal(expected, MatrixChannel.Static(channels).Solve("mxl", 400, step: "horizon").Guarantee.Epsilon!.Value, 0.005 * expected);
+        Assert.Equal(expected, Scenes.Static(channels).Solve("mxl", 400, step: "horizon").Guarantee.Epsilon!.Value, 0.005 * expected);
     }
 
     [Theory]

@@ -26,7 +26,7 @@ public class RateTests
     public void Sum_and_user_rates_agree_with_MathNet_on_uneven_tones()
     {
         var channels = Oracle.Rayleigh(Uneven, 3, 1);
-        var q = MatrixChannel.Static(Oracle.Rayleigh(Uneven, 3, 2)).Solve("mxl", 2).Covariances;
+        var q = Scenes.Static(Oracle.Rayleigh(Uneven, 3, 2)).Solve("mxl", 2).Covariances;
         var (calculator, rates) = (new RateCalculator(Uneven), new double[3]);
 
         calculator.UserRates(channels, q, rates);
@@ -92,7 +92,7 @@ public class RateTests
     public void A_profile_learnt_on_groups_of_tones_is_scored_on_finer_ones()
     {
         var coarse = new UplinkLayout(5, [1, 3, 2], [new(0, 0.3), new(1, 0.7)]);
-        var learnt = MatrixChannel.Static(Oracle.Rayleigh(coarse, 0, 1)).Solve("mxl", 3).Covariances;
+        var learnt = Scenes.Static(Oracle.Rayleigh(coarse, 0, 1)).Solve("mxl", 3).Covariances;
         var (channels, copy) = (Oracle.Rayleigh(Uneven, 0, 2), new CovarianceProfile(Uneven));
 
         copy.CopyFrom(learnt);
