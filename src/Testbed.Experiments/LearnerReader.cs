@@ -13,8 +13,8 @@ internal static class LearnerReader
         {
             Algorithm = table.Choice("algorithm", defaults.Algorithm, Learners.Names),
             Step = table.Text("step", defaults.Step),
-            MaxDelay = table.Integer("max_delay", defaults.MaxDelay, 0, 1000),
-            TrackSteps = table.Integer("track_steps", defaults.TrackSteps, 1, 100),
+            MaxDelay = table.Integer("max_delay", defaults.MaxDelay, 0, Learners.LongestDelay),
+            TrackSteps = table.Integer("track_steps", defaults.TrackSteps, 1, Learners.MostTrackSteps),
             Seed = seed,
             Horizon = frames,
         };
