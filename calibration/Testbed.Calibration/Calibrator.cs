@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Testbed.Calibration.Measuring;
 using Testbed.Calibration.Profiles;
-using Testbed.Calibration.Results;
 using Testbed.Calibration.Steps;
 using Testbed.Control;
 using Testbed.Control.Results;

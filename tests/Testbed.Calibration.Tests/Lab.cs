@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Testbed.Calibration.Profiles;
 using Testbed.Calibration.Steps;
 using Testbed.Cli;

@@ -1,11 +1,5 @@
 using System.Text.Json.Nodes;
-using Testbed.Calibration.Profiles;
-using Testbed.Calibration.Steps;
-using Testbed.Cli;
 using Testbed.Control;
-using Testbed.Emulator;
-using Testbed.Experiments;
-using Testbed.Radio;
 
 namespace Testbed.Calibration.Tests;
 

@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace Testbed.Cli.Tests;
 
 public sealed class DevicesCommandTests

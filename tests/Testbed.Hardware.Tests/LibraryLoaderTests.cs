@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using SoapySDRSharp;
 using SoapySDRSharp.Interop;
 

@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace Testbed.Calibration.Profiles;
 
 /// <summary>The settings of one direction that a value depends on.</summary>

@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace Testbed.Calibration.Profiles;
 
 /// <summary>A chain against another. The phase is at the carrier, and null where it does not last.</summary>

@@ -1,5 +1,4 @@
 using Testbed.Captures.Npy;
-using Testbed.Emulator.Hardware;
 using Testbed.Experiments;
 using Testbed.Experiments.Toml;
 using Testbed.Mimo.Fading;

@@ -1,14 +1,7 @@
-using System.Diagnostics;
-using System.Text.Json.Nodes;
-using Testbed.Air;
 using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
-using Testbed.Control.Loop;
 using Testbed.Control.Scoring;
-using Testbed.Experiments;
-using Testbed.Mimo;
 using Testbed.Mimo.Results;
-using Testbed.Text;
 
 namespace Testbed.Control.Results;
 

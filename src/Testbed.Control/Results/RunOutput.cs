@@ -7,7 +7,6 @@ using Testbed.Control.Loop;
 using Testbed.Control.Scoring;
 using Testbed.Experiments;
 using Testbed.Mimo;
-using Testbed.Mimo.Results;
 using Testbed.Text;
 
 namespace Testbed.Control.Results;

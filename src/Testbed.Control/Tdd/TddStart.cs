@@ -3,7 +3,6 @@ using Serilog;
 using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Control.Links;
-using Testbed.Control.Rig;
 using Testbed.Experiments;
 
 namespace Testbed.Control.Tdd;

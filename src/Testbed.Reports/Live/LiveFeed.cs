@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Text;
-using System.Text.Json.Nodes;
 using Testbed.Reports.Pages;
 using Testbed.Reports.Reading;
 using Testbed.Reports.Runs;

@@ -1,11 +1,8 @@
-using System.Diagnostics;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Testbed.Reports.Pages;
-using Testbed.Reports.Reading;
-using Testbed.Reports.Runs;
 
 namespace Testbed.Reports.Live;
 

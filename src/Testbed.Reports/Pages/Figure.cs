@@ -1,10 +1,4 @@
-using System.Globalization;
-using System.Security.Cryptography;
-using System.Text;
-using System.Text.Json.Nodes;
 using Testbed.Reports.Plotting;
-using Testbed.Reports.Reading;
-using Testbed.Text;
 
 namespace Testbed.Reports.Pages;
 

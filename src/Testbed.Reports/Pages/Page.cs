@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
-using Testbed.Reports.Plotting;
 using Testbed.Reports.Reading;
 using Testbed.Text;
 

@@ -1,6 +1,3 @@
-using System.Text;
-using Testbed.Text;
-
 namespace Testbed.Reports.Plotting;
 
 /// <summary>An axis, titled "Quantity (unit)". Its ends follow the data unless they are given.</summary>

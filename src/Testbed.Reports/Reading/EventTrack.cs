@@ -1,6 +1,3 @@
-using System.Globalization;
-using Testbed.Text;
-
 namespace Testbed.Reports.Reading;
 
 /// <summary>One kind of event at one node, which is empty for the array as a whole.</summary>

@@ -1,4 +1,3 @@
-using Testbed.Mimo.Algebra;
 using Testbed.Mimo.Rates;
 
 namespace Testbed.Mimo.Learning.Tracking;
