@@ -18,7 +18,7 @@ public static class StoredCalibration
     {
         var experiment = document.ReadFirst(() => Experiment.Read(document));
         return Load(experiment) is { } profile
-            ? options with { Calibration = (rig, folder, log) => Use(experiment, profile, rig.Devices.Select(Place.Of), folder, log, transmits: true) }
+            ? options with { Calibration = (rig, folder, log) => Use(document, experiment, profile, rig.Devices.Select(Place.Of), folder, log, transmits: true) }
             : options;
     }
 
@@ -31,17 +31,22 @@ public static class StoredCalibration
         }
 
         return Load(replay.Experiment) is { } profile
-            ? (folder, log) => Use(replay.Experiment, profile, replay.Manifest["radios"]!.AsArray().Select(radio => Place.Of(radio!)), folder, log, transmits: false)
+            ? (folder, log) => Use(replay.Document, replay.Experiment, profile, replay.Manifest["radios"]!.AsArray().Select(radio => Place.Of(radio!)), folder, log, transmits: false)
             : (_, _) => Corrections.None(replay.Experiment);
     }
 
     private static Profile? Load(Experiment experiment) => experiment.Calibration.Profile is { } path ? ProfileFile.Read(path) : null;
 
-    private static Corrections Use(Experiment experiment, Profile profile, IEnumerable<Place> places, RunFolder folder, ILogger log, bool transmits)
+    private static Corrections Use(ExperimentDocument document, Experiment experiment, Profile profile, IEnumerable<Place> places, RunFolder folder, ILogger log, bool transmits)
     {
         var reader = new ProfileReader(profile, experiment.Calibration, log);
         var corrections = reader.Read(experiment, places.ToDictionary(place => place.Name), transmits);
         ProfileFile.Write(folder[CalibrationOptions.ProfileName], profile);
+
+        // The saved experiment names the copy, so that a later calibration cannot change what it repeats.
+        document.Root.Table("calibration").Resolved["profile"] = CalibrationOptions.ProfileName;
+        AtomicFile.Write(folder[RunFolder.Experiment], document.ToResolvedToml());
+        document.Root.Table("calibration").Resolved["profile"] = experiment.Calibration.Profile;
         string[] steps = [.. Kind.All.Where(kind => reader.Used.Exists(entry => entry.Key.Kind == kind)).Select(kind => kind.Step).Distinct()];
         log.Information("Calibration from {Profile}: {Steps}", experiment.Calibration.Profile, steps.Length == 0 ? "nothing applies" : string.Join(", ", steps));
         return corrections with

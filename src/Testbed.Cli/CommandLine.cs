@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 using Testbed.Text;
 
 namespace Testbed.Cli;
@@ -8,17 +9,17 @@ internal static class CommandLine
 {
     public static int Run(string[] args, Terminal terminal, CancellationToken interrupt)
     {
-        var root = new RootCommand("A hardware-in-the-loop SDR controller that learns MIMO transmit covariances over the air.");
+        var root = new Command("testbed", "A hardware-in-the-loop SDR controller that learns MIMO transmit covariances over the air.") { new HelpOption(), new VersionOption() };
         foreach (var command in CommandList.Create(terminal, interrupt))
         {
             root.Subcommands.Add(command);
         }
 
         var parsed = root.Parse(args);
-        if (parsed.Errors.Count > 0)
+        if (ArgumentCheck.Problem(args, parsed) is { } problem)
         {
             var name = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-            return Fail(ExitCode.BadInput, $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} See: testbed {name}--help");
+            return Fail(ExitCode.BadInput, $"{problem} See: testbed {name}--help");
         }
 
         try
@@ -29,13 +30,21 @@ internal static class CommandLine
         {
             return Fail(ExitCode.BadInput, error.Message);
         }
-        catch (Exception error) when (error is RunFailedException or IOException or UnauthorizedAccessException)
+        catch (RunFailedException error)
         {
             return Fail(ExitCode.Failed, error.Message);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return Fail(ExitCode.Failed, $"{error.Message.TrimEnd('.')}. Check the permissions and free space there, or send the output elsewhere.");
         }
         catch (OperationCanceledException)
         {
             return Fail(ExitCode.Interrupted, "interrupted.");
+        }
+        catch (Exception error)
+        {
+            return Fail(ExitCode.Failed, $"{error.Message} This is a fault in Testbed ({error.GetType().Name} in {error.TargetSite?.DeclaringType?.Name}); please report it with the command line.");
         }
 
         int Fail(int code, string message)

@@ -13,6 +13,9 @@ public sealed record RadioSettings(double SampleRateHz)
 
     /// <summary>A source other than "internal" or "none" starts the clock on a pulse-per-second edge.</summary>
     public string? TimeSource { get; init; }
+
+    /// <summary>Whether a clock or time source comes from outside the radio.</summary>
+    internal static bool IsOutside(string? source) => source?.ToLowerInvariant() is not (null or "" or "internal" or "none");
 }
 
 /// <summary>The settings of one direction, common to its channels.</summary>

@@ -43,7 +43,7 @@ public sealed class RunCommandTests : IDisposable
     [InlineData(0, "gain_share>=0.9")]
     [InlineData(0, "frames.dropped == 0")]
     [InlineData(1, "gain_share>1.5")]
-    [InlineData(1, "users.7.rate>0")]
+    [InlineData(2, "users.7.rate>0")]
     [InlineData(2, "gain_shar>=0.9")]
     [InlineData(2, "gain_share")]
     [InlineData(2, "gain_share>=0,9")]
@@ -68,6 +68,47 @@ public sealed class RunCommandTests : IDisposable
         Assert.Equal(2, run.ExitCode);
         Assert.Contains(message, Assert.Single(run.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
         Assert.False(Directory.Exists(folder["run"]));
+    }
+
+    [Fact]
+    public void A_channel_file_is_never_silently_ignored()
+    {
+        NpyWriter.Write(folder["h.npy"], [1, 1], [1]);
+        var experiment = folder.Write("e.toml", "frames = 2\n[[receiver]]\n[[user]]\n[emulator]\nchannel_file = 'h.npy'");
+
+        var conflict = Run("--set", $"emulator.channel_file={folder["h.npy"]}");
+        Tool.Run("run", experiment, "--set", "emulator.channel=rician", "--out", folder["run"]).Succeeded();
+
+        Assert.Equal(2, conflict.ExitCode);
+        Assert.Contains("would be ignored", conflict.Error, StringComparison.Ordinal);
+        Assert.DoesNotContain("channel_file", File.ReadAllText(folder["run/experiment.toml"]), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_calibrated_run_repeats_from_its_folder_after_the_profile_is_gone()
+    {
+        string[] scene = ["--set", "emulator.profile=b210", "--set", "frames=5", "--set", $"calibration.profile={folder["p.json"]}"];
+        Tool.Run(["calibrate", Quickstart, "--only", "dc", "--out", folder["calibration"], .. scene]).Succeeded();
+        Run(scene).Succeeded();
+        File.Delete(folder["p.json"]);
+
+        Tool.Run("run", folder["run/experiment.toml"], "--out", folder["again"]).Succeeded();
+
+        Assert.Equal(File.ReadAllText(folder["run/frames.csv"]), File.ReadAllText(folder["again/frames.csv"]));
+    }
+
+    [Theory]
+    [InlineData("--jsno is not an option of run. See: testbed run --help", "run", "--jsno", "e.toml")]
+    [InlineData("--jsno is not an option of inspect.", "inspect", "a", "--jsno")]
+    [InlineData("The argument after 'report' is empty.", "report", "")]
+    [InlineData("The argument after '--out' is empty.", "capture", "e.toml", "--out", "")]
+    [InlineData("'rnu'", "rnu", "e.toml", "--json")]
+    public void A_slip_on_the_command_line_is_named(string message, params string[] args)
+    {
+        var result = Tool.Run(args);
+
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains(message, result.Error, StringComparison.Ordinal);
     }
 
     [Fact]

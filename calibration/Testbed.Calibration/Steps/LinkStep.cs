@@ -49,7 +49,7 @@ internal static class LinkStep
         return bench.During(bench.Setup(user), session => Range(context, session, user, hearing, sharesTime ? "shared_time" : "one_way"));
     }
 
-    private static bool FollowsPps(RigDevice device) => device.Settings.TimeSource?.ToLowerInvariant() is not (null or "internal" or "none");
+    private static bool FollowsPps(RigDevice device) => RadioSettings.IsOutside(device.Settings.TimeSource);
 
     private static Readings Range(StepContext context, Session session, RigDevice user, Hearing hearing, string method)
     {

@@ -48,6 +48,13 @@ internal sealed class ChannelReader
         {
             file = Load(path ?? throw table.Error("channel", "is \"file\", but there is no channel_file. Add one, with the path of a .npy file."));
         }
+        else if (path is not null)
+        {
+            // Only an override of the channel may set the experiment's file aside, and the resolved experiment then leaves it out.
+            table.Resolved["channel_file"] = table.Given["channel"].IsOverride && !table.Given["channel_file"].IsOverride
+                ? null
+                : throw table.Error("channel_file", $"would be ignored, since emulator.channel is \"{kind}\". Set emulator.channel to \"file\", or remove one of the two.");
+        }
     }
 
     private int Rows => experiment.ReceiveAntennas;

@@ -1,4 +1,5 @@
 using SoapySDRSharp;
+using Testbed.Radio;
 
 namespace Testbed.Soapy.Setup;
 
@@ -45,8 +46,8 @@ internal sealed class ClockSetup(OpenDevice open)
             open.Log.Warning("{Radio}: clock and time sources reach the first motherboard only. Give each board its own table", open.Name);
         }
 
-        ppsSource = IsOutside(time) ? time : null;
-        if (IsOutside(clockNow))
+        ppsSource = RadioSettings.IsOutside(time) ? time : null;
+        if (RadioSettings.IsOutside(clockNow))
         {
             RequireLock("ref_locked", $"the device has not locked to its {clockNow} reference. Check the 10 MHz cable and its level, or set clock_source to \"internal\"");
         }
@@ -86,8 +87,6 @@ internal sealed class ClockSetup(OpenDevice open)
         }
     }
 
-    private static bool IsOutside(string? source) => source?.ToLowerInvariant() is not (null or "" or "internal" or "none");
-
     private void SetClock(string? source)
     {
         if (source is not null)
@@ -104,7 +103,7 @@ internal sealed class ClockSetup(OpenDevice open)
             return Words.Find(wanted, listed) ?? throw open.Refusal($"{key} \"{wanted}\" is not one of the device's: {string.Join(", ", listed)}.");
         }
 
-        if (IsOutside(wanted))
+        if (RadioSettings.IsOutside(wanted))
         {
             open.Log.Warning("{Radio}: {Key} {Source} has no effect, because the driver offers no choice of it. The device runs free", open.Name, key, wanted);
         }

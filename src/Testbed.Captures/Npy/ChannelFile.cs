@@ -44,7 +44,7 @@ internal sealed class ChannelFile
         var shape = $"{path} has shape [{string.Join(", ", array.Shape)}]";
         if (array.Shape.Length < 2 || array.Shape.Length > (allowTones ? 4 : 3))
         {
-            throw new InputException($"{shape}. Save a channel as [receive, transmit] or [time, receive, transmit]{(allowTones ? ", or [time, tone, receive, transmit]" : "")}.");
+            throw new InputException($"{shape}. Save a channel as [receive, transmit] or [time, receive, transmit]{(allowTones ? ", or [time, tone, receive, transmit]" : ". For [time, tone, receive, transmit], give solve --subbands")}.");
         }
 
         var file = new ChannelFile(path, array);

@@ -27,6 +27,7 @@ internal static class RunCommand
             var port = parsed.Integer(livePort, 0, ushort.MaxValue) ?? (parsed.GetValue(live) ? 0 : null);
             var document = ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!);
             using var run = new PreparedRun(document);
+            Array.ForEach(expectations, expectation => expectation.RequireUser(run.BackEnds.Experiment.Users.Count));
             if (parsed.GetValue(check))
             {
                 return RadioCheck.Run(terminal, run.BackEnds, parsed.GetValue(json), interrupt);

@@ -64,7 +64,7 @@ internal static class SolveCommand
         Rate("rate", result.Score.Rate);
         Rate("uniform power", result.Score.UniformRate);
         Rate("capacity", result.Score.Capacity);
-        output.WriteLine($"  {"gain share",-22} {(result.Score.GainShare is { } share ? SummaryText.Number(share) : "none: uniform power is already optimal")}");
+        output.WriteLine($"  {"gain share",-22} {(result.Score.GainShare is { } share ? SummaryText.Number(share) : "none: there is too little to gain over uniform power")}");
         output.WriteLine($"  {"normalised throughput",-22} {SummaryText.Number(result.Score.NormalizedThroughput)}");
         if (result.Ergodic is { } ergodic)
         {
@@ -80,7 +80,7 @@ internal static class SolveCommand
         if (result.Guarantee.Epsilon is { } epsilon)
         {
             Rate("step-weighted average", result.Guarantee.WeightedAverageRate);
-            Rate("Theorem 1 guarantees", (result.Varies ? result.Ergodic : result.Score) is { } bound ? Math.Max(0, bound.Capacity - epsilon) : null);
+            Rate("Theorem 1 guarantees", (result.Varies ? result.Ergodic : result.Score) is { } bound ? bound.Capacity - epsilon : null);
         }
 
         output.WriteLine($"  {"users, decoded alone",-22} {string.Join(' ', result.UserRates.Select(rate => SummaryText.Number(rate, 3)))} bit/s/Hz");

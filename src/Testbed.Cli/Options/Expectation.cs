@@ -30,6 +30,15 @@ internal sealed partial record Expectation(string Text, string Field, string Com
             : throw new InputException($"--expect \"{text}\": {field} is not a number in the summary. Choose from: {string.Join(", ", Fields)}.");
     }
 
+    /// <summary>Refuses a condition on a user that the experiment does not have.</summary>
+    public void RequireUser(int users)
+    {
+        if (Field.Split('.') is ["users", var index, ..] && int.Parse(index, CultureInfo.InvariantCulture) >= users)
+        {
+            throw new InputException($"--expect \"{Text}\": the users are numbered from 0 to {users - 1}.");
+        }
+    }
+
     /// <summary>Why the summary fails the condition, or null if it meets it. A missing value meets nothing.</summary>
     public string? Check(JsonObject summary)
     {

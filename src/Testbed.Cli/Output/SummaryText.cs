@@ -11,7 +11,7 @@ namespace Testbed.Cli.Output;
 internal static class SummaryText
 {
     public static string Number(double? value, int decimals = 4) =>
-        value is { } number && double.IsFinite(number) ? number.ToString($"F{decimals}", CultureInfo.InvariantCulture) : "-";
+        value is { } number && double.IsFinite(number) ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture) : "-";
 
     public static int Conclude(Terminal terminal, RunResult result, bool json, IEnumerable<Expectation> expectations)
     {
@@ -43,7 +43,7 @@ internal static class SummaryText
             }
 
             output.WriteLine($"  rate           {Field("rate")} bit/s/Hz");
-            output.WriteLine($"  measured rate  {Field("measured_rate")} bit/s/Hz");
+            output.WriteLine($"  measured rate  {(summary["measured_rate"] is null ? "none" : $"{Field("measured_rate")} bit/s/Hz")}");
             output.WriteLine($"  uniform power  {Field("uniform_rate")} bit/s/Hz");
             output.WriteLine($"  capacity       {Field("capacity")} bit/s/Hz");
             output.WriteLine($"  gain share     {Field("gain_share")}");

@@ -111,7 +111,7 @@ internal sealed class Uplink : IDisposable
     public IEnumerable<(string Name, double CfoHz)> OffReference()
     {
         const double MostError = 5e-8;
-        static bool IsExternal(RigDevice device) => device.Settings.ClockSource is not (null or "" or "internal");
+        static bool IsExternal(RigDevice device) => RadioSettings.IsOutside(device.Settings.ClockSource);
         return links.Where(link => IsExternal(link.Device) && IsExternal(rig.Receivers[0]))
             .Where(link => Math.Abs(link.At(0).CfoHz) > (MostError * rig.Receivers[0].Settings.Receive!.FrequencyHz) + (4 * link.CfoErrorHz))
             .Select(link => (link.Node.Name, link.At(0).CfoHz));

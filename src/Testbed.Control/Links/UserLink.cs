@@ -10,6 +10,7 @@ namespace Testbed.Control.Links;
 internal sealed class UserLink(RigDevice device)
 {
     private const int MissesBeforeLost = 3;
+    private const string OffFrequency = "Check that its carrier is off by less than a tenth of the sample rate.";
     private LinkTracker? tracker;
     private long? firstClockOffset;
     private int misses;
@@ -58,6 +59,6 @@ internal sealed class UserLink(RigDevice device)
     }
 
     public RunFailedException Unheard() => new(FoundPreamble
-        ? $"User \"{Node.Name}\" cannot be heard: its preamble arrives, but its pilots are too weak. Raise its gain or power, or frame.pilots."
-        : $"User \"{Node.Name}\" cannot be heard: no preamble arrived in {Searches} searches. Check its cable or antenna, port, gain and power, or raise radio.search_time.");
+        ? $"User \"{Node.Name}\" cannot be heard: its preamble arrives, but its pilots are too weak. {OffFrequency} Then raise its gain or power, or frame.pilots."
+        : $"User \"{Node.Name}\" cannot be heard: no preamble arrived in {Searches} searches. Check its cable or antenna, port, gain and power, or raise radio.search_time. {OffFrequency}");
 }

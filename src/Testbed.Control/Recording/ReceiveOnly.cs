@@ -13,6 +13,7 @@ namespace Testbed.Control.Recording;
 internal static class ReceiveOnly
 {
     private const int ChunkSamples = 2048;
+    private const double SettlingSeconds = 0.02;
 
     /// <summary>Returns a summary. An interrupt or a failing radio still leaves a finished recording.</summary>
     public static JsonObject Capture(Experiment experiment, Func<RadioRequest, IRadio> open, double seconds, string basePath, ILogger log, CancellationToken cancel)
@@ -47,7 +48,10 @@ internal static class ReceiveOnly
         var now = rig.Receivers[0].Radio.ReadClock();
         using var array = new ReceiveArray([.. rig.Receivers.Select(device => (device.Radio, device.Receiver!.Antennas))], rig.SampleRateHz, cancel);
         Align(rig, array, log);
+
+        // The radios ran unread while the files were made, and any overflow from that must be past before the recording starts.
         array.SkipTo(now + 1);
+        array.SkipTo(rig.Receivers[0].Radio.ReadClock() + (long)(SettlingSeconds * rig.SampleRateHz));
         var (start, chunk) = (array.Latest, new IqBuffer(rig.Receivers.Sum(device => device.Receiver!.Antennas), ChunkSamples));
         for (long done = 0; done < samples && recorder.Failure is null; done += ChunkSamples)
         {
@@ -65,7 +69,7 @@ internal static class ReceiveOnly
     {
         const double MostReadingErrorSeconds = 0.05;
         long[] rounded = [.. array.Offsets.Select(offset => (long)Math.Round(Math.Round(offset / rig.SampleRateHz) * rig.SampleRateHz))];
-        if (rig.Receivers.All(device => device.Settings.TimeSource is not (null or "" or "internal" or "none"))
+        if (rig.Receivers.All(device => RadioSettings.IsOutside(device.Settings.TimeSource))
             && rounded.Zip(array.Offsets).All(offsets => Math.Abs(offsets.First - offsets.Second) < MostReadingErrorSeconds * rig.SampleRateHz))
         {
             rounded.CopyTo(array.Offsets, 0);

@@ -16,13 +16,14 @@ internal static class Json
         try
         {
             var node = JsonNode.Parse(TextFile.Read(path, maxBytes), new() { PropertyNameCaseInsensitive = true }, new() { AllowDuplicateProperties = false });
-            return node is JsonObject json && json["format"] is JsonValue value && value.TryGetValue<int>(out var format) && format >= 1
+            return node is JsonObject json && json["format"] is JsonValue value && value.TryGetValue<double>(out var format) && double.IsInteger(format) && format >= 1
                 ? format <= newestFormat ? json : throw new InputException($"{path} has format {format}, newer than the {newestFormat} that this release reads. Upgrade Testbed.")
-                : throw new InputException($"{path} has no format number, so it is not one of Testbed's files. Check the path.");
+                : throw new InputException($"{path} has no format number such as \"format\": 1, so it is not a file as Testbed wrote it. Check the path.");
         }
         catch (Exception error) when (error is JsonException or ArgumentException)
         {
-            throw new InputException($"{path} is corrupt: {error.Message} Restore it from a copy.", error);
+            var line = error is JsonException { LineNumber: { } index } ? $" at line {index + 1}" : "";
+            throw new InputException($"{path} is corrupt{line}: {error.Message.Split(" LineNumber:")[0]} Restore it from a copy.", error);
         }
     }
 
