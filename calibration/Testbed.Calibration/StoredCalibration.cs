@@ -16,7 +16,7 @@ public static class StoredCalibration
     /// <exception cref="InputException">The profile is missing, corrupt or newer than this release.</exception>
     public static RunOptions Apply(ExperimentDocument document, RunOptions options)
     {
-        var experiment = document.ReadFirst(() => Experiment.Read(document));
+        var experiment = document.ReadExperiment();
         return Load(experiment) is { } profile
             ? options with { Calibration = (rig, folder, log) => Use(document, experiment, profile, rig.Devices.Select(Place.Of), folder, log, transmits: true) }
             : options;

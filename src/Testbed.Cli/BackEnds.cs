@@ -13,16 +13,14 @@ namespace Testbed.Cli;
 internal sealed class BackEnds : IDisposable
 {
     private readonly ExperimentDocument document;
-    private readonly bool throughModule;
     private DirectoryInfo? moduleFolder;
 
     public BackEnds(ExperimentDocument document)
     {
         this.document = document;
-        Experiment = document.ReadFirst(() => Experiment.Read(document));
+        Experiment = document.ReadExperiment();
         Emulator = new(document);
-        throughModule = Emulator.WantsModule;
-        IsEmulated = !throughModule && Experiment.Nodes.All(node => node.Device is null);
+        IsEmulated = !Emulator.WantsModule && Experiment.Nodes.All(node => node.Device is null);
     }
 
     public Experiment Experiment { get; }
@@ -45,7 +43,7 @@ internal sealed class BackEnds : IDisposable
         }
     }
 
-    public IRadio Open(RadioRequest request) => (request.Device ?? (throughModule ? ModuleDevice(request.Name) : null)) is { } device
+    public IRadio Open(RadioRequest request) => (request.Device ?? (Emulator.WantsModule ? ModuleDevice(request.Name) : null)) is { } device
         ? SoapyRadios.Open(device, request.Name, request.Log)
         : Emulator.Open(request.Name, request.Log);
 

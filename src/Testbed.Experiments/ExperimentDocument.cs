@@ -40,6 +40,9 @@ public sealed class ExperimentDocument
     /// <summary>Runs a reader ahead of others, and leaves the keys that it does not know to them.</summary>
     internal T ReadFirst<T>(Func<T> reader) => Read(reader, (_, _) => false);
 
+    /// <summary>The loop's part, read ahead of the others.</summary>
+    internal Experiment ReadExperiment() => ReadFirst(() => Experiment.Read(this));
+
     /// <summary>Refuses any key that no reader has asked for.</summary>
     internal void RejectUnknownKeys() => ReadAll(() => Root);
 

@@ -40,10 +40,13 @@ internal sealed class EventMonitor(FramePlan plan, RadioRig rig, ReceiveArray ar
 
         for (var receiver = 0; receiver < gaps.Length; receiver++)
         {
-            for (gaps[receiver] = listening ? gaps[receiver] : array.Readers[receiver].Gaps; gaps[receiver] < array.Readers[receiver].Gaps; gaps[receiver]++)
+            var total = array.Readers[receiver].Gaps;
+            for (var gap = gaps[receiver]; listening && gap < total; gap++)
             {
                 events.Add(now, rig.Receivers[receiver].Name, "gap");
             }
+
+            gaps[receiver] = total;
         }
 
         listening = true;

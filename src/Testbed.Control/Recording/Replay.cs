@@ -34,7 +34,7 @@ internal sealed class Replay
         var file = Path.Combine(folder, RunFolder.Experiment);
         var original = Experiment.Read(ExperimentDocument.Load(file));
         Document = ExperimentDocument.Load(file, settings);
-        var changed = Document.ReadFirst(() => Experiment.Read(Document));
+        var changed = Document.ReadExperiment();
         if (changed.Frame.HasReversePilots)
         {
             throw new InputException("TDD cannot be replayed: a recording holds the array's samples, not the users'. "

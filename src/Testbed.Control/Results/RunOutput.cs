@@ -120,7 +120,7 @@ internal sealed class RunOutput : IDisposable
 
     private JsonObject Summary(RunStatus? status, string? error)
     {
-        var summary = RunSummary.Create(manifest, experiment, status, error, measuring, options.Truth is not null, Events);
+        var summary = RunSummary.Create(manifest, experiment, status, error, measuring, Events);
         foreach (var (key, value) in Extras)
         {
             summary[key] = value?.DeepClone();

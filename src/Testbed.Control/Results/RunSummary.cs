@@ -13,9 +13,9 @@ namespace Testbed.Control.Results;
 internal static class RunSummary
 {
     /// <summary>A null <paramref name="status"/> is a run still going.</summary>
-    public static JsonObject Create(JsonObject manifest, Experiment experiment, RunStatus? status, string? error, Measuring? measuring, bool onTruth, EventLog events)
+    public static JsonObject Create(JsonObject manifest, Experiment experiment, RunStatus? status, string? error, Measuring? measuring, EventLog events)
     {
-        var (statusName, scoredOn) = (status?.ToString().ToLowerInvariant() ?? "running", onTruth ? "truth" : "estimate");
+        var (statusName, scoredOn) = (status?.ToString().ToLowerInvariant() ?? "running", (string)manifest["scored_on"]!);
         var summary = measuring is { Scorer.HasScored: true }
             ? Scored(statusName, scoredOn, measuring, final: status is not null)
             : SummaryJson.Create(statusName, scoredOn, null, new(new ToneMap(experiment.Plan(experiment.Radio.SampleRateHz), 1).Layout));
