@@ -88,7 +88,8 @@ public class AirTests
     [Fact]
     public void The_truth_of_the_measured_links_is_exactly_their_file()
     {
-        var bench = new Bench(ExperimentDocument.Load(Repository.Shared("experiments/measured-links.toml")));
+        var (experiment, channel) = Repository.MeasuredLinks();
+        var bench = new Bench(ExperimentDocument.Load(experiment, channel));
 
         var (file, truth) = (NpyReader.Read(Repository.Shared("data/channels/two-links-3x4.npy")), bench.Channel(12345, 2e5));
 

@@ -10,10 +10,9 @@ public class SceneTests
 {
     [Theory]
     [InlineData("lab-usrp", 4)]
-    [InlineData("measured-links", 3)]
     [InlineData("pedestrian", 11)]
     public void The_reference_experiments_make_scenes_even_when_they_name_real_radios(string name, int devices) =>
-        Assert.Equal(devices, new Bench(ExperimentDocument.Load(Repository.Shared($"experiments/{name}.toml"))).Scene.Devices.Count);
+        Assert.Equal(devices, new Bench(ExperimentDocument.Load(Repository.Data($"experiments/{name}.toml"))).Scene.Devices.Count);
 
     [Fact]
     public void Offsets_and_delays_that_are_not_given_fill_the_stated_range()

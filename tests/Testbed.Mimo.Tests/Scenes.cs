@@ -13,7 +13,7 @@ internal static class Scenes
 {
     public static int[] TenPairs => [.. Enumerable.Repeat(2, 10)];
 
-    public static JsonNode Expected => JsonNode.Parse(File.ReadAllText(Repository.Shared("data/problems/expected.json")))!;
+    public static JsonNode Expected => JsonNode.Parse(File.ReadAllText(Repository.Data("problems/expected.json")))!;
 
     public static MatrixChannel Static(ChannelSet channels) => new(channels.Layout, false, (_, into) => into.CopyFrom(channels));
 
@@ -30,7 +30,7 @@ internal static class Scenes
 
     public static MatrixChannel FromFile(string name, int[] antennas)
     {
-        var file = ChannelFile.Load(Repository.Shared($"data/problems/{name}"));
+        var file = ChannelFile.Load(Repository.Data($"problems/{name}"));
         return new(new(file.Rows, antennas), file.HasTimeAxis, (frame, into) => file.CopyTo((int)frame, into[0]));
     }
 

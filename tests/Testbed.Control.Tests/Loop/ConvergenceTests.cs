@@ -11,7 +11,8 @@ public sealed class ConvergenceTests
     [Fact]
     public void Measured_links_reach_their_certified_capacity()
     {
-        using var run = Emulated.File(Repository.Shared("experiments/measured-links.toml"));
+        var (experiment, channel) = Repository.MeasuredLinks();
+        using var run = Emulated.File(experiment, channel);
 
         Assert.Equal(4.813296, run["capacity"], tolerance: 1e-6);
         Assert.Equal(3.710928, run["uniform_rate"], tolerance: 1e-6);
@@ -56,7 +57,7 @@ public sealed class ConvergenceTests
     [InlineData("b210", 0.6)]
     public void Walking_users_are_tracked(string profile, double least)
     {
-        using var run = Emulated.File(Repository.Shared("experiments/pedestrian.toml"), $"emulator.profile={profile}");
+        using var run = Emulated.File(Repository.Data("experiments/pedestrian.toml"), $"emulator.profile={profile}");
 
         run.AssertGainShare(least);
         Assert.Equal(run.Numbers("rate").Where(double.IsFinite).Average(), run["rate"], tolerance: 1e-9);
