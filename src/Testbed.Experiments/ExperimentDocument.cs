@@ -15,6 +15,9 @@ public sealed class ExperimentDocument
 
     internal Section Root { get; }
 
+    /// <summary>What the readers so far have warned of, such as keys that have no effect.</summary>
+    internal IEnumerable<string> Warnings => UnknownKeys.Descend(Root).SelectMany(section => section.Warnings);
+
     /// <summary>Reads a file. Each setting is KEY=VALUE, as for --set.</summary>
     public static ExperimentDocument Load(string path, params IEnumerable<string> settings) =>
         Parse(TextFile.Read(path, Limits.ExperimentBytes), path, settings);

@@ -9,6 +9,9 @@ namespace Testbed.Experiments.Toml;
 /// </summary>
 internal sealed class Section(string path, string origin, string folder)
 {
+    private readonly HashSet<string> keysAtDefault = new(StringComparer.OrdinalIgnoreCase);
+    private readonly List<string> warnings = [];
+
     /// <summary>Dotted, such as "user.0"; empty at the top.</summary>
     public string Path => path;
 
@@ -18,6 +21,9 @@ internal sealed class Section(string path, string origin, string folder)
 
     /// <summary>Every key asked for, with its value or default; null where it has neither.</summary>
     public OrderedDictionary<string, object?> Resolved { get; } = new(StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>What the readers had to say about this table's keys.</summary>
+    public IReadOnlyList<string> Warnings => warnings;
 
     public string Name(string key) => path.Length == 0 ? key : $"{path}.{key}";
 
@@ -29,13 +35,26 @@ internal sealed class Section(string path, string origin, string folder)
     /// <summary>An error that reads "file:line: dotted.key <paramref name="problem"/>".</summary>
     public InputException Error(string key, string problem) => new($"{Where(key)} {problem}");
 
+    /// <summary>Notes a warning that reads as an <see cref="Error"/> does. A reader that runs twice warns once.</summary>
+    public void Warn(string key, string problem)
+    {
+        var warning = $"{Where(key)} {problem}";
+        if (!warnings.Contains(warning))
+        {
+            warnings.Add(warning);
+        }
+    }
+
+    /// <summary>Whether a key that has been read was given a value other than its default. A stored experiment spells out every default.</summary>
+    public bool IsChosen(string key) => Given.ContainsKey(key) && !keysAtDefault.Contains(key);
+
     public double Number(string key, double fallback, double min, double max, Unit unit = Unit.None) =>
-        Settle(key, OptionalNumber(key, min, max, unit) ?? fallback);
+        Settle(key, OptionalNumber(key, min, max, unit) ?? fallback, fallback);
 
     public double? OptionalNumber(string key, double min, double max, Unit unit = Unit.None) =>
         Find(key) is { } value ? Settle(key, ToNumber(key, value, min, max, unit)) : null;
 
-    public int Integer(string key, int fallback, int min, int max) => Settle(key, OptionalInteger(key, min, max) ?? fallback);
+    public int Integer(string key, int fallback, int min, int max) => Settle(key, OptionalInteger(key, min, max) ?? fallback, fallback);
 
     public int? OptionalInteger(string key, int min, int max) =>
         Find(key) is { } value ? Settle(key, ToInteger(key, value, min, max)) : null;
@@ -49,14 +68,14 @@ internal sealed class Section(string path, string origin, string folder)
         bool flag => flag,
         string text when bool.TryParse(text, out var flag) => flag,
         _ => throw Error(key, "must be true or false."),
-    });
+    }, fallback);
 
-    public string Text(string key, string fallback) => Settle(key, OptionalText(key) ?? fallback);
+    public string Text(string key, string fallback) => Settle(key, OptionalText(key) ?? fallback, fallback);
 
     public string? OptionalText(string key) => Find(key) is { } value ? Settle(key, ToText(key, value)) : null;
 
     public string Choice(string key, string fallback, params IReadOnlyList<string> choices) =>
-        Settle(key, OptionalChoice(key, choices) ?? fallback);
+        Settle(key, OptionalChoice(key, choices) ?? fallback, fallback);
 
     public string? OptionalChoice(string key, params IReadOnlyList<string> choices) => OptionalText(key)?.Trim() is { } text
         ? Settle(key, choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
@@ -109,6 +128,16 @@ internal sealed class Section(string path, string origin, string folder)
     {
         Resolved[key] = value;
         return value;
+    }
+
+    private T Settle<T>(string key, T value, T fallback)
+    {
+        if (EqualityComparer<T>.Default.Equals(value, fallback))
+        {
+            keysAtDefault.Add(key);
+        }
+
+        return Settle(key, value);
     }
 
     private T[]? Items<T>(string key, Func<object, T> convert) =>

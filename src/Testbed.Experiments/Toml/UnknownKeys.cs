@@ -25,7 +25,8 @@ internal static class UnknownKeys
     public static bool LooksMisspelt(Section section, string key) =>
         section.Resolved.Keys.Any(known => !section.Given.ContainsKey(known) && Distance(key, known) <= (known.Length > 7 ? 2 : 1));
 
-    private static IEnumerable<Section> Descend(Section section) => section.Resolved.Values
+    /// <summary>A table, and all those below it that have been read.</summary>
+    public static IEnumerable<Section> Descend(Section section) => section.Resolved.Values
         .SelectMany(value => value switch { Section one => [one], Section[] many => many, _ => [] })
         .SelectMany(Descend).Prepend(section);
 
