@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
+using Testbed.Hashing;
 
 namespace Testbed.Captures.Reading;
 
@@ -10,7 +10,7 @@ internal sealed class DatasetReader : IDisposable
 
     private readonly Dataset dataset;
     private readonly Stream stream;
-    private readonly IncrementalHash? hash;
+    private readonly Checksum? hash;
     private readonly byte[] bytes = new byte[BlockBytes];
     private readonly float[] values;
     private long bytePosition;
@@ -21,7 +21,7 @@ internal sealed class DatasetReader : IDisposable
     {
         this.dataset = dataset;
         values = new float[BlockBytes * 8 / dataset.Type.Bits];
-        hash = verifiesChecksum && dataset.Sha512 is not null ? IncrementalHash.CreateHash(HashAlgorithmName.SHA512) : null;
+        hash = verifiesChecksum && dataset.Sha512 is not null ? Checksum.Sha512() : null;
         try
         {
             stream = dataset.File.Open();
@@ -79,7 +79,7 @@ internal sealed class DatasetReader : IDisposable
             Fill((int)Math.Min(BlockBytes, dataset.File.Length - bytePosition));
         }
 
-        if (!Convert.ToHexString(hash.GetHashAndReset()).Equals(dataset.Sha512, StringComparison.OrdinalIgnoreCase))
+        if (!hash.ToHex().Equals(dataset.Sha512, StringComparison.OrdinalIgnoreCase))
         {
             var cause = dataset.Truncation is { } why ? $"The file is truncated: {why}" : "The file was changed, damaged or truncated after it was recorded";
             throw dataset.File.Error($"checksum mismatch: the data does not have the core:sha512 of its metadata. {cause}. Copy it again; testbed inspect --no-checksum reads it as it is.");
@@ -129,7 +129,7 @@ internal sealed class DatasetReader : IDisposable
             throw dataset.File.Error($"the file cannot be read after byte {bytePosition}: {error.Message}", error);
         }
 
-        hash?.AppendData(block);
+        hash?.Append(block);
         bytePosition += count;
         return block;
     }

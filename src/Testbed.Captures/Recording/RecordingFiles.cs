@@ -1,11 +1,11 @@
 using System.Buffers;
 using System.Globalization;
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using Testbed.Captures.Reading;
 using Testbed.Captures.Sigmf;
+using Testbed.Hashing;
 
 namespace Testbed.Captures.Recording;
 
@@ -18,7 +18,7 @@ internal sealed class RecordingFiles : IDisposable
     private readonly RecordingOptions options;
     private readonly Stream data;
     private readonly Stream journal;
-    private readonly IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA512);
+    private readonly Checksum hash = Checksum.Sha512();
     private readonly ArrayBufferWriter<byte> line = new();
     private readonly ArrayBufferWriter<byte> encoded = new();
     private long bytesWritten;
@@ -57,7 +57,7 @@ internal sealed class RecordingFiles : IDisposable
         var count = planar.Length / options.Channels;
         var bytes = Encode(planar, count);
         data.Write(bytes);
-        hash.AppendData(bytes);
+        hash.Append(bytes);
         (bytesWritten, Samples, nextIndex) = (bytesWritten + bytes.Length, Samples + count, globalIndex + count);
     }
 
@@ -87,7 +87,7 @@ internal sealed class RecordingFiles : IDisposable
     {
         data.SetLength(bytesWritten);
         (data as FileStream)?.Flush(flushToDisk: true);
-        return Convert.ToHexStringLower(hash.GetCurrentHash());
+        return hash.ToHex();
     }
 
     public void Dispose()

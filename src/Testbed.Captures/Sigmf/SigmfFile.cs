@@ -1,6 +1,6 @@
-using System.Security.Cryptography;
 using System.Text.Json;
 using Testbed.Captures.Reading;
+using Testbed.Hashing;
 
 namespace Testbed.Captures.Sigmf;
 
@@ -48,7 +48,7 @@ internal static class SigmfFile
                 ?? throw file.Error($"its recording {Warnings.Quote(bare + Extension.Meta)} is missing. Keep a collection beside its recordings.");
             using (var bytes = member.Open())
             {
-                if (hash is not null && !hash.Equals(Convert.ToHexString(SHA512.HashData(bytes)), StringComparison.OrdinalIgnoreCase))
+                if (hash is not null && !hash.Equals(Checksum.Sha512Of(bytes), StringComparison.OrdinalIgnoreCase))
                 {
                     warnings.Add(file, $"its hash for {member.Name} is not that of the metadata file, which may have been edited since.");
                 }

@@ -1,7 +1,7 @@
-using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
 using Testbed.Control.Results;
+using Testbed.Hashing;
 using Testbed.Text;
 
 namespace Testbed.Control.Sweeps;
@@ -24,19 +24,19 @@ internal sealed record SweepManifest(string Name, SweepGrid Grid, string Fingerp
             if (!contents.TryGetValue(path, out var digest))
             {
                 using var file = File.Exists(path) ? File.OpenRead(path) : null;
-                contents[path] = digest = file is null ? "" : Convert.ToHexStringLower(SHA256.HashData(file));
+                contents[path] = digest = file is null ? "" : Checksum.Sha256Of(file);
             }
 
             return digest;
         }
 
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        using var hash = Checksum.Sha256();
         foreach (var (key, value) in cells.SelectMany(settings => settings.OrderBy(setting => setting.Key, StringComparer.Ordinal)))
         {
-            hash.AppendData(Encoding.UTF8.GetBytes($"{key}={(Path.IsPathFullyQualified(value) ? Content(value) : value)}\0"));
+            hash.Append(Encoding.UTF8.GetBytes($"{key}={(Path.IsPathFullyQualified(value) ? Content(value) : value)}\0"));
         }
 
-        return new(name, grid, Convert.ToHexStringLower(hash.GetHashAndReset()), RunFolder.Version);
+        return new(name, grid, hash.ToHex(), RunFolder.Version);
     }
 
     public static SweepManifest Read(string path)

@@ -1,7 +1,7 @@
 using System.Globalization;
-using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
+using Testbed.Hashing;
 using Testbed.Reports.Reading;
 using Testbed.Text;
 
@@ -48,7 +48,7 @@ internal sealed record Page(string Title, Html Body, IReadOnlyList<Figure> Figur
     /// <summary>The policy lets the page load nothing and run nothing, but for a <paramref name="script"/> that may call its own server.</summary>
     public string ToHtml(string? script = null)
     {
-        var allowed = script is null ? "" : $"; connect-src 'self'; script-src 'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)))}'";
+        var allowed = script is null ? "" : $"; connect-src 'self'; script-src 'sha256-{Convert.ToBase64String(Checksum.Sha256Of(Encoding.UTF8.GetBytes(script)))}'";
         return Html.Of($"""
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">

@@ -1,11 +1,11 @@
 using System.Globalization;
-using System.Security.Cryptography;
 using System.Text;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
+using Testbed.Hashing;
 
 namespace Testbed.Reports.Plotting;
 
@@ -91,7 +91,7 @@ internal static partial class SvgChart
     private static string Finish(string svg, Chart chart)
     {
         var root = XElement.Parse(svg.TrimStart('\uFEFF'));
-        var prefix = $"c{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(svg)))[..8]}-";
+        var prefix = $"c{Convert.ToHexStringLower(Checksum.Sha256Of(Encoding.UTF8.GetBytes(svg)))[..8]}-";
         foreach (var attribute in root.Descendants().Attributes())
         {
             attribute.Value = attribute.Name == "id" ? prefix + attribute.Value
