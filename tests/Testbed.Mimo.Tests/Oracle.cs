@@ -1,6 +1,7 @@
 using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using Testbed.Dsp;
+using Testbed.Mimo.Algebra;
 using Testbed.Mimo.Rates;
 
 namespace Testbed.Mimo.Tests;
@@ -8,8 +9,6 @@ namespace Testbed.Mimo.Tests;
 /// <summary>The paper's formulas written plainly on MathNet matrices, and random inputs for them.</summary>
 internal static class Oracle
 {
-    public static Matrix<Complex> ToMathNet(this ComplexMatrix matrix) => Matrix<Complex>.Build.Dense(matrix.Rows, matrix.Columns, (r, c) => matrix[r, c]);
-
     public static ComplexMatrix ToOurs(this Matrix<Complex> matrix)
     {
         var result = new ComplexMatrix(matrix.RowCount, matrix.ColumnCount);

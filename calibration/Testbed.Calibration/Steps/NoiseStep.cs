@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
-using MathNet.Numerics;
 using Testbed.Calibration.Measuring;
 using Testbed.Calibration.Results;
 using Testbed.Dsp;
@@ -66,24 +65,20 @@ internal static class NoiseStep
     /// <summary>The peaks of a Hann-windowed average spectrum that stand clear of their surroundings, strongest first.</summary>
     private static IEnumerable<(double Frequency, double Power)> Spurs(ReadOnlySpan<Iq> samples)
     {
-        var (fft, block, spectrum, blocks) = (new Fft(FftSize), new Iq[FftSize], new float[FftSize], samples.Length / FftSize);
-        Iq[] window = [.. Window.HannPeriodic(FftSize).Select(weight => new Iq((float)(weight / Math.Sqrt(0.375 * blocks) / FftSize), 0))];
-        for (var at = 0; at < blocks; at++)
-        {
-            IqMath.Multiply(window, samples[(at * FftSize)..], block);
-            fft.Forward(block, block);
-            IqMath.AddPower(block, spectrum);
-        }
-
-        IEnumerable<(int Bin, double Power)> Around(int bin, int reach) => Enumerable.Range(bin - reach, (2 * reach) + 1).Select(near => (near, (double)spectrum[near & (FftSize - 1)]));
+        var spectrum = WelchSpectrum.Hann(FftSize);
+        spectrum.Add(samples);
+        var blocks = spectrum.Segments;
+        IEnumerable<(int Bin, double Power)> Around(int bin, int reach) =>
+            Enumerable.Range(bin - reach, (2 * reach) + 1).Select(near => (near, spectrum.Power(near)));
         List<(double Frequency, double Power)> spurs = [];
-        foreach (var bin in Enumerable.Range(-FftSize / 2, FftSize).Where(bin => Around(bin, Skirt).MaxBy(near => near.Power).Bin == bin))
+        foreach (var bin in Enumerable.Range(0, FftSize).Where(bin => Around(bin, Skirt).MaxBy(near => near.Power).Bin == bin))
         {
             var floor = Around(bin, Neighbourhood).Select(near => near.Power).Order().ElementAt(Neighbourhood);
-            if (spectrum[bin & (FftSize - 1)] > floor * (1.5 + (7 / Math.Sqrt(blocks)) + (16.0 / blocks)))
+            if (spectrum.Power(bin) > floor * (1.5 + (7 / Math.Sqrt(blocks)) + (16.0 / blocks)))
             {
                 var power = Around(bin, Skirt).Sum(near => near.Power - floor);
-                spurs.Add((Around(bin, Skirt).Sum(near => near.Bin * (near.Power - floor)) / power / FftSize, power));
+                var frequency = Around(bin, Skirt).Sum(near => spectrum.Frequency(near.Bin) * (near.Power - floor)) / power;
+                spurs.Add((frequency, power));
             }
         }
 

@@ -1,4 +1,5 @@
 using Testbed.Air.Frames;
+using Testbed.Dsp;
 using Testbed.Mimo;
 using Testbed.Mimo.Algebra;
 using Testbed.Mimo.Estimation;
@@ -32,7 +33,7 @@ internal sealed class FrameReceiver
         pilots = new(plan, tones, book, chains);
         data = new(plan, tones, pilots.Symbols.MostSymbols, factor);
         (silenceCheck, dataCheck) = (new(tones), new(tones));
-        SignalSpectrum = new(plan.FftSize);
+        SignalSpectrum = WelchSpectrum.Rectangular(plan.FftSize);
         adjoint = new(plan.TransmitAntennas, plan.ReceiveAntennas);
         shaped = new(plan.TransmitAntennas, plan.ReceiveAntennas);
         expected = new(plan.ReceiveAntennas, plan.ReceiveAntennas);
@@ -43,9 +44,9 @@ internal sealed class FrameReceiver
     /// <summary>Valid after <see cref="Accept"/>.</summary>
     public Measurement Measurement => pilots.Measurement;
 
-    public PowerSpectrum NoiseSpectrum => pilots.NoiseSpectrum;
+    public WelchSpectrum NoiseSpectrum => pilots.NoiseSpectrum;
 
-    public PowerSpectrum SignalSpectrum { get; }
+    public WelchSpectrum SignalSpectrum { get; }
 
     /// <summary>Reads the frame, as far as it is sound, and fills <see cref="Report"/>.</summary>
     public void Receive(ISampleSource source, FrameTicket ticket)

@@ -1,4 +1,5 @@
 using Testbed.Air.Frames;
+using Testbed.Dsp;
 using Testbed.Mimo;
 using Testbed.Mimo.Estimation;
 using Testbed.Radio.Pipeline;
@@ -22,7 +23,7 @@ internal sealed class PilotReceiver
         Symbols = new(plan, chains);
         Measurement = new(tones.Layout, plan.Pilots);
         Silence = new(plan, tones, Symbols.MostSymbols, PrecisionFactor.Complex);
-        NoiseSpectrum = new(plan.FftSize);
+        NoiseSpectrum = WelchSpectrum.Rectangular(plan.FftSize);
         Report = new(plan.Users);
         estimator = new(plan, pilots);
         channels = new(plan, tones, Measurement);
@@ -37,7 +38,7 @@ internal sealed class PilotReceiver
 
     public ToneCovariances Silence { get; }
 
-    public PowerSpectrum NoiseSpectrum { get; }
+    public WelchSpectrum NoiseSpectrum { get; }
 
     public FrameReport Report { get; }
 
@@ -62,7 +63,7 @@ internal sealed class PilotReceiver
     }
 
     /// <summary>Reads a run of symbols into covariances. False, with the frame marked, if that fails.</summary>
-    public bool Accumulate(ISampleSource source, long frameStart, int firstSymbol, int symbols, ToneCovariances into, PowerSpectrum spectrum)
+    public bool Accumulate(ISampleSource source, long frameStart, int firstSymbol, int symbols, ToneCovariances into, WelchSpectrum spectrum)
     {
         into.Reset();
         for (var done = 0; done < symbols; done += Symbols.MostSymbols)

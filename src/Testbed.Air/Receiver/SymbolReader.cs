@@ -69,10 +69,9 @@ internal sealed class SymbolReader
     }
 
     /// <summary>Adds the power in every bin, the unused ones too, of the first symbol of the last read.</summary>
-    public void AddTo(PowerSpectrum spectrum)
+    public void AddTo(WelchSpectrum spectrum)
     {
-        var antenna = (int)(spectrum.Count % plan.ReceiveAntennas);
-        fft.Forward(samples[antenna].Slice(plan.WindowOffset, plan.FftSize), bins);
-        spectrum.Add(bins);
+        var antenna = (int)(spectrum.Segments % plan.ReceiveAntennas);
+        spectrum.Add(samples[antenna].Slice(plan.WindowOffset, plan.FftSize));
     }
 }

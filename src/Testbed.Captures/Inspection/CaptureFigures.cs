@@ -1,3 +1,4 @@
+using Testbed.Dsp;
 using Testbed.Mimo;
 
 namespace Testbed.Captures.Inspection;
@@ -24,6 +25,6 @@ internal sealed record CaptureFigures(IReadOnlyList<ChannelMeter> Channels, Comp
     /// <summary>The first <see cref="Inspector.GapsListed"/> gaps.</summary>
     public IReadOnlyList<Gap> FirstGaps { get; init; } = [];
 
-    /// <summary>Null unless asked for.</summary>
-    public WelchSpectrum? Spectrum { get; init; }
+    /// <summary>One for each channel; none unless asked for.</summary>
+    public IReadOnlyList<WelchSpectrum> Spectra { get; init; } = [];
 }

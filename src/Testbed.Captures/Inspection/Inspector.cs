@@ -1,3 +1,4 @@
+using System.Numerics;
 using Testbed.Captures.Reading;
 using Testbed.Dsp;
 using Testbed.Mimo;
@@ -11,6 +12,8 @@ internal sealed class Inspector
 {
     public const int GapsListed = 100;
 
+    private const int MaxBins = 1024;
+
     // The covariance squares samples in single precision.
     private const float LargestSample = 1e15f;
     private const double SmallestPower = 1e-30;
@@ -18,7 +21,7 @@ internal sealed class Inspector
     private readonly Capture capture;
     private readonly ChannelMeter[] meters;
     private readonly CovarianceAccumulator accumulator;
-    private readonly WelchSpectrum? spectrum;
+    private readonly WelchSpectrum[] spectra;
     private long? firstInvalid;
 
     private Inspector(Capture capture, bool withSpectrum)
@@ -26,7 +29,7 @@ internal sealed class Inspector
         this.capture = capture;
         meters = [.. Enumerable.Range(0, capture.Channels).Select(_ => new ChannelMeter(Type.ClipLevel))];
         accumulator = new(capture.Channels);
-        spectrum = withSpectrum ? new(capture.Channels, capture.Samples) : null;
+        spectra = withSpectrum ? [.. meters.Select(_ => WelchSpectrum.Hann(SpectrumBins(capture.Samples)))] : [];
     }
 
     private SampleType Type => capture.First.Type;
@@ -39,10 +42,13 @@ internal sealed class Inspector
         return inspector.Figures(capture.Datasets.Any(dataset => dataset.Sha512 is null) ? "absent" : verifiesChecksums ? "verified" : "skipped");
     }
 
+    /// <summary>A short capture gets fewer bins, so that there are still segments to average.</summary>
+    private static int SpectrumBins(long samples) => 1 << BitOperations.Log2((ulong)Math.Clamp(samples / 16, Math.Clamp(samples, 2, 64), MaxBins));
+
     private void Measure(bool verifiesChecksums, CancellationToken cancellation)
     {
         using var reader = new CaptureReader(capture, verifiesChecksums);
-        var block = new IqBuffer(capture.Channels, WelchSpectrum.MaxBins * Math.Max(1, 16 / capture.Channels));
+        var block = new IqBuffer(capture.Channels, MaxBins * Math.Max(1, 16 / capture.Channels));
         for (int read; (read = reader.Read(block)) > 0;)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -53,7 +59,10 @@ internal sealed class Inspector
             }
 
             accumulator.Add(block.All, block.Length, count);
-            spectrum?.Add(block, count);
+            for (var channel = 0; channel < spectra.Length; channel++)
+            {
+                spectra[channel].Add(block[channel][..count]);
+            }
         }
 
         reader.Finish(cancellation);
@@ -129,8 +138,6 @@ internal sealed class Inspector
         var size = capture.Channels;
         ComplexMatrix covariance = new(size, size), precision = new(size, size);
         accumulator.Mean(covariance);
-        var eigen = new HermitianEigen(size);
-        eigen.Decompose(covariance.View);
         var estimator = new PrecisionEstimator(size, Type.IsComplex ? PrecisionFactor.Complex : PrecisionFactor.Printed);
 
         var jumps = capture.First.Segments.Select((segment, i) => new Gap(segment.SampleStart, capture.First.LostBefore(i))).Where(jump => jump.At < capture.Samples);
@@ -140,7 +147,7 @@ internal sealed class Inspector
         }
 
         var gaps = jumps.Where(jump => jump.Lost > 0);
-        return new(meters, covariance, [.. eigen.Values.ToArray().Select(value => Math.Max(0, value)).OrderDescending()])
+        return new(meters, covariance, covariance.CovarianceEigenvalues())
         {
             Checksum = checksum,
             Precision = estimator.TryEstimate(covariance, accumulator.Count, precision, out _) ? precision : null,
@@ -148,7 +155,7 @@ internal sealed class Inspector
             GapCount = gaps.LongCount(),
             LostSamples = long.CreateSaturating(gaps.Sum(gap => (decimal)gap.Lost)),
             FirstGaps = [.. gaps.Take(GapsListed)],
-            Spectrum = spectrum,
+            Spectra = spectra,
         };
     }
 

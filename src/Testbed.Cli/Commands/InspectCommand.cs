@@ -52,7 +52,7 @@ internal static class InspectCommand
                 : string.Join(Environment.NewLine, InspectionText.Lines(capture, figures).Select(Printable.Line)));
             if (plotPath is not null)
             {
-                SpectrumPlot.Write(plotPath, capture, figures.Spectrum!);
+                SpectrumPlot.Write(plotPath, capture, figures.Spectra);
             }
 
             return ExitCode.Done;

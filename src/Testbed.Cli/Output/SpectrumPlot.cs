@@ -1,5 +1,5 @@
 using Testbed.Captures;
-using Testbed.Captures.Inspection;
+using Testbed.Dsp;
 using Testbed.Reports.Plotting;
 
 namespace Testbed.Cli.Output;
@@ -21,9 +21,10 @@ internal static class SpectrumPlot
         }
     }
 
-    public static void Write(string path, Capture capture, WelchSpectrum spectrum)
+    public static void Write(string path, Capture capture, IReadOnlyList<WelchSpectrum> spectra)
     {
-        if (spectrum.IsEmpty)
+        var spectrum = spectra[0];
+        if (spectrum.Segments == 0)
         {
             throw new InputException($"{capture.Name}: it has no {spectrum.Bins} valid samples in a row, so there is no spectrum to plot.");
         }
@@ -39,7 +40,7 @@ internal static class SpectrumPlot
         Curve[] curves =
         [
             .. Enumerable.Range(0, capture.Channels).Select(channel =>
-                new Curve($"ch {channel}", [.. bins.Select(bin => new CurvePoint(span * spectrum.Frequency(bin), Decibels.FromPower(spectrum.Power(channel, bin))))])),
+                new Curve($"ch {channel}", [.. bins.Select(bin => new CurvePoint(span * spectrum.Frequency(bin), Decibels.FromPower(spectra[channel].Power(bin))))])),
         ];
         var chart = new Chart(Path.GetFileName(capture.Name), new("Frequency offset", unit), new("Power", "dBFS per bin"), curves)
         {

@@ -29,4 +29,8 @@ internal sealed class DelayProfile
 
     /// <summary>They sum to 1.</summary>
     public ReadOnlySpan<double> Powers => powers;
+
+    /// <summary>Paths of equal mean power at even steps of delay, from 0.</summary>
+    public static DelayProfile Even(int paths, double stepSeconds) =>
+        new([.. Enumerable.Range(0, paths).Select(path => path * stepSeconds * 1e9)], new double[paths]);
 }

@@ -38,6 +38,7 @@ internal sealed class Kronecker(int rows, int columns, AntennaCorrelation correl
         }
     }
 
+    /// <summary>Cholesky's method. MathNet's rounds differently, which would change the channel that a seed stands for.</summary>
     private static double[]? Factor(int size, double coefficient)
     {
         if (size == 1 || coefficient == 0)

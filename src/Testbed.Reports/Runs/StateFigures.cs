@@ -95,14 +95,13 @@ internal sealed class StateFigures(RunFiles run)
             return [];
         }
 
-        var (matrix, eigen) = (new ComplexMatrix(size, size), new HermitianEigen(size));
+        var matrix = new ComplexMatrix(size, size);
         for (var at = 0; at < size * size; at++)
         {
             matrix[at / size, at % size] = new(re[at / size][at % size], im[at / size][at % size]);
         }
 
-        eigen.Decompose(matrix.View);
-        return [.. eigen.Values.ToArray().Select(value => Math.Max(0, value)).OrderDescending()];
+        return matrix.CovarianceEigenvalues();
     }
 
     private Figure Plot(string name, Chart chart, string caption) => new(name, chart with { Subtitle = Provenance.Line(run, false), Height = TimeFigures.Height }, caption);

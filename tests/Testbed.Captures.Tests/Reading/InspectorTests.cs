@@ -2,6 +2,8 @@ using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using Testbed.Captures.Inspection;
 using Testbed.Dsp;
+using Testbed.Mimo;
+using Testbed.Mimo.Algebra;
 
 namespace Testbed.Captures.Tests.Reading;
 
@@ -22,6 +24,28 @@ public sealed class InspectorTests : CaptureTest
         Assert.InRange((precision - Matrix<Complex>.Build.Dense(3, 3, (r, c) => figures.Precision![r, c])).FrobeniusNorm(), 0, 1e-5 * precision.FrobeniusNorm());
         Assert.Equal(covariance.Evd().EigenValues.Select(value => value.Real).OrderDescending(), figures.Eigenvalues, (a, b) => Math.Abs(a - b) < 1e-7);
         Assert.Equal(0, ((y.Row(2).Sum() / Count) - figures.Channels[2].Dc).Magnitude, 1e-12);
+    }
+
+    [Fact]
+    public void Eigenvalues_of_diagonal_singular_and_zero_covariances_are_exact()
+    {
+        var matrix = new ComplexMatrix(3, 3);
+        Assert.Equal([0, 0, 0], matrix.CovarianceEigenvalues());
+
+        matrix[2, 2] = 5e-20;
+        matrix[0, 0] = 1e-20;
+        Assert.Equal([5e-20, 1e-20, 0], matrix.CovarianceEigenvalues(), (a, b) => Math.Abs(a - b) < 1e-33);
+
+        matrix[1, 1] = 1e-20;
+        matrix[0, 1] = new(0, 1e-20);
+        matrix[1, 0] = new(0, -1e-20);
+        Assert.Equal([5e-20, 2e-20, 0], matrix.CovarianceEigenvalues(), (a, b) => Math.Abs(a - b) < 1e-33);
+
+        matrix[0, 1] = matrix[1, 0] = 0;
+        matrix[0, 0] = 5e-20;
+        matrix[0, 2] = new(0, 5e-20);
+        matrix[2, 0] = new(0, -5e-20);
+        Assert.Equal([10e-20, 1e-20, 0], matrix.CovarianceEigenvalues(), (a, b) => Math.Abs(a - b) < 1e-33);
     }
 
     [Fact]
@@ -53,11 +77,11 @@ public sealed class InspectorTests : CaptureTest
     public void A_tone_appears_at_its_frequency_and_the_bins_add_up_to_its_power()
     {
         var path = Write("a.cf32", Bytes([.. Enumerable.Range(0, 5000).Select(i => Iq.FromTurns(-0.125 * i) * 0.5f)]));
-        var spectrum = Inspector.Inspect(Capture.Open(path), withSpectrum: true).Spectrum!;
+        var spectrum = Inspector.Inspect(Capture.Open(path), withSpectrum: true).Spectra[0];
         var bins = Enumerable.Range(0, spectrum.Bins);
 
-        Assert.Equal(-0.125, spectrum.Frequency(bins.MaxBy(bin => spectrum.Power(0, bin))));
-        Assert.Equal(0.25, bins.Sum(bin => spectrum.Power(0, bin)), 1e-5);
+        Assert.Equal(-0.125, spectrum.Frequency(bins.MaxBy(bin => spectrum.Power(bin))));
+        Assert.Equal(0.25, bins.Sum(bin => spectrum.Power(bin)), 1e-5);
     }
 
     [Fact]

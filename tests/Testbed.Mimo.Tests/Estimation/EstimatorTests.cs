@@ -1,6 +1,7 @@
 using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using Testbed.Dsp;
+using Testbed.Mimo.Algebra;
 using Testbed.Mimo.Estimation;
 using Testbed.Mimo.Rates;
 using Testbed.Mimo.Simulation;

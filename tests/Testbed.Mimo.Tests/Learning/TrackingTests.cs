@@ -1,4 +1,5 @@
 using System.Numerics;
+using Testbed.Mimo.Algebra;
 using Testbed.Mimo.Fading;
 using Testbed.Mimo.Rates;
 using Testbed.Mimo.Results;
