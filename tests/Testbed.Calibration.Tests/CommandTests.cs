@@ -11,7 +11,8 @@ public sealed class CommandTests : IDisposable
     public void The_measured_links_give_their_offsets_and_delays()
     {
         var (experiment, channel) = Repository.MeasuredLinks();
-        var report = Tool.Run("calibrate", experiment, "--set", channel, "--only", "dc,noise,link", "--out", folder["out"], "--json").Succeeded().Json;
+        var report = Tool.Run("calibrate", experiment, "--set", channel, "--only", "dc,noise,link", "--out", folder["out"], "--json")
+            .Succeeded().Json;
         Assert.Equal([4200, -2900], report.Items("users").Select(user => Math.Round(user.Number("cfo_hz"))));
         Assert.Equal([37.4, 81.7], report.Items("users").Select(user => Math.Round(user.Number("delay_samples"), 1)));
         Assert.Equal(2, report["receivers"]![0]!["channels"]![2]!["dc_offset"]!.AsArray().Count);

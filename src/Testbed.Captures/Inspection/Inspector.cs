@@ -43,7 +43,8 @@ internal sealed class Inspector
     }
 
     /// <summary>A short capture gets fewer bins, so that there are still segments to average.</summary>
-    private static int SpectrumBins(long samples) => 1 << BitOperations.Log2((ulong)Math.Clamp(samples / 16, Math.Clamp(samples, 2, 64), MaxBins));
+    private static int SpectrumBins(long samples) =>
+        1 << BitOperations.Log2((ulong)Math.Clamp(samples / 16, Math.Clamp(samples, 2, 64), MaxBins));
 
     private void Measure(bool verifiesChecksums, CancellationToken cancellation)
     {

@@ -25,7 +25,8 @@ internal sealed class WelchSpectrum
     public long Segments { get; private set; }
 
     /// <summary>For signals of any frequency.</summary>
-    public static WelchSpectrum Hann(int bins) => new([.. Enumerable.Range(0, bins).Select(n => Math.Pow(double.SinPi((n + 0.5) / bins), 2))]);
+    public static WelchSpectrum Hann(int bins) =>
+        new([.. Enumerable.Range(0, bins).Select(n => Math.Pow(double.SinPi((n + 0.5) / bins), 2))]);
 
     /// <summary>For OFDM symbols, whose subcarriers fall on the bins.</summary>
     public static WelchSpectrum Rectangular(int bins) => new([.. Enumerable.Repeat(1.0, bins)]);

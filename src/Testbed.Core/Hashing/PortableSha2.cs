@@ -3,7 +3,7 @@ using System.Numerics;
 
 namespace Testbed.Hashing;
 
-/// <summary>SHA-256 and SHA-512 as FIPS 180-4 defines them, with no native library. They differ in their word, rounds and rotations.</summary>
+/// <summary>SHA-256 and SHA-512 as FIPS 180-4 defines them. They differ in their word, rounds and rotations.</summary>
 internal static class PortableSha2
 {
     private static readonly int[] Primes =

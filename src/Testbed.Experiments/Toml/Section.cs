@@ -45,7 +45,7 @@ internal sealed class Section(string path, string origin, string folder)
         }
     }
 
-    /// <summary>Whether a key that has been read was given a value other than its default. A stored experiment spells out every default.</summary>
+    /// <summary>Whether a key was given, and not as its default, which stored experiments spell out. Read the key first.</summary>
     public bool IsChosen(string key) => Given.ContainsKey(key) && !keysAtDefault.Contains(key);
 
     public double Number(string key, double fallback, double min, double max, Unit unit = Unit.None) =>

@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Testbed.Mimo.Algebra;
 
-/// <summary>The way to MathNet, which does all linear algebra that does not run for every frame. Our own kernels exist only because it allocates.</summary>
+/// <summary>The way to MathNet, for linear algebra that does not run for every frame. It allocates, and our kernels do not.</summary>
 internal static class MathNetMatrices
 {
     public static Matrix<Complex> ToMathNet(this ComplexMatrix matrix) =>
