@@ -2,6 +2,7 @@ using System.Numerics;
 using SoapySDRSharp;
 using Testbed.Emulator.Faults;
 using Testbed.Emulator.Hardware;
+using Testbed.Emulator.Interference;
 using Testbed.Emulator.Propagation;
 using Testbed.Emulator.Scenes;
 using Testbed.Emulator.Timing;
@@ -21,7 +22,10 @@ internal sealed class Truth : IChannelTruth
     private readonly int[][] rowsByChannel;
     private readonly Complex[] matrix;
     private readonly Complex[] columnGains;
+    private readonly Complex[] before;
     private readonly bool losesChainsMidway;
+    private readonly SteadyInterference interference;
+    private readonly ComplexMatrix whitened;
     private readonly Lock gate = new();
 
     public Truth(Medium medium)
@@ -33,18 +37,23 @@ internal sealed class Truth : IChannelTruth
         rowsByChannel = [.. stations.Select(station => station.Device.Receiver!.Channels.Index().OrderBy(entry => entry.Item).Select(entry => entry.Index).ToArray())];
         losesChainsMidway = scene.Faults.Any(fault =>
             fault.Kind is FaultKind.MissingCable or FaultKind.DeadChannel && (fault.AtSeconds ?? fault.Frame ?? fault.DurationSeconds) is not null);
+        interference = new(scene);
         columnGains = new Complex[fading.Columns];
-        matrix = new Complex[stations.Sum(station => station.Device.Receiver!.Antennas) * fading.Columns];
+        whitened = new(stations.Sum(station => station.Device.Receiver!.Antennas), fading.Columns + interference.Count);
+        matrix = new Complex[whitened.Rows * fading.Columns];
+        before = new Complex[whitened.Columns];
     }
 
-    public bool Varies => fading.Varies || losesChainsMidway;
+    public bool Varies => fading.Varies || losesChainsMidway || interference.Varies;
 
     /// <summary>False where paths or chains differ in delay, so that the channel depends on frequency.</summary>
-    public bool IsFlat => fading.IsFlat && Array.TrueForAll(medium.Radios, radio => radio.Profile.ChainDelaySamples == 0);
+    public bool IsFlat =>
+        fading.IsFlat && interference.IsFlat && Array.TrueForAll(medium.Radios, radio => radio.Profile.ChainDelaySamples == 0);
 
     /// <summary>
-    /// The N×ΣM uplink channel, whitened by the noise and with each user's power absorbed: the rate is log det(I + Σ H Q H†)
-    /// for covariances of unit trace. A user's common delay and carrier phase, which change no rate, are left out.
+    /// The N×ΣM uplink channel, whitened by the noise and steady interference, and with each user's power absorbed:
+    /// the rate is log det(I + Σ H Q H†) for covariances of unit trace.
+    /// A user's common delay and carrier phase, which change no rate, are left out.
     /// </summary>
     /// <param name="receiverTime">A sample number on the first receiver's clock, within the last 8192 frames.</param>
     public void Channel(long receiverTime, double frequencyOffsetHz, ComplexMatrix into)
@@ -65,8 +74,10 @@ internal sealed class Truth : IChannelTruth
 
             for (var station = 0; station < stations.Length; station++)
             {
-                Whiten(station, seconds, frequencyOffsetHz, into);
+                Whiten(station, seconds, frequencyOffsetHz);
             }
+
+            SteadyInterference.Whiten(whitened, into);
         }
     }
 
@@ -113,7 +124,7 @@ internal sealed class Truth : IChannelTruth
         (scene.NoisePowerOf(radio.Device, channel) + (radio.Profile.QuantisationPower / Math.Pow(radio.Receive.Chains[channel].RelativeGain, 2))) / scene.NoisePower;
 
     // Noise is a Markov chain over a device's channels, so each row needs only the one before it taken out.
-    private void Whiten(int station, double seconds, double offsetHz, ComplexMatrix into)
+    private void Whiten(int station, double seconds, double offsetHz)
     {
         var (radio, order) = (stations[station], rowsByChannel[station]);
         var (channels, firstRow) = (radio.Device.Receiver!.Channels, radio.Device.FirstRow);
@@ -123,12 +134,14 @@ internal sealed class Truth : IChannelTruth
             var gain = Response(radio, Direction.Rx, channel, seconds, offsetHz) / Math.Sqrt(NoiseShare(radio, channel));
             var rho = i == 0 ? 0 : Math.Pow(scene.NoiseCorrelation, channel - channels[order[i - 1]]);
             var scale = 1 / Math.Sqrt(1 - (rho * rho));
-            var row = matrix.AsSpan((firstRow + order[i]) * columnGains.Length, columnGains.Length);
-            var before = matrix.AsSpan((firstRow + order[Math.Max(0, i - 1)]) * columnGains.Length, columnGains.Length);
-            for (var column = 0; column < row.Length; column++)
+            var row = firstRow + order[i];
+            for (var column = 0; column < whitened.Columns; column++)
             {
-                row[column] *= gain * columnGains[column];
-                into[firstRow + order[i], column] = (row[column] - (rho * before[column])) * scale;
+                var received = column < fading.Columns
+                    ? matrix[(row * fading.Columns) + column] * (gain * columnGains[column])
+                    : gain * interference.Amplitude(column - fading.Columns, row, seconds, offsetHz);
+                whitened[row, column] = (received - (rho * before[column])) * scale;
+                before[column] = received;
             }
         }
     }

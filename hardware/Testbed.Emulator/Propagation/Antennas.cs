@@ -1,5 +1,6 @@
 using Testbed.Dsp;
 using Testbed.Emulator.Hardware;
+using Testbed.Emulator.Interference;
 using Testbed.Emulator.Timing;
 
 namespace Testbed.Emulator.Propagation;
@@ -13,6 +14,7 @@ internal sealed class Antennas
     private readonly int margin;
     private readonly Iq[] delayed;
     private readonly Canvas canvas;
+    private readonly InterfererRenderer[] interferers;
     private Link[] wired = [];
     private LinkRenderer[] renderers = [];
 
@@ -22,6 +24,7 @@ internal sealed class Antennas
         margin = radio.Profile.ChainDelaySamples > 0 ? 16 : 0;
         delayed = new Iq[medium.BlockSamples];
         canvas = new(channels.Length, medium.BlockSamples, margin);
+        interferers = [.. medium.Scene.Interferers.Select(interferer => new InterfererRenderer(interferer, medium, radio, channels))];
     }
 
     public bool HeardAnything => canvas.IsPainted;
@@ -39,6 +42,11 @@ internal sealed class Antennas
         foreach (var renderer in renderers)
         {
             renderer.Paint(canvas);
+        }
+
+        foreach (var interferer in interferers)
+        {
+            interferer.Paint(canvas);
         }
 
         for (var i = 1; i < channels.Length && canvas.IsPainted; i++)

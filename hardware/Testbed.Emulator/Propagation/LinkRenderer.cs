@@ -62,7 +62,7 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, Medium mediu
         var (count, carrierHz) = (0, double.NaN);
         foreach (var input in link.Inputs)
         {
-            if (link.From.Faults.IsCut(canvas.From, input.Channel) || !link.From.Tape.TryRead(burst.Number, input.Channel, first, window))
+            if (link.From.Faults.IsCut(canvas.From, input.Channel) || !TryRead(burst, input.Channel, first, window))
             {
                 continue;
             }
@@ -97,6 +97,24 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, Medium mediu
         }
 
         return count;
+    }
+
+    /// <summary>A run of what one channel sent, with its start-of-burst transient. False where it is all zeros.</summary>
+    private bool TryRead(BurstView burst, int channel, long first, Span<Iq> window)
+    {
+        var sounds = link.From.Tape.TryRead(burst.Number, channel, first, window);
+        if (medium.Scene.Transient is not { } transient || !transient.Reaches(first, burst.Clock.RateHz))
+        {
+            return sounds;
+        }
+
+        if (!sounds)
+        {
+            window.Clear();
+        }
+
+        transient.Apply(window, first, burst.Length, burst.Clock.RateHz);
+        return true;
     }
 
     /// <summary>The transmitter's LO as the receiver's LO sees it.</summary>

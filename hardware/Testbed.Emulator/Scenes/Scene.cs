@@ -1,5 +1,6 @@
 using Testbed.Emulator.Faults;
 using Testbed.Emulator.Hardware;
+using Testbed.Emulator.Interference;
 using Testbed.Emulator.Propagation;
 using Testbed.Experiments;
 
@@ -12,11 +13,19 @@ internal sealed record Scene(long Seed, double FrequencyHz, double SampleRateHz,
 
     public IReadOnlyList<SceneUser> Users { get; init; } = [];
 
+    public IReadOnlyList<Interferer> Interferers { get; init; } = [];
+
+    /// <summary>What every transmitter does at the start of a burst, if anything.</summary>
+    public StartTransient? Transient { get; init; }
+
     /// <summary>The length of a user's burst in a frame; 0 where there is no experiment.</summary>
     public int FrameSamples { get; init; }
 
     /// <summary>How long before its start a frame's channel takes over: less than the gap between frames.</summary>
     public int FrameSlackSamples { get; init; }
+
+    /// <summary>The width of a subcarrier of the experiment's frame.</summary>
+    public double SubcarrierSpacingHz { get; init; }
 
     /// <summary>Per sample and channel, in units of full scale at the reference gain.</summary>
     public required double NoisePower { get; init; }

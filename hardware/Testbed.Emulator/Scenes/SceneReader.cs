@@ -1,6 +1,7 @@
 using Testbed.Dsp;
 using Testbed.Emulator.Faults;
 using Testbed.Emulator.Hardware;
+using Testbed.Emulator.Interference;
 using Testbed.Emulator.Propagation;
 using Testbed.Experiments;
 using Testbed.Experiments.Toml;
@@ -11,7 +12,6 @@ namespace Testbed.Emulator.Scenes;
 /// <summary>Reads [emulator] and the nodes' emulator keys, and draws from the seed what they leave open.</summary>
 internal sealed class SceneReader
 {
-    private const double ReceivedDbfs = -20;
     private const double CrystalError = 2e-6;
     private const double MostError = 5e-4;
     private const double MostDelaySamples = 1e5;
@@ -47,15 +47,22 @@ internal sealed class SceneReader
         var mostDelay = table.Number("max_delay_samples", 100, 0, MostDelaySamples);
         List<SceneUser> users = [.. experiment.Users.Select((node, index) => ReadUser(node, index, channels, mostDelay))];
 
-        // The noise floor is what leaves the sum of noise and all users at the wanted level.
+        var interferers = InterfererReader.Read(table, experiment);
+
+        // The noise floor is what leaves the sum of noise, interferers and users at the wanted level.
         var occupancy = (double)plan.ActiveSubcarriers / plan.FftSize;
-        var noisePower = Decibels.ToPower(ReceivedDbfs) / (1 + (occupancy * users.Sum(user => user.Snr * user.Channel.MeanPower)));
+        var usersLevel = occupancy * users.Sum(user => user.Snr * user.Channel.MeanPower);
+        var receivedPower = Decibels.ToPower(table.Number("received_dbfs", -20, -100, 40, Unit.Decibels));
+        var noisePower = receivedPower / (1 + usersLevel + interferers.Sum(interferer => interferer.Level));
         SceneDevice[] devices = [.. experiment.Nodes.GroupBy(node => node.DeviceName).Select((nodes, index) => ReadDevice([.. nodes], index, users))];
         return new(experiment.Seed, radio.FrequencyHz, radio.SampleRateHz, devices)
         {
             Users = [.. users.Select(user => user with { Amplitude = Math.Sqrt(user.Snr * noisePower * occupancy / Decibels.ToPower(user.Node.PowerDbfs)) })],
+            Interferers = interferers,
+            Transient = StartTransient.Read(table),
             FrameSamples = plan.BurstSamples,
             FrameSlackSamples = plan.SymbolSamples,
+            SubcarrierSpacingHz = radio.SampleRateHz / plan.FftSize,
             NoisePower = noisePower,
             NoiseCorrelation = table.Number("noise_correlation", 0, 0, 0.99),
             Cabling = Enum.Parse<Cabling>(table.Choice("cabling", "air", "air", "splitter", "loopback", "terminated"), ignoreCase: true),
