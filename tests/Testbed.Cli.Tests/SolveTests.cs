@@ -87,6 +87,22 @@ public sealed class SolveTests : IDisposable
     }
 
     [Theory]
+    [InlineData("FILE --algorithm iwf --step 2", "--step")]
+    [InlineData("FILE --max-delay 2", "--max-delay")]
+    [InlineData("FILE --algorithm mxl-async --track-steps 2", "--track-steps")]
+    [InlineData("FILE --precision-factor printed", "--precision-factor")]
+    [InlineData("FILE --pilots 8", "--pilots")]
+    [InlineData("FILE --seed 8", "--seed")]
+    [InlineData("FILE --variable H", "--variable")]
+    [InlineData("--channel epa --receive-antennas 2 --tones 1 --bandwidth 1MHz", "--bandwidth")]
+    public void An_option_without_effect_is_named(string arguments, string option)
+    {
+        var run = Tool.Run(["solve", "--antennas", "2", .. arguments.Split(' ').Select(word => word == "FILE" ? Diagonal : word)])
+            .Succeeded();
+        Assert.StartsWith($"warning: {option} has no effect", Assert.Single(run.Error.Trim().Split('\n')), StringComparison.Ordinal);
+    }
+
+    [Theory]
     [InlineData("FILE", "--antennas is missing")]
     [InlineData("FILE --antennas 2,2", "add up to 4")]
     [InlineData("FILE --antennas 2,0", "--antennas: 0 is out of range")]

@@ -50,9 +50,9 @@ public class SceneTests
         AssertClose(new Bench("user.snr_db=3").Channel()[1, 1], new Bench("user.snr_db=23", "user.path_loss_db=20").Channel()[1, 1], 1e-12);
 
     [Theory]
-    [InlineData("has the shape [2, 3], but 2 receive antennas and 2 user antennas need [2, 2]", 2, 3)]
-    [InlineData("has the shape [4]", 4)]
-    [InlineData("has the shape [1, 1, 2, 2]", 1, 1, 2, 2)]
+    [InlineData("has shape [2, 3]. Read as rx,tx, it has 2 receive and 3 transmit antennas, but the receivers have 2 antennas", 2, 3)]
+    [InlineData("has shape [4]", 4)]
+    [InlineData("It would fit with emulator.channel_axes = \"rx,tx,time\"", 2, 2, 9)]
     public void A_channel_file_of_the_wrong_shape_is_refused_with_both_shapes(string message, params int[] shape)
     {
         using var folder = new TempFolder();

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Testbed.Captures.Npy;
+using Testbed.Captures.Channels;
 using Testbed.Mimo.Fading;
 using Testbed.Mimo.Learning;
 using Testbed.Mimo.Rates;
@@ -30,8 +30,8 @@ internal static class Scenes
 
     public static MatrixChannel FromFile(string name, int[] antennas)
     {
-        var file = ChannelFile.Load(Repository.Data($"problems/{name}"));
-        return new(new(file.Rows, antennas), file.HasTimeAxis, (frame, into) => file.CopyTo((int)frame, into[0]));
+        var file = ChannelFile.Load(new(Repository.Data($"problems/{name}")), new(null, antennas), _ => { });
+        return file.ToMatrices(new(file.Rows, antennas));
     }
 
     public static MatrixChannel Random(int receive, int[] antennas, double snrDb, long seed, FadingModel? model = null, int tones = 1, int subbands = 1) =>

@@ -46,7 +46,12 @@ internal sealed record Scene(long Seed, double FrequencyHz, double SampleRateHz,
     /// <summary>Whether the testbed command should reach the radios through libSoapySDR and the module, on the wall clock.</summary>
     public bool ThroughModule { get; init; }
 
-    public static Scene Read(ExperimentDocument document, Experiment experiment) => new SceneReader(document.Root, experiment).Read();
+    public static Scene Read(ExperimentDocument document, Experiment experiment)
+    {
+        var scene = new SceneReader(document.Root, experiment).Read();
+        UnusedKeys.Warn(document.Root, experiment, scene);
+        return scene;
+    }
 
     /// <summary>One two-channel device named "loopback", whose transmit channels feed its receive channels at unit gain.</summary>
     public static Scene Loopback(RadioProfile profile, long seed = 1, params IReadOnlyList<Fault> faults) =>

@@ -102,7 +102,7 @@ internal sealed class SceneReader
         var own = userTables[node.TableIndex];
         var snrDb = own.Number("snr_db", 0, -200, 100, Unit.Decibels);
         var delay = own.OptionalNumber("delay_samples", 0, MostDelaySamples) ?? (mostDelay * new SeededRandom(experiment.Seed, "delay", index).NextDouble());
-        return new(node, channels.For(index, own), Decibels.ToPower(snrDb), delay / radio.SampleRateHz);
+        return new(node, channels.For(index, own, snrDb), Decibels.ToPower(snrDb), delay / radio.SampleRateHz);
     }
 
     private SceneDevice ReadDevice(Node[] nodes, int index, List<SceneUser> users)

@@ -2,22 +2,29 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using Testbed.Captures.Arrays;
+using Testbed.Captures.Reading;
 
 namespace Testbed.Captures.Npy;
 
 /// <summary>What a .npy file says about its array.</summary>
-/// <param name="Kind">NumPy's letter: c, f, i or u.</param>
-/// <param name="ItemBytes">Bytes in one element.</param>
-/// <param name="BigEndian">The byte order.</param>
 /// <param name="FortranOrder">True when the first axis varies fastest.</param>
 /// <param name="Shape">The length of each axis.</param>
-internal sealed partial record NpyHeader(char Kind, int ItemBytes, bool BigEndian, bool FortranOrder, long[] Shape)
+internal sealed partial record NpyHeader(bool FortranOrder, long[] Shape)
 {
     private const int LongestHeader = 1 << 16;
 
     public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
-    public string ShapeText => $"[{string.Join(", ", Shape)}]";
+    /// <summary>Of a real element, or of each part of a complex one.</summary>
+    public NumberType Type { get; init; }
+
+    public bool IsComplex { get; init; }
+
+    /// <summary>What the array holds if not plain numbers.</summary>
+    public string? OtherContent { get; init; }
+
+    public int ItemBytes => IsComplex ? 2 * Type.Bytes : Type.Bytes;
 
     /// <summary>Reads the header and leaves the stream at the first element.</summary>
     public static NpyHeader Read(Stream stream, string name)
@@ -25,9 +32,7 @@ internal sealed partial record NpyHeader(char Kind, int ItemBytes, bool BigEndia
         Span<byte> start = stackalloc byte[8];
         if (stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) < start.Length || !start.StartsWith(Magic))
         {
-            throw new InputException(start.StartsWith("PK"u8)
-                ? $"{name} is a zip archive (.npz). Save the one array with numpy.save."
-                : $"{name} is not a NumPy .npy file. Save the array with numpy.save.");
+            throw new InputException($"{name} is not a NumPy .npy file. Save the array with numpy.save.");
         }
 
         if (start[6] is < 1 or > 3)
@@ -38,27 +43,42 @@ internal sealed partial record NpyHeader(char Kind, int ItemBytes, bool BigEndia
         Span<byte> size = [0, 0, 0, 0];
         Fill(stream, size[..(start[6] == 1 ? 2 : 4)], name);
         var length = BinaryPrimitives.ReadUInt32LittleEndian(size);
-        var text = length <= LongestHeader ? new byte[length] : throw Damaged(name, $"it claims {length} bytes");
+        if (length > LongestHeader)
+        {
+            throw Damaged(name, $"it claims {length} bytes");
+        }
+
+        var text = new byte[length];
         Fill(stream, text, name);
         return Parse(Encoding.Latin1.GetString(text), name);
     }
 
     private static NpyHeader Parse(string text, string name)
     {
-        var (type, order, shape) = (TypeEntry().Match(text), OrderEntry().Match(text), ShapeEntry().Match(text));
+        var type = TypeEntry().Match(text);
+        var order = OrderEntry().Match(text);
+        var shape = ShapeEntry().Match(text);
         if (!order.Success || !shape.Success)
         {
             throw Damaged(name, order.Success ? "it has no readable shape" : "it has no fortran_order");
         }
 
+        long[] axes = [.. shape.Groups["axis"].Captures.Select(axis => long.Parse(axis.Value, CultureInfo.InvariantCulture))];
+        var header = new NpyHeader(order.Groups[1].Value == "True", axes);
         var code = type.Groups["code"].Value;
         if (code is not ("c8" or "c16" or "f2" or "f4" or "f8" or ['i' or 'u', '1' or '2' or '4' or '8']))
         {
-            throw new InputException($"{name} holds {(type.Success ? $"elements of type {code}" : "records or an unreadable type")}, not plain numbers. Save it as complex64 or complex128.");
+            return header with { OtherContent = type.Success ? $"elements of type {code}" : "records or an unreadable type" };
         }
 
-        long[] axes = [.. shape.Groups["axis"].Captures.Select(axis => long.Parse(axis.Value, CultureInfo.InvariantCulture))];
-        return new(code[0], int.Parse(code[1..], CultureInfo.InvariantCulture), type.Groups["order"].Value == ">", order.Groups[1].Value == "True", axes);
+        var isComplex = code[0] == 'c';
+        var bytes = int.Parse(code[1..], CultureInfo.InvariantCulture);
+        var isBigEndian = type.Groups["order"].Value == ">";
+        return header with
+        {
+            IsComplex = isComplex,
+            Type = isComplex ? new(NumberKind.Float, bytes / 2, isBigEndian) : new((NumberKind)code[0], bytes, isBigEndian),
+        };
     }
 
     private static void Fill(Stream stream, Span<byte> bytes, string name)

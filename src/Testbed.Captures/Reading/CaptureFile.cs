@@ -10,6 +10,14 @@ internal abstract record CaptureFile(string Path, long Length)
     /// <summary>The bytes from the start. The stream may be unable to seek.</summary>
     public abstract Stream Open();
 
+    /// <summary>The first bytes; fewer if the file is shorter.</summary>
+    public byte[] ReadHead(int count)
+    {
+        using var stream = Open();
+        var head = new byte[count];
+        return head[..stream.ReadAtLeast(head, count, throwOnEndOfStream: false)];
+    }
+
     /// <summary>The file of that bare name in the same folder, or null.</summary>
     public abstract CaptureFile? Beside(string name);
 

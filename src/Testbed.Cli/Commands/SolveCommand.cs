@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
+using Testbed.Cli.Solving;
 using Testbed.Mimo.Simulation;
 using Testbed.Text;
 
@@ -12,22 +13,16 @@ internal static class SolveCommand
     public static Command Create(Terminal terminal, CancellationToken interrupt)
     {
         var command = new Command("solve", "Run a learner on channel matrices, with no radio or waveform. Example: testbed solve channel.npy --antennas 2,2,4 --snr-db 5");
-        var (channelOptions, learningOptions) = (new SolveChannelOptions(), new SolveLearningOptions());
-        var (seed, json) = (new Option<long>("--seed") { Description = "Seeds a drawn channel, the errors and the update times.", HelpName = "N", DefaultValueFactory = _ => 1 }, CommonOptions.Json());
-        channelOptions.AddTo(command);
-        learningOptions.AddTo(command);
-        command.Add(seed);
+        var requestOptions = new SolveRequestOptions(command);
+        var json = CommonOptions.Json();
         command.Add(json);
         command.SetAction(parsed =>
         {
-            var (channel, times) = channelOptions.Read(parsed, parsed.GetValue(seed));
-            var options = learningOptions.Read(parsed, channel, times, parsed.GetValue(seed));
-            if (options.Iterations > times)
-            {
-                terminal.Error.WriteLine($"warning: the file holds {times} matrices, so {options.Iterations} iterations play it again from the start.");
-            }
-
-            var result = Solver.Run(channel, options, interrupt);
+            var request = requestOptions.Read(parsed);
+            void Warning(string text) => terminal.Error.WriteLine(Printable.Line($"warning: {text}"));
+            var channel = SolveChannel.Open(request, request.Seed ?? 1, Warning);
+            var options = SolveLearning.Read(request, channel, request.Seed ?? 1, Warning);
+            var result = Solver.Run(channel.Matrices, options, interrupt);
             if (parsed.GetValue(json))
             {
                 terminal.Out.WriteLine(Json.Format(result.ToJson()));

@@ -1,6 +1,6 @@
-using System.Diagnostics;
 using System.Numerics;
 using System.Text;
+using Testbed.Captures.Channels;
 using Testbed.Captures.Npy;
 using Testbed.Dsp;
 
@@ -57,12 +57,10 @@ public sealed class NpyTests : IDisposable
             writer.Append(matrix.ToOurs());
         }
 
-        var (file, read) = (ChannelFile.Load(folder["h.npy"]), new ComplexMatrix(3, 5));
-        file.CopyTo(1, read);
+        var file = Load(folder["h.npy"], 2, 3);
 
-        Assert.Equal((true, 2, 3, 5), (file.HasTimeAxis, file.Times, file.Rows, file.Columns));
-        Oracle.AssertClose(matrix, read, 0);
-        Assert.Contains("transposed", Assert.Throws<InputException>(() => file.RequireColumns([1, 2])).Message, StringComparison.Ordinal);
+        Assert.Equal((2, 3, 5), (file.Times, file.Rows, file.Columns));
+        Assert.Equal(matrix.ToRowMajorArray(), Enumerable.Range(0, 15).Select(entry => file[1, 0, entry / 5, entry % 5]));
     }
 
     [Theory]
@@ -70,7 +68,8 @@ public sealed class NpyTests : IDisposable
     [InlineData("'<c16'", "(0, 2)", 0, "empty")]
     [InlineData("'<c16'", "(4,)", 64, "has shape [4]")]
     [InlineData("'<c16'", "()", 16, "has shape []")]
-    [InlineData("'<c16'", "(1, 1, 2, 2)", 64, "[time, receive, transmit]")]
+    [InlineData("'<c16'", "(1, 1, 1, 2, 2)", 64, "[time, receive, transmit]")]
+    [InlineData("'<c16'", "(2, 2)", 200, "more than its one array")]
     [InlineData("'<c16'", "(999999999999, 999999999999)", 0, "above the limit")]
     [InlineData("'<c16'", "(-2, 2)", 64, "damaged header")]
     [InlineData("'|u1'", "(300, 1)", 300, "256 receive antennas")]
@@ -80,7 +79,7 @@ public sealed class NpyTests : IDisposable
     public void A_bad_file_is_refused_by_name_and_cause(string type, string shape, int dataBytes, string cause)
     {
         File.WriteAllBytes(folder["bad.npy"], Bytes(type, shape, new byte[dataBytes]));
-        var message = Assert.Throws<InputException>(() => ChannelFile.Load(folder["bad.npy"])).Message;
+        var message = Assert.Throws<InputException>(() => Load(folder["bad.npy"])).Message;
         Assert.StartsWith(folder["bad.npy"], message, StringComparison.Ordinal);
         Assert.Contains(cause, message, StringComparison.Ordinal);
     }
@@ -88,8 +87,8 @@ public sealed class NpyTests : IDisposable
     [Fact]
     public void Other_files_folders_and_missing_paths_are_named_for_what_they_are()
     {
-        string Message(string path) => Assert.Throws<InputException>(() => ChannelFile.Load(path)).Message;
-        Assert.Contains(".npz", Message(folder.Write("a.npz", "PK\u0003\u0004 and more")), StringComparison.Ordinal);
+        string Message(string path) => Assert.Throws<InputException>(() => Load(path)).Message;
+        Assert.Contains("damaged", Message(folder.Write("a.npz", "PK\u0003\u0004 and more")), StringComparison.Ordinal);
         Assert.Contains("not a NumPy", Message(folder.Write("a.npy", "")), StringComparison.Ordinal);
         Assert.Contains("is a folder", Message(folder.Path), StringComparison.Ordinal);
         Assert.Contains("does not exist", Message(folder["none.npy"]), StringComparison.Ordinal);
@@ -101,7 +100,8 @@ public sealed class NpyTests : IDisposable
         var values = new Complex[24];
         values[17] = new(0, double.NaN);
         NpyWriter.Write(folder["nan.npy"], [2, 3, 4], values);
-        Assert.Contains("NaN at [1, 1, 1]", Assert.Throws<InputException>(() => ChannelFile.Load(folder["nan.npy"])).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "NaN at [1, 1, 1]", Assert.Throws<InputException>(() => Load(folder["nan.npy"], 4)).Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -116,11 +116,15 @@ public sealed class NpyTests : IDisposable
                 bytes[random.Next(bytes.Length)] = trial % 2 == 0 ? (byte)random.Next(256) : "0189,() cfi>"u8[random.Next(12)];
             }
 
-            return Record.Exception(() => NpyReader.Read(new MemoryStream(bytes), "mutant"))?.GetType();
+            File.WriteAllBytes(folder["mutant.npy"], bytes);
+            return Record.Exception(() => NpyReader.Read(folder["mutant.npy"]))?.GetType();
         });
 
         Assert.Equal([null, typeof(InputException)], outcomes.Distinct().OrderBy(type => type is not null));
     }
+
+    private static ChannelFile Load(string path, params int[] antennas) =>
+        ChannelFile.Load(new(path), new(null, antennas.Length == 0 ? [2] : antennas), Assert.Fail);
 
     private static byte[] Bytes(string type, string shape, byte[] data)
     {
@@ -128,14 +132,5 @@ public sealed class NpyTests : IDisposable
         return [0x93, .. "NUMPY"u8, 1, 0, (byte)header.Length, 0, .. header, .. data];
     }
 
-    private void RunNumPy(string script)
-    {
-        const string Python = "/usr/bin/python3";
-        const int NoNumPy = 77;
-        Assert.SkipUnless(File.Exists(Python), "Python is not installed.");
-        var start = new ProcessStartInfo(Python, ["-c", $"try: import numpy as np\nexcept ImportError: exit({NoNumPy})\n{script}"]) { WorkingDirectory = folder.Path };
-        var python = ChildProcess.Run(start);
-        Assert.SkipWhen(python.ExitCode == NoNumPy, "NumPy is not installed.");
-        python.Succeeded();
-    }
+    private void RunNumPy(string script) => Interpreters.RunPython(folder.Path, script);
 }
