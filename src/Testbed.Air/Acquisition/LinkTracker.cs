@@ -9,13 +9,24 @@ namespace Testbed.Air.Acquisition;
 /// </summary>
 internal sealed class LinkTracker
 {
+    // Variances, in samples and in samples per sample.
     private const double DelayNoise = 0.15 * 0.15;
+    private const double DelayPrior = 1;
     private const double DriftPrior = 5e-6 * 5e-6;
     private const double DriftWanderPerSecond = 2e-7 * 2e-7;
     private const double DelayWanderPerSecond = 0.2 * 0.2;
-    private const double PreambleCfoErrorPerSample = 1e-4;
-    private const double LeastCfoErrorPerSample = 2e-5;
     private const double CfoWanderPerSecond = 100 * 100;
+
+    // Standard errors, in cycles per sample.
+    private const double PreambleCfoError = 1e-4;
+    private const double MinCfoError = 2e-5;
+
+    private const double MaxFirstDrift = 2e-5;
+
+    // The strongest path can hop as the channel fades, so a surprise in the delay counts for no more than the larger of these.
+    private const double MaxSurpriseSamples = 1;
+    private const double MaxSurpriseSigmas = 3;
+
     private readonly long clockOffset;
     private readonly double sampleRateHz;
     private long time;
@@ -23,16 +34,21 @@ internal sealed class LinkTracker
     private double drift;
     private double cfoHz;
     private double cfoVariance;
-    private (double Delay, double Cross, double Drift) variance = (1, 0, DriftPrior);
+    private double delayVariance = DelayPrior;
+    private double driftVariance = DriftPrior;
+    private double covariance;
 
     public LinkTracker(long clockOffset, long time, Arrival arrival, double sampleRateHz, double carrierHz)
     {
-        (this.clockOffset, this.time, this.sampleRateHz) = (clockOffset, time, sampleRateHz);
-        (delay, cfoHz) = (arrival.DelaySamples, arrival.CfoHz);
-        cfoVariance = Math.Pow(PreambleCfoErrorPerSample * sampleRateHz, 2);
+        this.clockOffset = clockOffset;
+        this.time = time;
+        this.sampleRateHz = sampleRateHz;
+        delay = arrival.DelaySamples;
+        cfoHz = arrival.CfoHz;
+        cfoVariance = Square(PreambleCfoError * sampleRateHz);
 
         // One oscillator usually drives both the carrier and the converters: a high carrier means ever earlier bursts.
-        drift = Math.Clamp(-cfoHz / carrierHz, -2e-5, 2e-5);
+        drift = Math.Clamp(-cfoHz / carrierHz, -MaxFirstDrift, MaxFirstDrift);
     }
 
     /// <summary>The standard error of the carrier offset.</summary>
@@ -43,28 +59,52 @@ internal sealed class LinkTracker
     /// <summary>Takes in what a frame sent with <paramref name="applied"/> still showed.</summary>
     public void Update(long arrayTime, LinkCorrection applied, UserReading left)
     {
-        double elapsed = arrayTime - time;
-        cfoVariance += CfoWanderPerSecond * elapsed / sampleRateHz;
-        var gain = cfoVariance / (cfoVariance + Math.Pow(left.CfoErrorHz, 2) + Math.Pow(LeastCfoErrorPerSample * sampleRateHz, 2));
-        (cfoHz, cfoVariance) = (cfoHz + (gain * (applied.CfoHz + left.CfoHz - cfoHz)), (1 - gain) * cfoVariance);
-
-        // Then the same for (delay, drift). The strongest path can hop as the channel fades, so surprises are capped.
-        var (p, c, d) = variance;
-        p += (2 * c * elapsed) + (d * elapsed * elapsed) + (DelayWanderPerSecond * elapsed / sampleRateHz);
-        c += d * elapsed;
-        d += DriftWanderPerSecond * elapsed / sampleRateHz;
-        var predicted = At(arrayTime).DelaySamples;
-        var spread = p + DelayNoise;
-        var cap = Math.Max(1, 3 * Math.Sqrt(spread));
-        var surprise = Math.Clamp(applied.DelaySamples + left.DelaySamples - predicted, -cap, cap);
-        (time, delay, drift) = (arrayTime, predicted + (p / spread * surprise), drift + (c / spread * surprise));
-        variance = (p - (p * p / spread), c - (p * c / spread), d - (c * c / spread));
+        Advance(arrayTime);
+        UpdateCarrier(applied.CfoHz + left.CfoHz, Square(left.CfoErrorHz) + Square(MinCfoError * sampleRateHz));
+        UpdateDelay(applied.DelaySamples + left.DelaySamples, Square(left.DelayErrorSamples) + DelayNoise);
     }
 
     /// <summary>Follows a step in the delay at once.</summary>
     public void Jump(long arrayTime, LinkCorrection applied, double delayLeftSamples)
     {
-        (time, delay) = (arrayTime, applied.DelaySamples + delayLeftSamples);
-        variance = (1, 0, variance.Drift);
+        time = arrayTime;
+        delay = applied.DelaySamples + delayLeftSamples;
+        delayVariance = DelayPrior;
+        covariance = 0;
+    }
+
+    private static double Square(double value) => value * value;
+
+    private void Advance(long arrayTime)
+    {
+        double elapsed = arrayTime - time;
+        var seconds = elapsed / sampleRateHz;
+        time = arrayTime;
+        delay += drift * elapsed;
+        delayVariance += (2 * covariance * elapsed) + (driftVariance * elapsed * elapsed) + (DelayWanderPerSecond * seconds);
+        covariance += driftVariance * elapsed;
+        driftVariance += DriftWanderPerSecond * seconds;
+        cfoVariance += CfoWanderPerSecond * seconds;
+    }
+
+    private void UpdateCarrier(double measuredHz, double errorVariance)
+    {
+        var gain = cfoVariance / (cfoVariance + errorVariance);
+        cfoHz += gain * (measuredHz - cfoHz);
+        cfoVariance *= 1 - gain;
+    }
+
+    private void UpdateDelay(double measuredSamples, double errorVariance)
+    {
+        var surpriseVariance = delayVariance + errorVariance;
+        var cap = Math.Max(MaxSurpriseSamples, MaxSurpriseSigmas * Math.Sqrt(surpriseVariance));
+        var surprise = Math.Clamp(measuredSamples - delay, -cap, cap);
+        var delayGain = delayVariance / surpriseVariance;
+        var driftGain = covariance / surpriseVariance;
+        delay += delayGain * surprise;
+        drift += driftGain * surprise;
+        driftVariance -= driftGain * covariance;
+        covariance *= 1 - delayGain;
+        delayVariance *= 1 - delayGain;
     }
 }

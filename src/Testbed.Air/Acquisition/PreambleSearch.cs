@@ -14,55 +14,68 @@ internal sealed class PreambleSearch
     private const int BlockSamples = 8 * Preamble.ChirpSamples;
     private const int Hop = BlockSamples - Preamble.ChirpSamples;
     private const int Separation = Preamble.FallingStart - Preamble.GuardSamples;
-    private const int MostShift = Preamble.ChirpSamples / 4;
+
+    /// <summary>How far the largest carrier offset moves the two peaks against each other.</summary>
+    private const int MaxShift = Preamble.ChirpSamples / 4;
+
+    /// <summary>The samples on either side of a peak that hold its echoes.</summary>
     private const int Paths = 16;
-    private const int Margin = MostShift + Paths + 2;
+
+    private const int Margin = MaxShift + Paths + 2;
+
+    // Noise alone gives a gamma variable with one degree for each antenna. It passes this at one sample in five million, and
+    // both chirps must pass it.
+    private const double PeakSigmas = 5;
+    private const double PeakSkew = 9.5;
+
     private readonly Preamble preamble;
     private readonly double sampleRateHz;
-    private readonly IReadOnlyList<int> deviceChannels;
-    private readonly int reach;
     private readonly Fft fft = new(BlockSamples);
-    private readonly Iq[][] filters;
+    private readonly Iq[] risingFilter;
+    private readonly Iq[] fallingFilter;
     private readonly IqBuffer fresh;
-    private readonly IqBuffer blocks;
+    private readonly IqBuffer overlap;
     private readonly Iq[] spectrum = new Iq[BlockSamples];
     private readonly Iq[] filtered = new Iq[BlockSamples];
-    private readonly float[][][] profiles;
+    private readonly Device[] devices;
 
     public PreambleSearch(FramePlan plan, Preamble preamble, IReadOnlyList<int> deviceChannels, double searchSeconds)
     {
-        (this.preamble, this.deviceChannels, sampleRateHz) = (preamble, deviceChannels, plan.SampleRateHz);
-        reach = (int)(searchSeconds * sampleRateHz) + (2 * Margin);
-        WindowSamples = (2 * reach) + Preamble.BurstSamples;
-        filters = [MatchedFilter(preamble.Rising), MatchedFilter(preamble.Falling)];
+        this.preamble = preamble;
+        sampleRateHz = plan.SampleRateHz;
+        AimSamples = (int)(searchSeconds * sampleRateHz) + (2 * Margin);
+        WindowSamples = (2 * AimSamples) + Preamble.BurstSamples;
+        risingFilter = MatchedFilter(preamble.Rising);
+        fallingFilter = MatchedFilter(preamble.Falling);
         fresh = new(plan.ReceiveAntennas, Hop);
-        blocks = new(plan.ReceiveAntennas, BlockSamples);
-        profiles = [.. deviceChannels.Select(_ => new[] { new float[WindowSamples], new float[WindowSamples] })];
+        overlap = new(plan.ReceiveAntennas, Preamble.ChirpSamples);
+        var shared = deviceChannels.Distinct()
+            .ToDictionary(count => count, count => (Block: new IqBuffer(count, BlockSamples), Filter: new SearchFilter(count, fft)));
+        devices = [.. deviceChannels.Select(count =>
+            new Device(shared[count].Block, shared[count].Filter, new float[WindowSamples], new float[WindowSamples]))];
     }
 
     /// <summary>How much time one search takes up.</summary>
     public int WindowSamples { get; }
 
     /// <summary>How far into the window the preamble should be aimed.</summary>
-    public int AimSamples => reach;
+    public int AimSamples { get; }
 
     /// <summary>Correlates the window that opens at <paramref name="start"/>. False if samples were lost.</summary>
     public bool Listen(ISampleSource source, long start)
     {
         var whole = true;
-        blocks.All.Clear();
+        overlap.All.Clear();
         for (var at = 0; at < WindowSamples; at += Hop)
         {
             var count = Math.Min(Hop, WindowSamples - at);
             fresh.All.Clear();
             whole &= source.Read(start + at, count, fresh);
-            for (int device = 0, channel = 0; device < profiles.Length; device++)
+            var channel = 0;
+            foreach (var device in devices)
             {
-                Array.ForEach(profiles[device], profile => profile.AsSpan(at, count).Clear());
-                for (var end = channel + deviceChannels[device]; channel < end; channel++)
-                {
-                    Correlate(channel, profiles[device], at, count);
-                }
+                Correlate(device, channel, at, count);
+                channel += device.Block.Channels;
             }
         }
 
@@ -70,55 +83,68 @@ internal sealed class PreambleSearch
     }
 
     /// <summary>The preamble as one device heard it in the last window.</summary>
-    public Arrival? Find(int device) => Find(profiles[device][0], profiles[device][1], deviceChannels[device]);
+    public Arrival? Find(int device) => Find(devices[device].Rising, devices[device].Falling, devices[device].Block.Channels);
 
     /// <summary>The preamble as the whole array heard it, once its devices are aligned. Uses up the last window.</summary>
     public Arrival? FindOnArray()
     {
-        foreach (var other in profiles.Skip(1))
+        var first = devices[0];
+        foreach (var other in devices.Skip(1))
         {
-            TensorPrimitives.Add(profiles[0][0], other[0], profiles[0][0]);
-            TensorPrimitives.Add(profiles[0][1], other[1], profiles[0][1]);
+            TensorPrimitives.Add(first.Rising, other.Rising, first.Rising);
+            TensorPrimitives.Add(first.Falling, other.Falling, first.Falling);
         }
 
-        return Find(profiles[0][0], profiles[0][1], deviceChannels.Sum());
+        return Find(first.Rising, first.Falling, fresh.Channels);
     }
 
     private static bool StandsOut(float[] profile, int peak, int antennas)
     {
-        // Noise alone gives a gamma variable with one degree per antenna; this passes it far less than once in a window.
-        var floor = TensorPrimitives.Sum<float>(profile.AsSpan(peak - MostShift, 2 * MostShift)) / (2 * MostShift);
-        return profile[peak] > floor * (1 + (((6 * Math.Sqrt(antennas)) + 12) / antennas));
+        var floor = TensorPrimitives.Sum<float>(profile.AsSpan(peak - MaxShift, 2 * MaxShift)) / (2 * MaxShift);
+        return profile[peak] > floor * (1 + (((PeakSigmas * Math.Sqrt(antennas)) + PeakSkew) / antennas));
     }
 
     private Iq[] MatchedFilter(Iq[] chirp)
     {
         var filter = new Iq[BlockSamples];
-        chirp.Reverse().Select(sample => sample.Conjugate()).ToArray().CopyTo(filter, 0);
+        for (var n = 0; n < chirp.Length; n++)
+        {
+            filter[n] = chirp[^(n + 1)].Conjugate() * (1f / BlockSamples);
+        }
+
         fft.Forward(filter, filter);
         return filter;
     }
 
     // Overlap-save. Entry n of a profile is the correlation power of a chirp whose last sample is n.
-    private void Correlate(int channel, float[][] profile, int at, int count)
+    private void Correlate(Device device, int firstChannel, int at, int count)
     {
-        var block = blocks[channel];
-        block[Hop..].CopyTo(block);
-        fresh[channel].CopyTo(block[Preamble.ChirpSamples..]);
-        var power = IqMath.Energy(block) / (count + (at == 0 ? 0 : Preamble.ChirpSamples));
-        if (!double.IsNormal(power))
+        var block = device.Block;
+        for (var antenna = 0; antenna < block.Channels; antenna++)
         {
-            return;
+            overlap[firstChannel + antenna].CopyTo(block[antenna]);
+            fresh[firstChannel + antenna].CopyTo(block[antenna][Preamble.ChirpSamples..]);
+            block[antenna][Hop..].CopyTo(overlap[firstChannel + antenna]);
         }
 
-        fft.Forward(block, spectrum);
-        IqMath.Scale(spectrum, new((float)(1 / Math.Sqrt(power) / BlockSamples), 0), spectrum);
-        for (var chirp = 0; chirp < filters.Length; chirp++)
+        device.Filter.Apply(block, at == 0 ? Preamble.ChirpSamples : 0, Preamble.ChirpSamples + count);
+        var rising = device.Rising.AsSpan(at, count);
+        var falling = device.Falling.AsSpan(at, count);
+        rising.Clear();
+        falling.Clear();
+        for (var antenna = 0; antenna < block.Channels; antenna++)
         {
-            IqMath.Multiply(spectrum, filters[chirp], filtered);
-            fft.Inverse(filtered, filtered);
-            IqMath.AddPower(filtered.AsSpan(Preamble.ChirpSamples, count), profile[chirp].AsSpan(at));
+            fft.Forward(block[antenna], spectrum);
+            AddCorrelation(risingFilter, rising);
+            AddCorrelation(fallingFilter, falling);
         }
+    }
+
+    private void AddCorrelation(Iq[] filter, Span<float> profile)
+    {
+        IqMath.Multiply(spectrum, filter, filtered);
+        fft.Inverse(filtered, filtered);
+        IqMath.AddPower(filtered.AsSpan(Preamble.ChirpSamples, profile.Length), profile);
     }
 
     private Arrival? Find(float[] rising, float[] falling, int antennas)
@@ -133,7 +159,7 @@ internal sealed class PreambleSearch
         // Both profiles show the same paths, so they are compared whole: two peaks alone might be different paths.
         double Match(int shift) => TensorPrimitives.Dot<float>(
             rising.AsSpan(peak - Paths, (2 * Paths) + 1), falling.AsSpan(peak + Separation + shift - Paths, (2 * Paths) + 1));
-        var best = Enumerable.Range(-MostShift, (2 * MostShift) + 1).MaxBy(Match);
+        var best = Enumerable.Range(-MaxShift, (2 * MaxShift) + 1).MaxBy(Match);
         var twin = peak + Separation + best;
         if (!StandsOut(falling, twin - 1 + TensorPrimitives.IndexOfMax<float>(falling.AsSpan(twin - 1, 3)), antennas))
         {
@@ -142,7 +168,10 @@ internal sealed class PreambleSearch
 
         var shiftSamples = best + Peak.Offset(Match(best - 1), Match(best), Match(best + 1));
         var risingEnd = peak + Peak.Offset(rising[peak - 1], rising[peak], rising[peak + 1]);
-        var aimedEnd = reach + Preamble.GuardSamples + Preamble.ChirpSamples - 1;
+        var aimedEnd = AimSamples + Preamble.GuardSamples + Preamble.ChirpSamples - 1;
         return new(risingEnd + (shiftSamples / 2) - aimedEnd, shiftSamples / 2 * preamble.Slope * sampleRateHz);
     }
+
+    /// <summary>One device's working space, which devices of a size share, and its correlation powers with each chirp.</summary>
+    private sealed record Device(IqBuffer Block, SearchFilter Filter, float[] Rising, float[] Falling);
 }

@@ -31,4 +31,7 @@ internal enum Damage
 
     /// <summary>A covariance has no inverse, as when a channel gives only zeros.</summary>
     Singular,
+
+    /// <summary>Bursts left too little of the frame clean.</summary>
+    Interference,
 }

@@ -78,6 +78,9 @@ internal sealed class FramePlan
     /// <summary>The FFT window opens this far into a symbol: mid-prefix, so that early and late paths both fit.</summary>
     public int WindowOffset => PrefixSamples / 2;
 
+    /// <summary>The delay that a well-timed path shows, since the window opens before the end of the prefix.</summary>
+    public int WindowDelay => PrefixSamples - WindowOffset;
+
     /// <summary>The array's answer as a user sees it: a probe from one sender that has all the array's antennas.</summary>
     public FramePlan Reverse(int user) => new(reverse, SampleRateHz, UserAntennas[user], [ReceiveAntennas]);
 

@@ -6,46 +6,102 @@ namespace Testbed.Air.Receiver;
 /// </summary>
 internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int subcarriers)
 {
-    private const double Memory = 0.9;
-    private readonly (double Suspicion, double Peak, double Excess)[] usual = new (double, double, double)[profiles.Length];
+    /// <summary>The weight of a new frame in what is usual.</summary>
+    private const double NewFrameWeight = 0.1;
+
+    /// <summary>A peak has moved if less than this share of it is left where it belongs.</summary>
+    private const double MaxShareLeftBehind = 0.25;
+
+    /// <summary>A moved peak is one sharp path. Anything broader is an echo that has faded up.</summary>
+    private const double MinConcentration = 0.85;
+
+    // A peak is wiped out if no more than this share of its usual height is left, or of a height that is surely signal.
+    private const double MaxShareOfUsualPeak = 0.08;
+    private const double MaxShareOfSureHeight = 0.75;
+
+    /// <summary>The root of a peak's height scatters by 0.7 from noise, so a fall of this much is not chance.</summary>
+    private const double MinRootFall = 3.5;
+
+    // The power is still there if this share of it is, less a margin for noise on each link. A fade takes it away.
+    private const double MinShareOfUsualPower = 0.5;
+    private const double NoiseMarginPerLink = 0.15;
+
+    /// <summary>A channel that looks shifted in more than this share of frames has a longer cable, which does no harm.</summary>
+    private const double MaxSuspicion = 0.6;
+
+    private readonly Usual[] usuals = new Usual[profiles.Length];
+    private readonly DelayPeak[] peaks = new DelayPeak[profiles.Length];
     private int frames;
 
     /// <summary>The shifted antenna, judged from the pilots of the frame just estimated, or null.</summary>
-    public int? FindShiftedAntenna()
+    /// <param name="shares">For each antenna, the share of its usual power that the pilots which were not hit should bring.</param>
+    public int? FindShiftedAntenna(ReadOnlySpan<double> shares)
     {
-        // The antenna nearest to where users are kept stands for the array.
-        var reference = double.PositiveInfinity;
-        foreach (var profile in profiles)
-        {
-            var delay = profile.Strongest(out var height);
-            reference = Math.Abs(delay) < Math.Abs(reference) && profile.IsSignal(height) ? delay : reference;
-        }
-
-        if (!double.IsFinite(reference))
+        if (ArrayDelay() is not { } arrayDelay)
         {
             return null;
         }
 
         int? shifted = null;
-        var weight = Math.Max(1 - Memory, 1.0 / ++frames);
+        frames++;
+        var weight = Math.Max(NewFrameWeight, 1.0 / frames);
         for (var antenna = 0; antenna < profiles.Length; antenna++)
         {
-            var (profile, before) = (profiles[antenna], usual[antenna]);
-            var delay = profile.Strongest(out var height);
-            var (peak, excess) = ((double)height - profile.Links, profile.Mean - profile.Links);
-            var moved = profile.At(reference) - profile.Links < 0.25 * peak && profile.IsSignal(height) && profile.Concentration(delay) > 0.85;
+            var profile = profiles[antenna];
+            var usual = usuals[antenna];
+            var expected = usual with { Peak = usual.Peak * shares[antenna], Power = usual.Power * shares[antenna] };
+            var looksShifted = HasMoved(profile, peaks[antenna], arrayDelay) || IsWipedOut(profile, expected, arrayDelay);
+            if (looksShifted && usual.Suspicion < MaxSuspicion)
+            {
+                shifted = antenna;
+            }
 
-            // The root of a peak's height scatters by 0.7 from noise, so a fall of 3.5 is not chance.
-            var near = profile.HighestNear(reference);
-            var wiped = near < Math.Max(profile.Mean + (0.08 * before.Peak), profile.SureHeight * profile.Mean / profile.Links * 0.75)
-                && Math.Sqrt(before.Peak + profile.Links) - Math.Sqrt(near) > 3.5
-                && excess - (Math.Max(0, near - profile.Mean) / subcarriers) > (0.5 * before.Excess / pilots) - (0.15 * profile.Links);
-
-            // A channel that is always late has a longer cable, which does no harm.
-            shifted = (moved || wiped) && before.Suspicion < 0.6 ? antenna : shifted;
-            usual[antenna] = (double.Lerp(before.Suspicion, moved || wiped ? 1 : 0, 1 - Memory), double.Lerp(before.Peak, peak, weight), double.Lerp(before.Excess, excess, weight));
+            usuals[antenna] = new(
+                double.Lerp(usual.Suspicion, looksShifted ? 1 : 0, NewFrameWeight),
+                usual.Peak + (weight * ((double)peaks[antenna].Height - profile.Links - expected.Peak)),
+                usual.Power + (weight * (profile.Mean - profile.Links - expected.Power)));
         }
 
         return shifted;
     }
+
+    private static bool HasMoved(DelaySpectrum profile, DelayPeak peak, double arrayDelay) =>
+        profile.At(arrayDelay) - profile.Links < MaxShareLeftBehind * (peak.Height - profile.Links)
+        && profile.IsSignal(peak.Height)
+        && profile.Concentration(peak.DelaySamples) > MinConcentration;
+
+    /// <summary>The antenna nearest to where users are kept stands for the array. Null if none hears a peak.</summary>
+    private double? ArrayDelay()
+    {
+        double? nearest = null;
+        for (var antenna = 0; antenna < profiles.Length; antenna++)
+        {
+            var peak = profiles[antenna].Strongest();
+            peaks[antenna] = peak;
+            var isNearer = nearest is not { } delay || Math.Abs(peak.DelaySamples) < Math.Abs(delay);
+            if (isNearer && profiles[antenna].IsSignal(peak.Height))
+            {
+                nearest = peak.DelaySamples;
+            }
+        }
+
+        return nearest;
+    }
+
+    private bool IsWipedOut(DelaySpectrum profile, Usual usual, double arrayDelay)
+    {
+        var height = profile.HighestNear(arrayDelay);
+        var mean = profile.Mean;
+        var sureHeight = profile.SureHeight * mean / profile.Links;
+        var peakIsGone = height < Math.Max(mean + (MaxShareOfUsualPeak * usual.Peak), MaxShareOfSureHeight * sureHeight);
+        var fallIsNoChance = Math.Sqrt(usual.Peak + profile.Links) - Math.Sqrt(height) > MinRootFall;
+
+        // Shifted pilots no longer add up over the repeats, so only one repeat's share of the usual power can remain.
+        var spreadPower = mean - profile.Links - (Math.Max(0, height - mean) / subcarriers);
+        var powerRemains = spreadPower > (MinShareOfUsualPower * usual.Power / pilots) - (NoiseMarginPerLink * profile.Links);
+        return peakIsGone && fallIsNoChance && powerRemains;
+    }
+
+    /// <summary>An antenna's recent past: how often it looked shifted, and its peak and mean power above the noise.</summary>
+    private readonly record struct Usual(double Suspicion, double Peak, double Power);
 }

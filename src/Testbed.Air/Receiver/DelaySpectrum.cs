@@ -2,6 +2,9 @@ using System.Numerics.Tensors;
 
 namespace Testbed.Air.Receiver;
 
+/// <summary>A peak of a <see cref="DelaySpectrum"/>.</summary>
+internal readonly record struct DelayPeak(double DelaySamples, float Height);
+
 /// <summary>
 /// Power against delay in half-sample steps, summed over links and scaled so that noise gives 1 per link.
 /// Delays are counted from where a well-timed user belongs, and wrap at the FFT size.
@@ -9,6 +12,16 @@ namespace Testbed.Air.Receiver;
 internal sealed class DelaySpectrum(int fftSize, int expectedSamples)
 {
     private const int Oversampling = 2;
+
+    /// <summary>One path's main lobe reaches so many steps to either side.</summary>
+    private const int LobeSteps = 3;
+
+    /// <summary>A signal that is not the pilots, even through a single link, has no peak this far above its own floor.</summary>
+    private const double MinPeakOverFloor = 16;
+
+    /// <summary>A floor below this many times the noise holds no other signal.</summary>
+    private const double QuietFloor = 2;
+
     private readonly float[] power = new float[Oversampling * fftSize];
     private readonly float[] sorted = new float[Oversampling * fftSize];
 
@@ -22,6 +35,9 @@ internal sealed class DelaySpectrum(int fftSize, int expectedSamples)
     /// <summary>A height that noise reaches about once in fifty frames, within a sample of one given delay.</summary>
     public double LikelyHeight => (1.05 * Links) + (2.5 * Math.Sqrt(Links)) + 2;
 
+    /// <summary>The power above the noise at all delays.</summary>
+    public double TotalPower => (Mean - Links) * power.Length;
+
     public void Clear()
     {
         Array.Clear(power);
@@ -34,30 +50,40 @@ internal sealed class DelaySpectrum(int fftSize, int expectedSamples)
         Links += links;
     }
 
-    /// <summary>The strongest delay within ±<paramref name="reachSamples"/>.</summary>
-    public double Strongest(int reachSamples, out float height)
+    /// <summary>The strongest delay of all.</summary>
+    public DelayPeak Strongest()
     {
-        var best = 0;
-        for (var step = -Oversampling * reachSamples; step <= Oversampling * reachSamples; step++)
-        {
-            best = Step(step) > Step(best) ? step : best;
-        }
-
-        height = Step(best);
-        return (best + Peak.Offset(Step(best - 1), height, Step(best + 1))) / Oversampling;
+        var step = Math.Max(0, power.AsSpan().IndexOf(TensorPrimitives.Max<float>(power))) - (Oversampling * expectedSamples);
+        return PeakAt(step > power.Length / 2 ? step - power.Length : step);
     }
 
-    public double Strongest(out float height) => Strongest(fftSize / 2, out height);
+    /// <summary>The strongest delay within ±<paramref name="reachSamples"/>.</summary>
+    public DelayPeak Strongest(int reachSamples)
+    {
+        var best = 0;
+        var highest = Step(0);
+        for (var step = -Oversampling * reachSamples; step <= Oversampling * reachSamples; step++)
+        {
+            if (Step(step) > highest)
+            {
+                best = step;
+                highest = Step(step);
+            }
+        }
 
-    public float At(double delaySamples) => Step((int)Math.Round(Oversampling * delaySamples));
+        return PeakAt(best);
+    }
+
+    public float At(double delaySamples) => Step(StepOf(delaySamples));
 
     /// <summary>The highest value within half a prefix of a delay, where an unshifted antenna's paths lie.</summary>
     public float HighestNear(double delaySamples)
     {
-        var (highest, centre) = (0f, (int)Math.Round(Oversampling * delaySamples));
+        var highest = 0f;
+        var centre = StepOf(delaySamples);
         for (var step = -Oversampling * expectedSamples; step <= Oversampling * expectedSamples; step++)
         {
-            highest = Math.Max(highest, Step(centre + step));
+            highest = float.MaxNative(highest, Step(centre + step));
         }
 
         return highest;
@@ -66,14 +92,13 @@ internal sealed class DelaySpectrum(int fftSize, int expectedSamples)
     /// <summary>Whether a peak of this height is more than noise, or than somebody else's signal, would give.</summary>
     public bool IsSignal(float height)
     {
-        const double OneLink = 16;
         if (!(height > SureHeight))
         {
             return false;
         }
 
         // Most peaks clear even the mean by far, which spares the sort.
-        if (height > OneLink * Mean)
+        if (height > MinPeakOverFloor * Mean)
         {
             return true;
         }
@@ -81,20 +106,32 @@ internal sealed class DelaySpectrum(int fftSize, int expectedSamples)
         power.CopyTo(sorted, 0);
         Array.Sort(sorted);
         var floor = sorted[sorted.Length / 2];
-        return floor < 2 * Links || height > OneLink * floor;
+        return floor < QuietFloor * Links || height > MinPeakOverFloor * floor;
     }
 
-    /// <summary>The share of the power above the noise that lies within a sample and a half of a delay.</summary>
-    public double Concentration(double delaySamples)
+    /// <summary>The power above the noise within a sample and a half of a delay.</summary>
+    public double PowerNear(double delaySamples)
     {
-        var (near, centre) = (0.0, (int)Math.Round(Oversampling * delaySamples));
-        for (var step = -3; step <= 3; step++)
+        var near = 0.0;
+        var centre = StepOf(delaySamples);
+        for (var step = -LobeSteps; step <= LobeSteps; step++)
         {
             near += Step(centre + step) - Links;
         }
 
-        return near / Math.Max(near, (Mean - Links) * power.Length);
+        return near;
     }
+
+    /// <summary>That power's share of the total.</summary>
+    public double Concentration(double delaySamples)
+    {
+        var near = PowerNear(delaySamples);
+        return near / Math.Max(near, TotalPower);
+    }
+
+    private static int StepOf(double delaySamples) => (int)Math.Round(Oversampling * delaySamples);
+
+    private DelayPeak PeakAt(int step) => new((step + Peak.Offset(Step(step - 1), Step(step), Step(step + 1))) / Oversampling, Step(step));
 
     private float Step(int step) => power[(step + (Oversampling * expectedSamples)) & (power.Length - 1)];
 }

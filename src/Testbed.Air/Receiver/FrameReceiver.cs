@@ -1,7 +1,7 @@
 using Testbed.Air.Frames;
+using Testbed.Air.Interference;
 using Testbed.Dsp;
 using Testbed.Mimo;
-using Testbed.Mimo.Algebra;
 using Testbed.Mimo.Estimation;
 using Testbed.Mimo.Rates;
 using Testbed.Radio.Pipeline;
@@ -10,33 +10,37 @@ namespace Testbed.Air.Receiver;
 
 /// <summary>
 /// Turns a frame's samples into a measurement, or finds that the frame is damaged. It works on each part as that arrives,
-/// so that little is left to do after the last sample.
+/// so that little is left to do after the last sample. Data symbols are screened one by one only where bursts are suspected.
 /// </summary>
 internal sealed class FrameReceiver
 {
-    private const int NoiseMemoryFrames = 16;
+    /// <summary>In a busy room, data with so many times the predicted power lies inside a burst throughout.</summary>
+    private const double MaxPowerOverPrediction = 1.5;
+
+    /// <summary>Past this share, a change no longer grows with the square of time.</summary>
+    private const double MaxChange = 0.25;
+
     private readonly FramePlan plan;
-    private readonly UplinkLayout layout;
     private readonly int dataSymbols;
     private readonly PilotReceiver pilots;
+    private readonly IqBuffer spectra;
     private readonly ToneCovariances data;
-    private readonly CovarianceCheck silenceCheck;
-    private readonly CovarianceCheck dataCheck;
-    private readonly ComplexMatrix adjoint;
-    private readonly ComplexMatrix shaped;
-    private readonly ComplexMatrix expected;
-    private long accepted;
+    private readonly DataPrediction prediction;
+    private readonly DataScreen screen;
+    private readonly CovarianceCheck check;
 
-    public FrameReceiver(FramePlan plan, ToneMap tones, PilotBook book, IReadOnlyList<ChainCorrection> chains, PrecisionFactor factor, int dataSymbols)
+    public FrameReceiver(
+        FramePlan plan, ToneMap tones, PilotBook book, IReadOnlyList<ChainCorrection> chains, PrecisionFactor factor, int dataSymbols)
     {
-        (this.plan, layout, this.dataSymbols) = (plan, tones.Layout, dataSymbols);
+        this.plan = plan;
+        this.dataSymbols = dataSymbols;
         pilots = new(plan, tones, book, chains);
-        data = new(plan, tones, pilots.Symbols.MostSymbols, factor);
-        (silenceCheck, dataCheck) = (new(tones), new(tones));
+        spectra = new(plan.ReceiveAntennas, dataSymbols * plan.ActiveSubcarriers);
+        data = new(plan, tones, pilots.Floor.Mask, factor);
+        prediction = new(tones.Layout);
+        screen = new(plan, pilots.Floor, dataSymbols);
+        check = new(tones.Layout);
         SignalSpectrum = WelchSpectrum.Rectangular(plan.FftSize);
-        adjoint = new(plan.TransmitAntennas, plan.ReceiveAntennas);
-        shaped = new(plan.TransmitAntennas, plan.ReceiveAntennas);
-        expected = new(plan.ReceiveAntennas, plan.ReceiveAntennas);
     }
 
     public FrameReport Report => pilots.Report;
@@ -48,6 +52,15 @@ internal sealed class FrameReceiver
 
     public WelchSpectrum SignalSpectrum { get; }
 
+    public InterferenceLog Interference => pilots.Log;
+
+    public DelaySpreadMeter DelaySpread => pilots.Estimator.DelaySpread;
+
+    private Span<bool> DataHit => pilots.Hit.Slice(plan.FirstDataSymbol, dataSymbols);
+
+    /// <summary>Tells it the noise power on one antenna and subcarrier before the first frame, whose silence may lie in a burst.</summary>
+    public void ExpectNoise(double? power) => pilots.Floor.Power = power;
+
     /// <summary>Reads the frame, as far as it is sound, and fills <see cref="Report"/>.</summary>
     public void Receive(ISampleSource source, FrameTicket ticket)
     {
@@ -57,56 +70,114 @@ internal sealed class FrameReceiver
             return;
         }
 
-        Predict(ticket.Carried);
-        var sound = pilots.Accumulate(source, ticket.Start, plan.FirstDataSymbol, dataSymbols, data, SignalSpectrum);
-        pilots.CheckClipping(plan.FirstDataSymbol + dataSymbols);
-        if (sound && (dataCheck.IsOutlier(data) | (accepted > 0 && silenceCheck.IsOutlier(pilots.Silence))))
+        prediction.Set(Measurement, ticket.Carried, ExpectedChange(ticket));
+        check.Expect(prediction);
+        if (ReadData(source, ticket.Start))
         {
-            Report.Mark(Damage.Inconsistent);
+            Report.Mark(JudgeData());
         }
+
+        pilots.CheckClipping(plan.FirstDataSymbol + dataSymbols);
     }
 
     /// <summary>Completes the measurement of a frame that neither its samples nor the radios have condemned.</summary>
     public void Accept(FrameTicket ticket)
     {
-        var weight = 1.0 / Math.Min(++accepted, NoiseMemoryFrames);
-        for (var tone = 0; tone < layout.Tones.Count; tone++)
+        for (var tone = 0; tone < Measurement.Layout.Tones.Count; tone++)
         {
             Measurement.Precision(tone).CopyFrom(data.Precision(tone));
-            Measurement.Noise(tone).View.Combine(1 - weight, pilots.Silence[tone], weight);
         }
 
         Measurement.Carried.CopyFrom(ticket.Carried);
         ticket.Present.CopyTo(Measurement.Present, 0);
-        (Measurement.Frame, Measurement.Lead) = (ticket.Period, ticket.Lead);
+        Measurement.Frame = ticket.Period;
+        Measurement.Lead = ticket.Lead;
         Measurement.Refresh();
-        Report.MeasuredRate = (data.MeanLogDeterminant - pilots.Silence.MeanLogDeterminant) * RateCalculator.BitsPerNat;
+        Report.MeasuredRate = (data.MeanLogDeterminant - pilots.Floor.LogDeterminant) * RateCalculator.BitsPerNat;
     }
 
-    /// <summary>W = N₀ + Σ H_k Q_k H_k†, from this frame's pilots.</summary>
-    private void Predict(CovarianceProfile carried)
+    /// <summary>Copies the frame just accepted, for work on another thread.</summary>
+    public void CopyTo(ReceivedFrame copy) => copy.Fill(pilots, spectra, DataHit);
+
+    /// <summary>How far the channel moves from the oldest estimate in use to the end of the data.</summary>
+    private double ExpectedChange(FrameTicket ticket)
     {
-        for (var tone = 0; tone < layout.Tones.Count; tone++)
+        var oldest = ticket.Start;
+        for (var user = 0; user < plan.Users; user++)
         {
-            var mean = Measurement.MeanChannel(tone).View;
-            for (var pilot = 0; pilot < plan.Pilots; pilot++)
+            oldest = Math.Min(oldest, pilots.Channels.Stored(user)?.FrameStart ?? oldest);
+        }
+
+        var symbols = plan.FirstDataSymbol + dataSymbols - plan.FirstPilotSymbol(0);
+        return Math.Min(MaxChange, pilots.Channels.Motion.ChangeOver(ticket.Start - oldest + (symbols * plan.SymbolSamples)));
+    }
+
+    private bool ReadData(ISampleSource source, long frameStart)
+    {
+        data.Reset();
+        while (data.Symbols < dataSymbols)
+        {
+            var run = SymbolReader.RunLength(dataSymbols - data.Symbols);
+            if (!pilots.Read(source, frameStart, plan.FirstDataSymbol + data.Symbols, run, spectra, data.Symbols))
             {
-                mean.Combine(pilot == 0 ? 0 : 1, Measurement.Channel(tone, pilot), 1.0 / plan.Pilots);
+                return false;
             }
 
-            adjoint.View.SetAdjoint(mean);
-            var subband = layout.Tones[tone].Subband;
-            for (var user = 0; user < plan.Users; user++)
+            data.Add(spectra, data.Symbols, run);
+        }
+
+        return true;
+    }
+
+    private Damage JudgeData()
+    {
+        if (!data.TryFinish())
+        {
+            return Damage.Singular;
+        }
+
+        var verdict = check.Judge(data);
+        var burstsAreKnown = pilots.IsBusy || pilots.Hit.Contains(true);
+        if (burstsAreKnown || verdict.IsOutlier || !check.IsReady)
+        {
+            var hasEnough = screen.TryScreen(spectra, prediction, data, DataHit) && data.IsRegular;
+            var liesInBurst = burstsAreKnown && data.Power > MaxPowerOverPrediction * (prediction.Power + prediction.Slack);
+            if (!hasEnough || liesInBurst)
             {
-                var (first, count) = (plan.FirstColumn(user), plan.UserAntennas[user]);
-                Product.Set(carried[user, subband], adjoint.View.RowBlock(first, count), shaped.View.RowBlock(first, count), 1 / layout.SubbandWeight(subband));
+                DataHit.Fill(burstsAreKnown);
+                return burstsAreKnown ? Damage.Interference : Damage.Inconsistent;
             }
 
-            var noise = accepted > 0 ? Measurement.Noise(tone) : pilots.Silence[tone];
-            Product.SetHermitian(adjoint, shaped, expected);
-            expected.View.Add(noise);
-            dataCheck.Expect(tone, expected);
-            silenceCheck.Expect(tone, noise);
+            verdict = check.Judge(data);
+        }
+
+        check.Record(verdict);
+        if (verdict.IsOutlier)
+        {
+            // With no burst in the data to explain it, the fault may as well lie in the pilots.
+            if (!DataHit.Contains(true))
+            {
+                pilots.Channels.Discard();
+            }
+
+            return burstsAreKnown ? Damage.Interference : Damage.Inconsistent;
+        }
+
+        NoteSoundData();
+        return Damage.None;
+    }
+
+    private void NoteSoundData()
+    {
+        Interference.AddData(spectra, DataHit, data.Power);
+        if (DataHit.Contains(true))
+        {
+            pilots.NoteBurst();
+        }
+
+        if (!DataHit[^pilots.Symbols.LastRunSymbols])
+        {
+            pilots.Symbols.AddLastRunTo(SignalSpectrum);
         }
     }
 }

@@ -21,14 +21,33 @@ internal sealed class FrameReport(int users)
 
     public int ReceiveClipped { get; set; }
 
+    /// <summary>Whether a burst hit any symbol of the silence.</summary>
+    public bool SilenceWasHit { get; set; }
+
     public void Reset()
     {
-        (Damage, Culprit, HasReadings, MeasuredRate, ReceiveClipped) = (Damage.None, null, false, double.NaN, 0);
+        Explain(Damage.None);
+        HasReadings = false;
+        MeasuredRate = double.NaN;
+        ReceiveClipped = 0;
+        SilenceWasHit = false;
         Array.Clear(Users);
     }
 
-    public void Mark(Damage damage, int? culprit = null) => (Damage, Culprit) = Damage == Damage.None ? (damage, culprit) : (Damage, Culprit);
+    /// <summary>Notes damage, unless some is already known.</summary>
+    public void Mark(Damage damage, int? culprit = null)
+    {
+        if (Damage == Damage.None)
+        {
+            Damage = damage;
+            Culprit = culprit;
+        }
+    }
 
     /// <summary>Replaces a symptom with its cause.</summary>
-    public void Explain(Damage damage) => (Damage, Culprit) = (damage, null);
+    public void Explain(Damage damage, int? culprit = null)
+    {
+        Damage = damage;
+        Culprit = culprit;
+    }
 }

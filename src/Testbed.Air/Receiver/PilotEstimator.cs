@@ -1,152 +1,256 @@
+using System.Numerics.Tensors;
 using Testbed.Air.Frames;
+using Testbed.Air.Interference;
 using Testbed.Dsp;
 
 namespace Testbed.Air.Receiver;
 
-/// <summary>Turns one user's pilots into an estimate of each link on each subcarrier, once per repeat, and finds the user's delay.</summary>
+/// <summary>A sum of a user's pilot repeats.</summary>
+/// <param name="Repeats">How many were clean.</param>
+/// <param name="MiddleSymbol">Their mean place in the frame.</param>
+/// <param name="DelaySamples">The user's delay in them.</param>
+internal readonly record struct PilotSum(int Repeats, double MiddleSymbol, double DelaySamples);
+
+/// <summary>
+/// Turns one user's whitened pilots into an estimate of each link on each subcarrier, once for each repeat that no burst has
+/// hit, and finds the user's delay.
+/// </summary>
 internal sealed class PilotEstimator
 {
+    /// <summary>A user is mistimed if its strongest path inside the prefix has less than this share of its strongest of all.</summary>
+    private const double MinShareInsidePrefix = 0.25;
+
+    /// <summary>The error of a delay, times the root of its peak's height above the noise.</summary>
+    private const double DelayErrorScale = 0.5;
+
+    /// <summary>How far the tracker leaves a user from where it belongs.</summary>
+    private const double TrackedDelaySamples = 0.2;
+
     private readonly FramePlan plan;
     private readonly PilotBook pilots;
+    private readonly SubcarrierMask mask;
+    private readonly PilotScreen screen;
     private readonly int active;
     private readonly int antennas;
     private readonly IqBuffer conjugates;
     private readonly IqBuffer stripped;
     private readonly IqBuffer estimates;
-    private readonly Iq[] summed;
+    private readonly IqBuffer sums;
     private readonly Iq[] padded;
     private readonly Iq[] impulse;
     private readonly Iq[] ramp;
     private readonly Fft fft;
-    private readonly float[][] linkPower;
+    private readonly float[] linkPower;
     private readonly DelaySpectrum profile;
-    private readonly double[] usualHeights;
+    private readonly FaintUser[] faintUsers;
+    private readonly double[] repeatPowers;
+    private readonly int[] cleanRepeats;
+    private readonly PilotSum[] summed;
+    private int repeats;
 
-    public PilotEstimator(FramePlan plan, PilotBook pilots)
+    public PilotEstimator(FramePlan plan, PilotBook pilots, NoiseFloor floor)
     {
-        (this.plan, this.pilots, active, antennas) = (plan, pilots, plan.ActiveSubcarriers, plan.ReceiveAntennas);
-        var most = plan.UserAntennas.Max();
-        conjugates = new(plan.Pilots * plan.TransmitAntennas, active);
-        for (int user = 0, row = 0; user < plan.Users; user++)
-        {
-            for (var symbol = 0; symbol < plan.Pilots * plan.UserAntennas[user]; symbol++, row++)
-            {
-                pilots.Sequence(user, symbol).ToArray().Select(value => value.Conjugate()).ToArray().CopyTo(conjugates[row]);
-            }
-        }
-
-        stripped = new(most, antennas * active);
-        estimates = new(plan.Pilots * most, antennas * active);
-        summed = new Iq[antennas * active];
-        (padded, impulse, fft) = (new Iq[2 * plan.FftSize], new Iq[2 * plan.FftSize], new(2 * plan.FftSize));
-        ramp = new Iq[plan.ActiveSubcarriers + 1];
-        profile = NewProfile();
-        usualHeights = new double[plan.Users];
-        linkPower = [.. Enumerable.Range(0, antennas).Select(_ => new float[padded.Length])];
-        AntennaProfiles = [.. Enumerable.Range(0, antennas).Select(_ => NewProfile())];
+        this.plan = plan;
+        this.pilots = pilots;
+        mask = floor.Mask;
+        screen = new(plan, floor);
+        active = plan.ActiveSubcarriers;
+        antennas = plan.ReceiveAntennas;
+        conjugates = Conjugates(plan, pilots);
+        stripped = new(plan.Pilots * plan.UserAntennas.Max(), antennas * active);
+        estimates = new(stripped.Channels, antennas * active);
+        sums = new(plan.TransmitAntennas, antennas * active);
+        fft = new(2 * plan.FftSize);
+        padded = new Iq[fft.Size];
+        impulse = new Iq[fft.Size];
+        linkPower = new float[fft.Size];
+        ramp = new Iq[active + 1];
+        profile = new(plan.FftSize, plan.WindowDelay);
+        faintUsers = [.. plan.UserAntennas.Select(_ => new FaintUser())];
+        repeatPowers = new double[plan.Pilots];
+        cleanRepeats = new int[plan.Pilots];
+        summed = new PilotSum[plan.Users];
+        AntennaProfiles = new(plan);
+        DelaySpread = new(active);
     }
 
-    /// <summary>Each receive antenna's profile, summed over the users estimated since it was cleared.</summary>
-    public DelaySpectrum[] AntennaProfiles { get; }
+    public AntennaProfiles AntennaProfiles { get; }
 
-    /// <summary>The last user's estimates from one repeat and transmit antenna: each receive antenna's subcarriers in turn.</summary>
-    public ReadOnlySpan<Iq> Estimates(int user, int repeat, int antenna) => estimates[(repeat * plan.UserAntennas[user]) + antenna];
+    public DelaySpreadMeter DelaySpread { get; }
+
+    /// <summary>Which of the last user's repeats were clean.</summary>
+    public ReadOnlySpan<int> CleanRepeats => cleanRepeats.AsSpan(0, repeats);
 
     /// <summary>The phase across the subcarriers that the last user's common delay gives. It changes neither W nor V.</summary>
     public ReadOnlySpan<Iq> Ramp => ramp.AsSpan(0, active);
 
+    /// <summary>The last user's estimates from one of its clean repeats and antennas: each receive antenna's subcarriers in turn.</summary>
+    public ReadOnlySpan<Iq> Estimates(int user, int index, int sender) => estimates[(index * plan.UserAntennas[user]) + sender];
+
+    /// <summary>The sum of those over the clean repeats, for a column of the channel. It stays while the user's pilots are hit.</summary>
+    public ReadOnlySpan<Iq> Sum(int column) => sums[column];
+
+    /// <summary>What went into a user's sums.</summary>
+    public PilotSum Summed(int user) => summed[user];
+
     /// <param name="user">Whose pilots <paramref name="spectra"/> holds.</param>
-    /// <param name="spectra">The symbols of all its repeats.</param>
-    /// <param name="noisePower">Each antenna's noise on one subcarrier.</param>
-    public UserReading Estimate(int user, IqBuffer spectra, ReadOnlySpan<double> noisePower)
+    /// <param name="spectra">The symbols of all its repeats, masked and whitened.</param>
+    /// <param name="isBusy">Whether bursts have been seen lately.</param>
+    /// <param name="hit">Receives a mark for each symbol.</param>
+    public UserReading Estimate(int user, IqBuffer spectra, bool isBusy, Span<bool> hit)
     {
+        Strip(user, spectra);
+        screen.Screen(user, stripped, isBusy, hit, repeatPowers);
+        var turns = plan.UserAntennas[user];
+        var cleanPower = 0.0;
+        repeats = 0;
         for (var repeat = 0; repeat < plan.Pilots; repeat++)
         {
-            Despread(user, repeat, spectra);
+            if (!hit.Slice(repeat * turns, turns).Contains(true))
+            {
+                Despread(user, repeat, repeats);
+                cleanPower += repeatPowers[repeat];
+                cleanRepeats[repeats++] = repeat;
+            }
         }
 
-        MeasureProfile(user, noisePower);
-        var anywhere = profile.Strongest(out var highest);
-        var sure = profile.IsSignal(highest);
-        var inside = profile.Strongest(sure ? plan.PrefixSamples / 2 : 1, out var height);
+        if (repeats == 0)
+        {
+            return new() { IsHit = true };
+        }
 
-        // A user that is always faint gets the benefit of the doubt at the delay where it belongs. A strong one does not.
-        if (!sure && !(height > profile.LikelyHeight && highest <= profile.SureHeight && usualHeights[user] < 3 * profile.SureHeight))
+        MeasureProfile(user);
+        var strongest = profile.Strongest();
+        if (repeats > 1 && double.IsFinite(cleanPower))
+        {
+            DelaySpread.Add(profile, strongest, repeats, cleanPower * antennas / repeats);
+        }
+
+        var reading = profile.IsSignal(strongest.Height) ? ReadSure(user, strongest) : ReadFaint(user, strongest);
+        var middleRepeat = (double)TensorPrimitives.Sum(CleanRepeats) / repeats;
+        summed[user] = new(repeats, plan.FirstPilotSymbol(user) + (middleRepeat * turns) + ((turns - 1) / 2.0), reading.DelaySamples);
+        return reading;
+    }
+
+    private static IqBuffer Conjugates(FramePlan plan, PilotBook pilots)
+    {
+        var conjugates = new IqBuffer(plan.Pilots * plan.TransmitAntennas, plan.ActiveSubcarriers);
+        var row = 0;
+        for (var user = 0; user < plan.Users; user++)
+        {
+            for (var symbol = 0; symbol < plan.Pilots * plan.UserAntennas[user]; symbol++)
+            {
+                Iq[] sequence = [.. pilots.Sequence(user, symbol).ToArray().Select(value => value.Conjugate())];
+                sequence.CopyTo(conjugates[row++]);
+            }
+        }
+
+        return conjugates;
+    }
+
+    private UserReading ReadSure(int user, DelayPeak strongest)
+    {
+        faintUsers[user].NoteSure(strongest.Height);
+        var inside = profile.Strongest(plan.PrefixSamples / 2);
+        if (inside.Height < MinShareInsidePrefix * strongest.Height)
+        {
+            return new(Heard: true, Mistimed: true, strongest.DelaySamples, 0, double.NaN);
+        }
+
+        SetRamp(inside.DelaySamples);
+        return Reading(inside);
+    }
+
+    private UserReading ReadFaint(int user, DelayPeak strongest)
+    {
+        var peak = profile.Strongest(1);
+        var isAnotherSignal = !(strongest.Height <= profile.SureHeight);
+        if (isAnotherSignal || !faintUsers[user].IsHeard(profile, peak.Height))
         {
             return default;
         }
 
-        usualHeights[user] = usualHeights[user] == 0 ? highest : (0.8 * usualHeights[user]) + (0.2 * highest);
-        if (sure && height < highest / 4)
-        {
-            return new(Heard: true, Mistimed: true, anywhere, 0, double.NaN);
-        }
-
-        SetRamp(inside + plan.PrefixSamples - plan.WindowOffset);
-        return new(Heard: true, Mistimed: false, inside, 0, double.NaN);
+        // A faint peak's place is mostly noise, and the tracker knows better.
+        var reading = Reading(peak);
+        var trust = Math.Pow(TrackedDelaySamples / double.Hypot(TrackedDelaySamples, reading.DelayErrorSamples), 2);
+        SetRamp(trust * peak.DelaySamples);
+        return reading;
     }
 
-    private DelaySpectrum NewProfile() => new(plan.FftSize, plan.PrefixSamples - plan.WindowOffset);
-
-    private void Despread(int user, int repeat, IqBuffer spectra)
+    private UserReading Reading(DelayPeak peak) => new(Heard: true, Mistimed: false, peak.DelaySamples, 0, double.NaN)
     {
-        var count = plan.UserAntennas[user];
-        for (var turn = 0; turn < count; turn++)
+        DelayErrorSamples = DelayErrorScale / Math.Sqrt(Math.Max(1, peak.Height - profile.LikelyHeight)),
+    };
+
+    private void Strip(int user, IqBuffer spectra)
+    {
+        for (var symbol = 0; symbol < plan.Pilots * plan.UserAntennas[user]; symbol++)
         {
-            var symbol = (repeat * count) + turn;
             var conjugate = conjugates[(plan.Pilots * plan.FirstColumn(user)) + symbol];
             for (var antenna = 0; antenna < antennas; antenna++)
             {
-                IqMath.Multiply(conjugate, spectra[antenna][(symbol * active)..], stripped[turn][(antenna * active)..]);
-            }
-        }
-
-        for (var sender = 0; sender < count; sender++)
-        {
-            var estimate = estimates[(repeat * count) + sender];
-            IqMath.Scale(stripped[0], pilots.Code(user, 0, sender).Conjugate(), estimate);
-            for (var turn = 1; turn < count; turn++)
-            {
-                IqMath.AddScaled(stripped[turn], pilots.Code(user, turn, sender).Conjugate(), estimate);
+                IqMath.Multiply(conjugate, spectra[antenna][(symbol * active)..], stripped[symbol][(antenna * active)..]);
             }
         }
     }
 
-    private void MeasureProfile(int user, ReadOnlySpan<double> noisePower)
+    private void Despread(int user, int repeat, int index)
     {
-        var (count, half) = (plan.UserAntennas[user], active / 2);
-        Array.ForEach(linkPower, static power => Array.Clear(power));
+        var count = plan.UserAntennas[user];
         for (var sender = 0; sender < count; sender++)
         {
-            Estimates(user, 0, sender).CopyTo(summed);
-            for (var repeat = 1; repeat < plan.Pilots; repeat++)
+            var estimate = estimates[(index * count) + sender];
+            IqMath.Scale(stripped[repeat * count], pilots.Code(user, 0, sender).Conjugate(), estimate);
+            for (var turn = 1; turn < count; turn++)
             {
-                IqMath.AddScaled(Estimates(user, repeat, sender), new(1, 0), summed);
+                IqMath.AddScaled(stripped[(repeat * count) + turn], pilots.Code(user, turn, sender).Conjugate(), estimate);
             }
+        }
+    }
 
-            for (var antenna = 0; antenna < antennas; antenna++)
+    private void MeasureProfile(int user)
+    {
+        var count = plan.UserAntennas[user];
+        var firstColumn = plan.FirstColumn(user);
+        for (var sender = 0; sender < count; sender++)
+        {
+            Estimates(user, 0, sender).CopyTo(sums[firstColumn + sender]);
+            for (var index = 1; index < repeats; index++)
             {
-                summed.AsSpan(antenna * active, half).CopyTo(padded.AsSpan(padded.Length - half));
-                summed.AsSpan((antenna * active) + half, half).CopyTo(padded.AsSpan(1));
-                fft.Inverse(padded, impulse);
-                IqMath.AddPower(impulse, linkPower[antenna]);
+                IqMath.AddScaled(Estimates(user, index, sender), new(1, 0), sums[firstColumn + sender]);
             }
         }
 
         profile.Clear();
+        var scale = 1f / (repeats * mask.Kept);
         for (var antenna = 0; antenna < antennas; antenna++)
         {
-            var scale = (float)(1 / (noisePower[antenna] * plan.Pilots * active));
-            profile.Add(linkPower[antenna], scale, count);
-            AntennaProfiles[antenna].Add(linkPower[antenna], scale, count);
+            Array.Clear(linkPower);
+            for (var sender = 0; sender < count; sender++)
+            {
+                AddImpulseResponse(sums[firstColumn + sender].Slice(antenna * active, active));
+            }
+
+            profile.Add(linkPower, scale, count);
+            AntennaProfiles.Add(user, antenna, linkPower, scale, repeats);
         }
+    }
+
+    private void AddImpulseResponse(ReadOnlySpan<Iq> link)
+    {
+        var half = active / 2;
+        link[..half].CopyTo(padded.AsSpan(padded.Length - half));
+        link[half..].CopyTo(padded.AsSpan(1));
+        fft.Inverse(padded, impulse);
+        IqMath.AddPower(impulse, linkPower);
     }
 
     private void SetRamp(double delaySamples)
     {
-        var (turns, half) = (-delaySamples / plan.FftSize, active / 2);
+        var turnsPerSubcarrier = -(delaySamples + plan.WindowDelay) / plan.FftSize;
+        var half = active / 2;
         Array.Fill(ramp, new(1, 0));
-        IqMath.Rotate(ramp, -half * turns, turns);
+        IqMath.Rotate(ramp, -half * turnsPerSubcarrier, turnsPerSubcarrier);
         ramp.AsSpan(half + 1).CopyTo(ramp.AsSpan(half));
     }
 }

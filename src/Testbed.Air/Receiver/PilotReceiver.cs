@@ -1,7 +1,7 @@
 using Testbed.Air.Frames;
+using Testbed.Air.Interference;
 using Testbed.Dsp;
 using Testbed.Mimo;
-using Testbed.Mimo.Estimation;
 using Testbed.Radio.Pipeline;
 
 namespace Testbed.Air.Receiver;
@@ -9,35 +9,55 @@ namespace Testbed.Air.Receiver;
 /// <summary>Receives the part of a frame that a probe has too: the silence, then each user's pilots.</summary>
 internal sealed class PilotReceiver
 {
-    private const double MostClippedShare = 0.005;
+    private const double MaxClippedShare = 0.005;
+
+    /// <summary>For so many frames after a burst, the room counts as busy.</summary>
+    private const int BusyFrames = 200;
+
+    // An earlier estimate stands in for hit pilots for so many frames, and while the channel has moved by less than this share.
+    private const int MaxHeldFrames = 16;
+    private const double MaxHeldChange = 0.25;
+
     private readonly FramePlan plan;
-    private readonly ToneMap tones;
-    private readonly PilotEstimator estimator;
-    private readonly ToneChannels channels;
+    private readonly IqBuffer silence;
+    private readonly IqBuffer spectra;
     private readonly AlignmentCheck alignment;
-    private readonly double[] noisePower;
+    private readonly bool[] hit;
+    private readonly int[] heldFrames;
+    private int busyFramesLeft;
 
     public PilotReceiver(FramePlan plan, ToneMap tones, PilotBook pilots, IReadOnlyList<ChainCorrection> chains)
     {
-        (this.plan, this.tones) = (plan, tones);
+        this.plan = plan;
         Symbols = new(plan, chains);
         Measurement = new(tones.Layout, plan.Pilots);
-        Silence = new(plan, tones, Symbols.MostSymbols, PrecisionFactor.Complex);
+        Floor = new(plan, tones, Measurement);
+        Log = new(plan, Floor);
         NoiseSpectrum = WelchSpectrum.Rectangular(plan.FftSize);
         Report = new(plan.Users);
-        estimator = new(plan, pilots);
-        channels = new(plan, tones, Measurement);
-        alignment = new(estimator.AntennaProfiles, plan.Pilots, plan.ActiveSubcarriers);
-        noisePower = new double[plan.ReceiveAntennas];
+        Estimator = new(plan, pilots, Floor);
+        Channels = new(plan, tones, Floor, Measurement);
+        silence = new(plan.ReceiveAntennas, plan.SilenceSymbols * plan.ActiveSubcarriers);
+        spectra = new(plan.ReceiveAntennas, plan.Pilots * plan.UserAntennas.Max() * plan.ActiveSubcarriers);
+        alignment = new(Estimator.AntennaProfiles.Spectra, plan.Pilots, plan.ActiveSubcarriers);
+        hit = new bool[plan.FirstDataSymbol + plan.DataSymbols];
+        heldFrames = new int[plan.Users];
     }
 
     public SymbolReader Symbols { get; }
 
-    /// <summary>Holds the last frame's channel estimates.</summary>
+    /// <summary>Holds the noise, and each user's latest channel estimates.</summary>
     public Measurement Measurement { get; }
 
-    public ToneCovariances Silence { get; }
+    public NoiseFloor Floor { get; }
 
+    public PilotEstimator Estimator { get; }
+
+    public ToneChannels Channels { get; }
+
+    public InterferenceLog Log { get; }
+
+    /// <summary>Of the silence's clean symbols, without their tones.</summary>
     public WelchSpectrum NoiseSpectrum { get; }
 
     public FrameReport Report { get; }
@@ -45,120 +65,189 @@ internal sealed class PilotReceiver
     /// <summary>Where set, it is shown every user that is heard.</summary>
     public ToneChooser? Chooser { get; init; }
 
+    /// <summary>For each symbol of the last frame, whether a burst hit it.</summary>
+    public Span<bool> Hit => hit;
+
+    /// <summary>Whether bursts have been seen lately.</summary>
+    public bool IsBusy => busyFramesLeft > 0;
+
+    private Span<bool> SilenceHit => Hit.Slice(FramePlan.FirstSilenceSymbol, plan.SilenceSymbols);
+
     /// <summary>Reads up to the first data symbol, and fills <see cref="Report"/>.</summary>
     public void Receive(ISampleSource source, FrameTicket ticket)
     {
         Report.Reset();
-        Symbols.Clipped = 0;
+        Symbols.StartFrame();
+        Hit.Clear();
         if (ReceiveSilence(source, ticket.Start) && ReceivePilots(source, ticket))
         {
             Report.HasReadings = true;
-            if (Report.Damage == Damage.None && alignment.FindShiftedAntenna() is { } antenna)
-            {
-                Report.Mark(Damage.ChannelMisaligned, antenna);
-            }
+            CheckAlignment();
         }
 
         CheckClipping(plan.FirstDataSymbol);
+
+        // A user who is out of place sends into the silence, and is no interferer.
+        var mayBeOwnSignal = Report.Damage is Damage.UserUnheard or Damage.UserMistimed or Damage.ChannelMisaligned;
+        var silenceIsSound = Report.Damage is not (Damage.Gap or Damage.Singular) && Floor.Power is not null;
+        if (silenceIsSound && !mayBeOwnSignal)
+        {
+            Log.AddSilence(ticket.Start, Symbols.SilenceSamples, SilenceHit, Symbols.Canceller.Tones);
+        }
     }
 
-    /// <summary>Reads a run of symbols into covariances. False, with the frame marked, if that fails.</summary>
-    public bool Accumulate(ISampleSource source, long frameStart, int firstSymbol, int symbols, ToneCovariances into, WelchSpectrum spectrum)
+    /// <summary>Whether the last frame's estimate of a user is an earlier frame's, since its own pilots were hit.</summary>
+    public bool IsHeld(int user) => heldFrames[user] > 0;
+
+    /// <summary>Notes that a burst has been seen.</summary>
+    public void NoteBurst() => busyFramesLeft = BusyFrames;
+
+    /// <summary>Reads symbols without the subcarriers that are left out. False, with the frame marked, if samples were lost.</summary>
+    public bool Read(ISampleSource source, long frameStart, int firstSymbol, int symbols, IqBuffer into, int at = 0)
     {
-        into.Reset();
-        for (var done = 0; done < symbols; done += Symbols.MostSymbols)
+        if (!Symbols.Read(source, frameStart, firstSymbol, symbols, into, at))
         {
-            var count = Math.Min(Symbols.MostSymbols, symbols - done);
-            if (!Read(source, frameStart, firstSymbol + done, count))
-            {
-                return false;
-            }
-
-            into.Add(Symbols.Spectra, count);
-        }
-
-        Symbols.AddTo(spectrum);
-        if (!into.TryFinish())
-        {
-            Report.Mark(Damage.Singular);
+            MarkGap();
             return false;
         }
 
+        Floor.Mask.Apply(into, at, symbols);
         return true;
     }
 
-    /// <summary>Marks the frame if too many of the samples in its first so many symbols were at full scale.</summary>
+    /// <summary>Marks the frame if too many samples were at full scale in its first so many symbols, leaving aside those hit.</summary>
     public void CheckClipping(int symbols)
     {
         Report.ReceiveClipped = Symbols.Clipped;
-        if (Symbols.Clipped > MostClippedShare * symbols * plan.SymbolSamples * plan.ReceiveAntennas)
+        var clipped = 0;
+        for (var symbol = 0; symbol < symbols && Symbols.Clipped > 0; symbol++)
+        {
+            clipped += hit[symbol] ? 0 : Symbols.ClippedInWindow[symbol];
+        }
+
+        if (clipped > MaxClippedShare * symbols * plan.FftSize * plan.ReceiveAntennas)
         {
             Report.Explain(Damage.Clipped);
         }
     }
 
-    private bool Read(ISampleSource source, long frameStart, int firstSymbol, int symbols)
+    private void MarkGap()
     {
-        var whole = Symbols.Read(source, frameStart, firstSymbol, symbols);
-        if (!whole)
-        {
-            // A gap explains whatever looked wrong before it.
-            Report.Explain(Damage.Gap);
-            Report.HasReadings = false;
-        }
-
-        return whole;
+        // A gap explains whatever looked wrong before it.
+        Report.Explain(Damage.Gap);
+        Report.HasReadings = false;
     }
 
     private bool ReceiveSilence(ISampleSource source, long start)
     {
-        if (!Accumulate(source, start, FramePlan.FirstSilenceSymbol, plan.SilenceSymbols, Silence, NoiseSpectrum))
+        if (!Symbols.Read(source, start, FramePlan.FirstSilenceSymbol, plan.SilenceSymbols, silence))
         {
+            MarkGap();
             return false;
         }
 
-        Array.Clear(noisePower);
-        for (var tone = 0; tone < tones.Count; tone++)
+        // A floor that was learned with a tone in it no longer holds.
+        if (Symbols.Canceller.HasNewTone && Floor.Mask.HasNarrowband)
         {
-            for (var antenna = 0; antenna < noisePower.Length; antenna++)
+            Floor.Restart();
+        }
+
+        if (!Floor.TryAdd(silence, SilenceHit))
+        {
+            Report.Mark(Damage.Singular);
+            return false;
+        }
+
+        Report.SilenceWasHit = SilenceHit.Contains(true);
+        busyFramesLeft = Report.SilenceWasHit ? BusyFrames : Math.Max(0, busyFramesLeft - 1);
+        var firstClean = SilenceHit.IndexOf(false);
+        Symbols.Canceller.SearchesNext = firstClean < 0 || Floor.Mask.HasNarrowband;
+        if (firstClean >= 0 && firstClean < SymbolReader.RunLength(plan.SilenceSymbols))
+        {
+            Symbols.AddSilenceTo(NoiseSpectrum, firstClean);
+        }
+
+        if (!Floor.IsKnown)
+        {
+            Report.Mark(Damage.Interference);
+        }
+
+        return Floor.IsKnown;
+    }
+
+    private bool ReceivePilots(ISampleSource source, FrameTicket ticket)
+    {
+        Estimator.AntennaProfiles.Clear();
+        Channels.Motion.StartFrame();
+        int? unmeasured = null;
+        for (var user = 0; user < plan.Users; user++)
+        {
+            if (!ticket.Present[user])
             {
-                noisePower[antenna] += tones.Layout.Tones[tone].Weight * Silence[tone][antenna, antenna].Real;
+                Channels.Clear(user);
+                continue;
             }
+
+            var symbols = plan.Pilots * plan.UserAntennas[user];
+            if (!Read(source, ticket.Start, plan.FirstPilotSymbol(user), symbols, spectra))
+            {
+                return false;
+            }
+
+            Floor.Whitener.Apply(spectra, symbols * plan.ActiveSubcarriers);
+            Report.Users[user] = Estimator.Estimate(user, spectra, IsBusy, Hit.Slice(plan.FirstPilotSymbol(user), symbols));
+            if (!TryStore(user, ticket.Start))
+            {
+                unmeasured ??= user;
+            }
+        }
+
+        if (unmeasured is not null)
+        {
+            Report.Mark(Damage.Interference, unmeasured);
         }
 
         return true;
     }
 
-    private bool ReceivePilots(ISampleSource source, FrameTicket ticket)
+    /// <summary>False if interference leaves the frame with no estimate of the user.</summary>
+    private bool TryStore(int user, long frameStart)
     {
-        Array.ForEach(estimator.AntennaProfiles, static profile => profile.Clear());
-        for (var user = 0; user < plan.Users; user++)
+        var reading = Report.Users[user];
+        if (!reading.IsHit && reading is not { Heard: true, Mistimed: false })
         {
-            if (!ticket.Present[user])
-            {
-                channels.Clear(user);
-                continue;
-            }
-
-            if (!Read(source, ticket.Start, plan.FirstPilotSymbol(user), plan.Pilots * plan.UserAntennas[user]))
-            {
-                return false;
-            }
-
-            var reading = estimator.Estimate(user, Symbols.Spectra, noisePower);
-            if (reading is { Heard: true, Mistimed: false })
-            {
-                reading = channels.Store(user, estimator, reading, noisePower);
-                Chooser?.Add(user, estimator, noisePower);
-            }
-            else
-            {
-                Report.Mark(reading.Heard ? Damage.UserMistimed : Damage.UserUnheard, user);
-            }
-
-            Report.Users[user] = reading;
+            Report.Mark(reading.Heard ? Damage.UserMistimed : Damage.UserUnheard, user);
+            Channels.Forget(user);
+            return true;
         }
 
-        return true;
+        if (Channels.CanStore(Estimator.CleanRepeats.Length))
+        {
+            Report.Users[user] = Channels.Store(user, frameStart, Estimator, reading);
+            Chooser?.Add(user, Estimator, Floor.Mask);
+            heldFrames[user] = 0;
+            return true;
+        }
+
+        Report.Users[user] = reading with { CfoErrorHz = double.PositiveInfinity };
+        heldFrames[user]++;
+        return Channels.Stored(user) is { } stored
+            && heldFrames[user] <= MaxHeldFrames
+            && Channels.Motion.ChangeOver(frameStart - stored.FrameStart) <= MaxHeldChange;
+    }
+
+    private void CheckAlignment()
+    {
+        if (Report.Damage is not (Damage.None or Damage.Interference))
+        {
+            return;
+        }
+
+        // A shifted antenna brings other parts of the frame into the pilots, which can look like a burst.
+        if (alignment.FindShiftedAntenna(Estimator.AntennaProfiles.Shares()) is { } antenna)
+        {
+            Report.Explain(Damage.ChannelMisaligned, antenna);
+            Channels.Discard();
+        }
     }
 }

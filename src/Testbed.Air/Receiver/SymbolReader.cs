@@ -1,77 +1,165 @@
 using Testbed.Air.Frames;
+using Testbed.Air.Interference;
 using Testbed.Dsp;
 using Testbed.Radio.Pipeline;
 
 namespace Testbed.Air.Receiver;
 
-/// <summary>Reads runs of OFDM symbols: counts clipping, applies the chain corrections, strips the prefix and transforms.</summary>
+/// <summary>Reads runs of OFDM symbols: counts clipping, applies the chain corrections, cancels tones and transforms.</summary>
 internal sealed class SymbolReader
 {
+    /// <summary>Longer parts of a frame are read in equal runs of no more than this, which stay in the cache.</summary>
+    public const int MaxRunSymbols = 16;
+
     private const float ClipLevel = 0.999f;
+
     private readonly FramePlan plan;
     private readonly IReadOnlyList<ChainCorrection> chains;
     private readonly Iq[]?[] responses;
     private readonly IqBuffer samples;
     private readonly Fft fft;
     private readonly Iq[] bins;
+    private readonly int[] clippedInWindow;
 
     public SymbolReader(FramePlan plan, IReadOnlyList<ChainCorrection> chains)
     {
-        (this.plan, this.chains) = (plan, chains);
-        MostSymbols = Math.Max(16, plan.Pilots * plan.UserAntennas.Max());
-        samples = new(plan.ReceiveAntennas, MostSymbols * plan.SymbolSamples);
-        Spectra = new(plan.ReceiveAntennas, MostSymbols * plan.ActiveSubcarriers);
+        this.plan = plan;
+        this.chains = chains;
+        var firstRun = RunLength(plan.SilenceSymbols);
+        samples = new(plan.ReceiveAntennas, MaxRunSymbols * plan.SymbolSamples);
+        SilenceSamples = new(plan.ReceiveAntennas, firstRun * plan.SymbolSamples);
+        Canceller = new(plan, firstRun, MaxRunSymbols);
         fft = new(plan.FftSize);
-        bins = new Iq[MostSymbols * plan.FftSize];
-        responses = [.. chains.Select(chain => chain.IsFlat
-            ? null
-            : Enumerable.Range(0, plan.ActiveSubcarriers).Select(subcarrier => chain.Response((double)plan.Frequency(subcarrier) / plan.FftSize)).ToArray())];
+        bins = new Iq[MaxRunSymbols * plan.FftSize];
+        clippedInWindow = new int[plan.FirstDataSymbol + plan.DataSymbols];
+        responses = [.. chains.Select(chain => chain.IsFlat ? null : Responses(chain))];
     }
 
-    /// <summary>The longest run that one read can take.</summary>
-    public int MostSymbols { get; }
+    public ToneCanceller Canceller { get; }
 
-    /// <summary>For each antenna, the active subcarriers of each symbol of the last read.</summary>
-    public IqBuffer Spectra { get; }
+    /// <summary>The first run of the last silence, corrected and without its tones.</summary>
+    public IqBuffer SilenceSamples { get; }
 
-    /// <summary>Samples at full scale since this was last set to zero.</summary>
-    public int Clipped { get; set; }
+    public int LastRunSymbols { get; private set; }
 
-    /// <summary>False if samples were lost.</summary>
-    public bool Read(ISampleSource source, long frameStart, int firstSymbol, int symbols)
+    /// <summary>The samples of this frame that were at full scale.</summary>
+    public int Clipped { get; private set; }
+
+    /// <summary>Those of them that lay in the FFT window of each symbol of the frame.</summary>
+    public ReadOnlySpan<int> ClippedInWindow => clippedInWindow;
+
+    /// <summary>The length of the next run, when so many symbols are left to read.</summary>
+    public static int RunLength(int symbolsLeft)
     {
-        var count = symbols * plan.SymbolSamples;
-        if (!source.Read(frameStart + (firstSymbol * plan.SymbolSamples), count, samples))
-        {
-            return false;
-        }
+        var runs = (symbolsLeft + MaxRunSymbols - 1) / MaxRunSymbols;
+        return (symbolsLeft + runs - 1) / runs;
+    }
 
-        var (size, active, half) = (plan.FftSize, plan.ActiveSubcarriers, plan.ActiveSubcarriers / 2);
-        for (var antenna = 0; antenna < plan.ReceiveAntennas; antenna++)
+    public void StartFrame()
+    {
+        Clipped = 0;
+        Array.Clear(clippedInWindow);
+    }
+
+    /// <summary>Reads symbols of a frame, and writes each antenna's active subcarriers. False if samples were lost.</summary>
+    /// <param name="source">The samples.</param>
+    /// <param name="frameStart">The frame's time.</param>
+    /// <param name="firstSymbol">The first symbol's place in the frame.</param>
+    /// <param name="symbols">How many to read.</param>
+    /// <param name="spectra">Receives them, symbol after symbol.</param>
+    /// <param name="at">The first symbol's place in <paramref name="spectra"/>.</param>
+    public bool Read(ISampleSource source, long frameStart, int firstSymbol, int symbols, IqBuffer spectra, int at = 0)
+    {
+        for (var done = 0; done < symbols;)
         {
-            var run = samples[antenna][..count];
-            Clipped += IqMath.CountAtLimit(run, ClipLevel);
-            chains[antenna].CorrectReceived(run);
-            fft.Forward(run[plan.WindowOffset..], plan.SymbolSamples, bins, size, symbols);
-            for (var symbol = 0; symbol < symbols; symbol++)
+            var run = RunLength(symbols - done);
+            if (!ReadRun(source, frameStart, firstSymbol + done, run, spectra, at + done))
             {
-                var spectrum = Spectra[antenna].Slice(symbol * active, active);
-                bins.AsSpan((symbol * size) + size - half, half).CopyTo(spectrum);
-                bins.AsSpan((symbol * size) + 1, half).CopyTo(spectrum[half..]);
-                if (responses[antenna] is { } response)
-                {
-                    IqMath.Multiply(spectrum, response, spectrum);
-                }
+                return false;
             }
+
+            done += run;
         }
 
         return true;
     }
 
-    /// <summary>Adds the power in every bin, the unused ones too, of the first symbol of the last read.</summary>
-    public void AddTo(WelchSpectrum spectrum)
+    /// <summary>Adds the power in every bin, the unused ones too, of the last run's first symbol on one antenna.</summary>
+    public void AddLastRunTo(WelchSpectrum spectrum) => AddTo(spectrum, samples, 0);
+
+    /// <summary>The same for a symbol of <see cref="SilenceSamples"/>.</summary>
+    public void AddSilenceTo(WelchSpectrum spectrum, int symbol) => AddTo(spectrum, SilenceSamples, symbol);
+
+    private void AddTo(WelchSpectrum spectrum, IqBuffer run, int symbol)
     {
         var antenna = (int)(spectrum.Segments % plan.ReceiveAntennas);
-        spectrum.Add(samples[antenna].Slice(plan.WindowOffset, plan.FftSize));
+        spectrum.Add(Window(run[antenna], symbol));
+    }
+
+    private Span<Iq> Window(Span<Iq> run, int symbol) => run.Slice((symbol * plan.SymbolSamples) + plan.WindowOffset, plan.FftSize);
+
+    private Iq[] Responses(ChainCorrection chain) =>
+        [.. Enumerable.Range(0, plan.ActiveSubcarriers).Select(subcarrier => chain.Response((double)plan.Frequency(subcarrier) / plan.FftSize))];
+
+    private bool ReadRun(ISampleSource source, long frameStart, int firstSymbol, int symbols, IqBuffer spectra, int at)
+    {
+        var opensFrame = firstSymbol == FramePlan.FirstSilenceSymbol;
+        var run = opensFrame ? SilenceSamples : samples;
+        var count = symbols * plan.SymbolSamples;
+        LastRunSymbols = symbols;
+        if (!source.Read(frameStart + (firstSymbol * plan.SymbolSamples), count, run))
+        {
+            return false;
+        }
+
+        for (var antenna = 0; antenna < plan.ReceiveAntennas; antenna++)
+        {
+            CountClipping(run[antenna][..count], firstSymbol, symbols);
+            chains[antenna].CorrectReceived(run[antenna][..count]);
+        }
+
+        if (opensFrame)
+        {
+            Canceller.CancelInSilence(run, symbols);
+        }
+        else
+        {
+            Canceller.Cancel(run, symbols);
+        }
+
+        for (var antenna = 0; antenna < plan.ReceiveAntennas; antenna++)
+        {
+            Transform(run[antenna], symbols, responses[antenna], spectra[antenna][(at * plan.ActiveSubcarriers)..]);
+        }
+
+        return true;
+    }
+
+    private void CountClipping(Span<Iq> run, int firstSymbol, int symbols)
+    {
+        var clipped = IqMath.CountAtLimit(run, ClipLevel);
+        Clipped += clipped;
+        for (var symbol = 0; symbol < symbols && clipped > 0; symbol++)
+        {
+            clippedInWindow[firstSymbol + symbol] += IqMath.CountAtLimit(Window(run, symbol), ClipLevel);
+        }
+    }
+
+    private void Transform(ReadOnlySpan<Iq> run, int symbols, Iq[]? response, Span<Iq> spectra)
+    {
+        var size = plan.FftSize;
+        var active = plan.ActiveSubcarriers;
+        var half = active / 2;
+        fft.Forward(run[plan.WindowOffset..], plan.SymbolSamples, bins, size, symbols);
+        for (var symbol = 0; symbol < symbols; symbol++)
+        {
+            var spectrum = spectra.Slice(symbol * active, active);
+            bins.AsSpan((symbol * size) + size - half, half).CopyTo(spectrum);
+            bins.AsSpan((symbol * size) + 1, half).CopyTo(spectrum[half..]);
+            if (response is not null)
+            {
+                IqMath.Multiply(spectrum, response, spectrum);
+            }
+        }
     }
 }

@@ -1,4 +1,5 @@
 using Testbed.Air.Frames;
+using Testbed.Air.Interference;
 using Testbed.Dsp;
 
 namespace Testbed.Air.Receiver;
@@ -6,6 +7,14 @@ namespace Testbed.Air.Receiver;
 /// <summary>Picks, from probes, the fewest tones over which the channel is still flat.</summary>
 internal sealed class ToneChooser
 {
+    private const int MinSamplesPerAntenna = 3;
+
+    // Variation inside a tone acts as noise. It may add this share to the noise, and lie within these shares of the channel's energy.
+    private const double BearableShareOfNoise = 0.1;
+    private const double MinBearableShare = 0.003;
+    private const double MaxBearableShare = 0.03;
+    private const double DoubtSigmas = 3;
+
     private readonly FramePlan plan;
     private readonly ToneMap[] candidates;
     private readonly ToneMap finest;
@@ -14,38 +23,45 @@ internal sealed class ToneChooser
     private readonly Iq[] odd;
     private double energy;
     private double links;
+    private double noiseVariance;
 
     public ToneChooser(FramePlan plan, int dataSymbols)
     {
         this.plan = plan;
         var width = plan.ActiveSubcarriers / plan.Subbands;
         var symbols = Math.Min(plan.SilenceSymbols, dataSymbols);
-        candidates = [.. Enumerable.Range(1, width).Where(count => count == 1 || (width / count * symbols >= 3 * plan.ReceiveAntennas && (width / count) > width / (count + 1)))
-            .Select(count => new ToneMap(plan, count))];
+        bool HasEnoughSamples(int count) => width / count * symbols >= MinSamplesPerAntenna * plan.ReceiveAntennas;
+        bool IsMostOfItsWidth(int count) => width / count > width / (count + 1);
+        var counts = Enumerable.Range(1, width).Where(count => count == 1 || (HasEnoughSamples(count) && IsMostOfItsWidth(count)));
+        candidates = [.. counts.Select(count => new ToneMap(plan, count))];
         finest = new(plan, plan.ActiveSubcarriers);
         captured = new double[candidates.Length];
-        (even, odd) = (new Iq[plan.ActiveSubcarriers], new Iq[plan.ActiveSubcarriers]);
+        even = new Iq[plan.ActiveSubcarriers];
+        odd = new Iq[plan.ActiveSubcarriers];
     }
 
     /// <summary>Takes in the estimator's last user. Even repeats are paired with odd ones, so noise adds nothing on average.</summary>
-    public void Add(int user, PilotEstimator estimator, ReadOnlySpan<double> noisePower)
+    public void Add(int user, PilotEstimator estimator, SubcarrierMask mask)
     {
         var active = plan.ActiveSubcarriers;
-        for (var link = 0; link < plan.UserAntennas[user] * plan.ReceiveAntennas; link++, links++)
+        var pairs = estimator.CleanRepeats.Length / 2;
+        for (var link = 0; link < plan.UserAntennas[user] * plan.ReceiveAntennas && pairs > 0; link++)
         {
             var (sender, antenna) = Math.DivRem(link, plan.ReceiveAntennas);
             Array.Clear(even);
             Array.Clear(odd);
-            var scale = new Iq((float)(1 / Math.Sqrt(noisePower[antenna]) / (plan.Pilots / 2)), 0);
-            for (var repeat = 0; repeat < plan.Pilots / 2 * 2; repeat++)
+            for (var index = 0; index < 2 * pairs; index++)
             {
-                IqMath.AddScaled(estimator.Estimates(user, repeat, sender).Slice(antenna * active, active), scale, repeat % 2 == 0 ? even : odd);
+                var estimate = estimator.Estimates(user, index, sender).Slice(antenna * active, active);
+                IqMath.AddScaled(estimate, new(1f / pairs, 0), index % 2 == 0 ? even : odd);
             }
 
-            energy += Captured(finest, estimator.Ramp);
+            links++;
+            noiseVariance += 1.0 / (2 * mask.Kept * pairs * pairs);
+            energy += Captured(finest, estimator.Ramp, mask);
             for (var candidate = 0; candidate < candidates.Length; candidate++)
             {
-                captured[candidate] += Captured(candidates[candidate], estimator.Ramp);
+                captured[candidate] += Captured(candidates[candidate], estimator.Ramp, mask);
             }
         }
     }
@@ -53,26 +69,27 @@ internal sealed class ToneChooser
     /// <param name="unresolved">The share of the channel's energy that varies within the chosen tones, beyond what noise explains.</param>
     public ToneMap Choose(out double unresolved)
     {
-        // Variation inside a tone acts as noise, so the stronger the signal, the less of it can be borne.
         var snr = energy / links;
-        var bearable = Math.Clamp(0.1 / (snr * plan.Users), 0.003, 0.03);
-        var doubt = 3 * Math.Sqrt(links / 2 / plan.ActiveSubcarriers) / (plan.Pilots / 2);
-        double Loss(int candidate) => Math.Max(0, energy - captured[candidate] - doubt) / energy;
+        var bearable = Math.Clamp(BearableShareOfNoise / (snr * plan.Users), MinBearableShare, MaxBearableShare);
+        var doubt = DoubtSigmas * Math.Sqrt(noiseVariance);
+        double Loss(int candidate) => energy > 0 ? Math.Max(0, energy - captured[candidate] - doubt) / energy : 0;
         var chosen = Enumerable.Range(0, candidates.Length).FirstOrDefault(candidate => !(Loss(candidate) > bearable), candidates.Length - 1);
         unresolved = Loss(chosen);
         return candidates[chosen];
     }
 
-    private double Captured(ToneMap tones, ReadOnlySpan<Iq> ramp)
+    private double Captured(ToneMap tones, ReadOnlySpan<Iq> ramp, SubcarrierMask mask)
     {
         var sum = 0.0;
         for (var tone = 0; tone < tones.Count; tone++)
         {
-            var (first, width) = (tones.First(tone), tones.Width(tone));
-            var product = IqMath.Correlate(even.AsSpan(first, width), ramp[first..]) * IqMath.Correlate(odd.AsSpan(first, width), ramp[first..]).Conjugate();
-            sum += product.I / width;
+            var first = tones.First(tone);
+            var width = tones.Width(tone);
+            var evenSum = IqMath.Correlate(even.AsSpan(first, width), ramp[first..]);
+            var oddSum = IqMath.Correlate(odd.AsSpan(first, width), ramp[first..]);
+            sum += (evenSum * oddSum.Conjugate()).I / Math.Max(1, mask.KeptAmong(first, width));
         }
 
-        return sum / plan.ActiveSubcarriers;
+        return sum / mask.Kept;
     }
 }

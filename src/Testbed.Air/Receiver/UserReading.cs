@@ -8,6 +8,12 @@ namespace Testbed.Air.Receiver;
 /// <param name="SnrDb">The user's power over the noise on an active subcarrier, averaged over its links.</param>
 internal readonly record struct UserReading(bool Heard, bool Mistimed, double DelaySamples, double CfoHz, double SnrDb)
 {
-    /// <summary>The standard error of <see cref="CfoHz"/>.</summary>
+    /// <summary>Whether interference hit every repeat of the pilots. The user is then not heard, but not missing either.</summary>
+    public bool IsHit { get; init; }
+
+    /// <summary>The standard error of <see cref="CfoHz"/>. It is infinite where no two repeats in a row were clean.</summary>
     public double CfoErrorHz { get; init; }
+
+    /// <summary>The standard error that noise gives <see cref="DelaySamples"/>.</summary>
+    public double DelayErrorSamples { get; init; }
 }

@@ -1,0 +1,114 @@
+using Testbed.Air.Frames;
+using Testbed.Air.Receiver;
+using Testbed.Mimo;
+using Testbed.Mimo.Algebra;
+
+namespace Testbed.Air.Interference;
+
+/// <summary>
+/// Finds the data symbols that a burst has hit: those whose whitened power stands above the quietest cluster's. It whitens
+/// first by the covariance that the pilots predict, and then by that of the symbols kept, until these no longer change.
+/// </summary>
+internal sealed class DataScreen(FramePlan plan, NoiseFloor floor, int symbols)
+{
+    /// <summary>A frame with a smaller share of clean data symbols is given up.</summary>
+    private const double MinCleanShare = 0.15;
+
+    private const int MaxRounds = 4;
+    private const int ClusterSteps = 4;
+    private const double ClusterSigmas = 3;
+
+    private readonly SymbolPowers powers = new(plan, floor.Mask, symbols);
+    private readonly Whitener whitener = new(plan.ReceiveAntennas);
+    private readonly ComplexMatrix reference = new(plan.ReceiveAntennas, plan.ReceiveAntennas);
+    private readonly double[] sorted = new double[symbols];
+    private readonly bool[] marks = new bool[symbols];
+
+    private int MinClean => (int)Math.Ceiling(MinCleanShare * symbols);
+
+    /// <summary>Marks the hit symbols, and leaves the covariances of the others. False if too few are left.</summary>
+    /// <param name="spectra">The data.</param>
+    /// <param name="prediction">What the pilots expect of it.</param>
+    /// <param name="covariances">Those of all the symbols, which are replaced.</param>
+    /// <param name="hit">All false at first.</param>
+    public bool TryScreen(IqBuffer spectra, DataPrediction prediction, ToneCovariances covariances, Span<bool> hit)
+    {
+        for (var round = 0; round < MaxRounds; round++)
+        {
+            if (round == 0)
+            {
+                prediction.Pool(reference);
+            }
+            else
+            {
+                covariances.Pool(reference);
+            }
+
+            reference.View.AddIdentity(prediction.Slack);
+            if (!whitener.TrySet(reference, (double)hit.Count(false) * floor.Mask.Kept))
+            {
+                return true;
+            }
+
+            powers.Measure(spectra, whitener);
+            var degrees = Degrees(hit, prediction.Change);
+            PowerTest.MarkHits(powers.Means, CleanLevel(degrees), degrees, marks);
+            if (hit.SequenceEqual(marks))
+            {
+                if (round > 0)
+                {
+                    break;
+                }
+
+                continue;
+            }
+
+            marks.CopyTo(hit);
+            var clean = hit.Count(false);
+            if (clean < MinClean || !covariances.HasEnoughIn(clean))
+            {
+                return false;
+            }
+
+            covariances.SetFrom(spectra, hit);
+            covariances.TryFinish();
+        }
+
+        return true;
+    }
+
+    /// <summary>The independent samples in a clean symbol's mean power. A channel that differs over the band or moves leaves fewer.</summary>
+    private double Degrees(ReadOnlySpan<bool> hit, double change)
+    {
+        var scatter = 0.0;
+        for (var symbol = 0; symbol < symbols; symbol++)
+        {
+            scatter += hit[symbol] ? 0 : powers.Scatter(symbol);
+        }
+
+        var perSubcarrier = Math.Max(1.0 / plan.ReceiveAntennas, scatter / hit.Count(false));
+        return 1 / ((perSubcarrier / floor.Mask.Kept) + floor.LeakageVariance + (change / plan.ReceiveAntennas));
+    }
+
+    /// <summary>The mean of the quietest cluster, by climbing from the loudest symbol that must be clean for the frame to be used.</summary>
+    private double CleanLevel(double degrees)
+    {
+        powers.Means.CopyTo(sorted);
+        Array.Sort(sorted);
+        var width = PowerTest.Limit(degrees, ClusterSigmas);
+        var level = sorted[MinClean - 1];
+        var sum = 0.0;
+        var count = 0;
+        for (var step = 0; step < ClusterSteps; step++)
+        {
+            while (count < symbols && sorted[count] <= width * level)
+            {
+                sum += sorted[count++];
+            }
+
+            level = Math.Max(level, sum / count);
+        }
+
+        return level;
+    }
+}

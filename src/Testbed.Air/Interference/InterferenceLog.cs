@@ -1,0 +1,203 @@
+using Testbed.Air.Frames;
+using Testbed.Dsp;
+
+namespace Testbed.Air.Interference;
+
+/// <summary>Tallies what a receiver has met in the room over a run, in fixed memory.</summary>
+internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
+{
+    private const int MaxSlices = 256;
+    private const double SameToneSubcarriers = 0.25;
+    private const int MaxTones = 2 * ToneCanceller.MaxTones;
+
+    /// <summary>A start-of-burst transient hits the first silent symbol of nearly every frame, and hardly ever the last.</summary>
+    private const double TransientShare = 0.8;
+
+    /// <summary>Bursts that hit the data so many times as often as the silence keep step with the frames.</summary>
+    private const double InStepFactor = 4;
+
+    private readonly BurstMeter silenceBursts = new();
+    private readonly BurstMeter dataBursts = new();
+    private readonly Slice[] slices = new Slice[MaxSlices];
+    private readonly List<ToneRecord> tones = new(MaxTones);
+    private int sliceCount;
+    private long framesPerSlice = 1;
+    private long frames;
+    private long firstSymbolHits;
+    private long lastSymbolHits;
+    private long? firstStart;
+    private double lowestFloor = double.PositiveInfinity;
+
+    /// <summary>The spectrum of the silent symbols that were hit.</summary>
+    public WelchSpectrum BurstSpectrum { get; } = WelchSpectrum.Hann(plan.FftSize);
+
+    private double NoisePerSample => floor.Power!.Value / plan.FftSize;
+
+    /// <summary>Takes in a frame's silence. The samples are those of its first symbols, without the tones.</summary>
+    public void AddSilence(long start, IqBuffer samples, ReadOnlySpan<bool> hit, IReadOnlyList<TrackedTone> cancelled)
+    {
+        firstStart ??= start;
+        firstSymbolHits += hit[0] ? 1 : 0;
+        lastSymbolHits += hit[^1] ? 1 : 0;
+        lowestFloor = Math.Min(lowestFloor, floor.Power!.Value);
+        ref var slice = ref SliceFor(start);
+        slice.Floor += floor.Power.Value;
+        slice.Symbols += hit.Length;
+        slice.Hit += hit.Count(true);
+
+        var blocksPerSymbol = Math.Max(1, plan.SymbolSamples / BurstMeter.BlockSamples);
+        for (var symbol = 0; symbol < Math.Min(hit.Length, samples.Length / plan.SymbolSamples); symbol++)
+        {
+            if (hit[symbol])
+            {
+                MeasureBurst(samples, symbol * plan.SymbolSamples, blocksPerSymbol);
+            }
+            else
+            {
+                silenceBursts.AddQuiet(blocksPerSymbol);
+            }
+        }
+
+        for (var index = 0; index < cancelled.Count; index++)
+        {
+            if (cancelled[index] is { IsConfirmed: true, Power: > 0 } tone)
+            {
+                AddTone(tone);
+            }
+        }
+    }
+
+    /// <summary>Takes in the data of the frame whose silence came last, if its clean symbols were what the pilots predicted.</summary>
+    public void AddData(IqBuffer spectra, ReadOnlySpan<bool> hit, double cleanPower)
+    {
+        var hits = hit.Count(true);
+        slices[sliceCount - 1].Symbols += hit.Length;
+        slices[sliceCount - 1].Hit += hits;
+        dataBursts.AddQuiet(hit.Length - hits);
+        for (var symbol = 0; symbol < hit.Length && hits > 0; symbol++)
+        {
+            if (hit[symbol])
+            {
+                var power = MeanPower(spectra, symbol * plan.ActiveSubcarriers, plan.ActiveSubcarriers);
+                var excess = (power * plan.ActiveSubcarriers / floor.Mask.Kept) - cleanPower;
+                dataBursts.AddBusy(excess / floor.Power!.Value, floor.Mask.Kept);
+            }
+        }
+    }
+
+    /// <summary>What has been seen so far.</summary>
+    public RoomReport Report()
+    {
+        var used = slices[..sliceCount];
+        var isTransient = firstSymbolHits > TransientShare * frames && lastSymbolHits < (1 - TransientShare) * frames;
+
+        // The silence measures a burst best, but one that keeps step with the frames may miss it.
+        var bursts = dataBursts.BusyShare > InStepFactor * silenceBursts.BusyShare ? dataBursts : silenceBursts;
+        return new()
+        {
+            Frames = frames,
+            SymbolsHitShare = (double)used.Sum(slice => slice.Hit) / Math.Max(1, used.Sum(slice => slice.Symbols)),
+            Bursts = bursts.Describe(),
+            BurstsStartFrames = isTransient,
+            Tones = [.. tones.Select(Describe).OrderByDescending(tone => tone.LevelDb)],
+            Narrowband = floor.Mask.Describe(),
+            DirectionalDb = floor.IsKnown ? DirectionalDb() : null,
+            FloorRiseDb = used.Length > 0 ? Decibels.FromPower(used.Max(slice => slice.Floor / slice.Frames) / lowestFloor) : 0,
+            Timeline = [.. used.Select(Describe)],
+        };
+    }
+
+    private static double MeanPower(IqBuffer samples, int first, int count)
+    {
+        var energy = 0.0;
+        for (var antenna = 0; antenna < samples.Channels; antenna++)
+        {
+            energy += IqMath.Energy(samples[antenna].Slice(first, count));
+        }
+
+        return energy / (samples.Channels * count);
+    }
+
+    private void MeasureBurst(IqBuffer samples, int first, int blocks)
+    {
+        var length = plan.SymbolSamples / blocks;
+        for (var block = 0; block < blocks; block++)
+        {
+            silenceBursts.AddBusy((MeanPower(samples, first + (block * length), length) / NoisePerSample) - 1, length);
+        }
+
+        var antenna = (int)(BurstSpectrum.Segments % samples.Channels);
+        BurstSpectrum.Add(samples[antenna].Slice(first + plan.WindowOffset, plan.FftSize));
+    }
+
+    private void AddTone(TrackedTone tone)
+    {
+        var index = 0;
+        while (index < tones.Count && Math.Abs(tones[index].Frequency - tone.Frequency) * plan.FftSize > SameToneSubcarriers)
+        {
+            index++;
+        }
+
+        var level = tone.Power / NoisePerSample;
+        if (index < tones.Count)
+        {
+            tones[index] = new(tone.Frequency, tones[index].LevelSum + level, tones[index].Frames + 1);
+        }
+        else if (index < MaxTones)
+        {
+            tones.Add(new(tone.Frequency, level * TrackedTone.SilencesToConfirm, TrackedTone.SilencesToConfirm));
+        }
+    }
+
+    private ref Slice SliceFor(long start)
+    {
+        if (frames++ % framesPerSlice == 0)
+        {
+            if (sliceCount == MaxSlices)
+            {
+                HalveResolution();
+            }
+
+            slices[sliceCount++] = new() { Start = start };
+        }
+
+        slices[sliceCount - 1].Frames++;
+        return ref slices[sliceCount - 1];
+    }
+
+    private void HalveResolution()
+    {
+        sliceCount /= 2;
+        framesPerSlice *= 2;
+        for (var index = 0; index < sliceCount; index++)
+        {
+            var later = slices[(2 * index) + 1];
+            slices[index] = slices[2 * index];
+            slices[index].Frames += later.Frames;
+            slices[index].Symbols += later.Symbols;
+            slices[index].Hit += later.Hit;
+            slices[index].Floor += later.Floor;
+        }
+    }
+
+    private ToneLine Describe(ToneRecord tone) =>
+        new(tone.Frequency * plan.SampleRateHz, Decibels.FromPower(tone.LevelSum / tone.Frames), Math.Min(1, (double)tone.Frames / frames));
+
+    private TimeSlice Describe(Slice slice) => new(
+        (slice.Start - firstStart!.Value) / plan.SampleRateHz,
+        (double)slice.Hit / slice.Symbols,
+        Decibels.FromPower(slice.Floor / slice.Frames / plan.FftSize));
+
+    private double? DirectionalDb() => floor.Whitener.IsDiagonal ? null : RoomReport.Directional(floor.Band);
+
+    private readonly record struct ToneRecord(double Frequency, double LevelSum, long Frames);
+
+    private struct Slice
+    {
+        public long Start;
+        public long Frames;
+        public long Symbols;
+        public long Hit;
+        public double Floor;
+    }
+}

@@ -1,0 +1,212 @@
+using System.Numerics.Tensors;
+using Testbed.Air.Frames;
+using Testbed.Air.Receiver;
+using Testbed.Mimo;
+using Testbed.Mimo.Algebra;
+using Testbed.Mimo.Estimation;
+
+namespace Testbed.Air.Interference;
+
+/// <summary>
+/// The noise covariance, averaged over the clean symbols of recent silences. It is the quietest level that the room holds
+/// for a fair share of the time: bursts above it are left out, and interference that hardly pauses becomes part of it.
+/// </summary>
+internal sealed class NoiseFloor
+{
+    private const int MemorySilences = 16;
+
+    // The floor starts again when so few recent symbols match it, or so many are quieter. A lasting rise takes 22 frames.
+    private const double MinMatchingShare = 0.06;
+    private const double MatchingMemoryFrames = 8;
+    private const double MaxQuieterShare = 0.25;
+    private const double QuieterSigmas = -4.5;
+
+    /// <summary>How far the clean symbols of a first silence may lie on either side of their level.</summary>
+    private const double FirstSigmas = 3;
+
+    private readonly FramePlan plan;
+    private readonly ToneMap tones;
+    private readonly Measurement measurement;
+    private readonly ToneCovariances silence;
+    private readonly SymbolPowers plain;
+    private readonly SymbolPowers whitened;
+    private readonly bool[] leftOut;
+    private double matchingShare = 1;
+    private double quieterShare;
+    private int frames;
+    private int symbolsHeld;
+    private double meanLogDeterminant;
+
+    /// <summary>The covariances are kept as the noise of <paramref name="measurement"/>.</summary>
+    public NoiseFloor(FramePlan plan, ToneMap tones, Measurement measurement)
+    {
+        this.plan = plan;
+        this.tones = tones;
+        this.measurement = measurement;
+        Mask = new(plan, tones);
+        Whitener = new(plan.ReceiveAntennas);
+        Band = new(plan.ReceiveAntennas, plan.ReceiveAntennas);
+        silence = new(plan, tones, Mask, PrecisionFactor.Complex);
+        plain = new(plan, Mask, plan.SilenceSymbols);
+        whitened = new(plan, Mask, plan.SilenceSymbols);
+        leftOut = new bool[plan.SilenceSymbols];
+    }
+
+    public SubcarrierMask Mask { get; }
+
+    public Whitener Whitener { get; }
+
+    /// <summary>The covariance over the whole band.</summary>
+    public ComplexMatrix Band { get; }
+
+    /// <summary>False until a silence has been clean.</summary>
+    public bool IsKnown => symbolsHeld > 0;
+
+    /// <summary>Goes up whenever the floor starts again, after which nothing whitened before compares with what follows.</summary>
+    public int Epoch { get; private set; }
+
+    /// <summary>
+    /// The mean power on one antenna and subcarrier. Set it before the first frame where it is known, so that a first silence
+    /// inside a burst is not taken for the floor.
+    /// </summary>
+    public double? Power { get; set; }
+
+    /// <summary>log det N₀ in nats, without bias: of the last silence if that was all clean, and else the recent mean.</summary>
+    public double LogDeterminant { get; private set; }
+
+    /// <summary>The independent samples in the mean power of one whitened symbol.</summary>
+    public double Degrees => 1 / ((1.0 / (plan.ReceiveAntennas * Mask.Kept)) + LeakageVariance);
+
+    /// <summary>Narrowband interference leaks into all subcarriers at once, so one direction's power varies like a single sample's.</summary>
+    public double LeakageVariance => Mask.HasNarrowband ? 1.0 / (plan.ReceiveAntennas * plan.ReceiveAntennas) : 0;
+
+    /// <summary>The same before whitening, when all the power may come from one direction.</summary>
+    private double PlainDegrees => Mask.HasNarrowband ? 1 : Mask.Kept;
+
+    /// <summary>Forgets the floor. The next silence sets it.</summary>
+    public void Restart()
+    {
+        Power = null;
+        symbolsHeld = 0;
+        frames = 0;
+        matchingShare = 1;
+        quieterShare = 0;
+        Epoch++;
+    }
+
+    /// <summary>Judges a silence, and learns from its clean symbols. False if they have no regular covariance.</summary>
+    /// <param name="spectra">The silence. Subcarriers that are left out are zeroed.</param>
+    /// <param name="hit">Receives the symbols that are louder than the floor.</param>
+    public bool TryAdd(IqBuffer spectra, Span<bool> hit)
+    {
+        plain.Measure(spectra);
+        if (!double.IsNormal(TensorPrimitives.Sum(plain.Means)))
+        {
+            return false;
+        }
+
+        if (IsKnown)
+        {
+            CompareWithFloor(spectra, hit);
+        }
+        else
+        {
+            CompareWithEachOther(hit);
+        }
+
+        if (IsOutdated(hit))
+        {
+            Restart();
+            CompareWithEachOther(hit);
+        }
+
+        return TryLearn(spectra);
+    }
+
+    private void CompareWithFloor(IqBuffer spectra, Span<bool> hit)
+    {
+        whitened.Measure(spectra, Whitener);
+        PowerTest.MarkHits(whitened.Means, 1, Degrees * symbolsHeld / (symbolsHeld + 1), hit);
+        var quieterBelow = Power * PowerTest.Limit(PlainDegrees, QuieterSigmas);
+        for (var symbol = 0; symbol < hit.Length; symbol++)
+        {
+            leftOut[symbol] = hit[symbol] || plain.Means[symbol] < quieterBelow;
+        }
+    }
+
+    private void CompareWithEachOther(Span<bool> hit)
+    {
+        Mask.Forget();
+        for (var symbol = 0; symbol < hit.Length; symbol++)
+        {
+            Mask.Add(plain.Subcarriers(symbol));
+        }
+
+        Mask.Update();
+        Mask.Forget();
+        plain.Average();
+        var highestLevel = TensorPrimitives.Min(plain.Means) / PowerTest.Limit(PlainDegrees, -FirstSigmas / 2);
+        var limit = Math.Min(highestLevel, Power ?? highestLevel) * PowerTest.Limit(PlainDegrees, FirstSigmas);
+        for (var symbol = 0; symbol < hit.Length; symbol++)
+        {
+            hit[symbol] = plain.Means[symbol] > limit;
+        }
+
+        hit.CopyTo(leftOut);
+    }
+
+    private bool IsOutdated(ReadOnlySpan<bool> hit)
+    {
+        var matching = leftOut.AsSpan().Count(false);
+        var quieter = hit.Count(false) - matching;
+        frames = Math.Min(frames + 1, MemorySilences);
+        matchingShare += (((double)matching / hit.Length) - matchingShare) / MatchingMemoryFrames;
+        quieterShare += (((double)quieter / hit.Length) - quieterShare) / frames;
+        return matchingShare < MinMatchingShare || quieterShare > MaxQuieterShare;
+    }
+
+    private bool TryLearn(IqBuffer spectra)
+    {
+        LogDeterminant = meanLogDeterminant;
+        var clean = leftOut.AsSpan().Count(false);
+        var isWhole = clean == leftOut.Length;
+        if (!isWhole && !silence.HasEnoughIn(clean))
+        {
+            return true;
+        }
+
+        for (var symbol = 0; symbol < leftOut.Length; symbol++)
+        {
+            if (!leftOut[symbol])
+            {
+                Mask.Add(plain.Subcarriers(symbol));
+            }
+        }
+
+        // What was averaged over other subcarriers soon has to go.
+        var held = Mask.Update() ? Math.Min(symbolsHeld, plan.SilenceSymbols) : symbolsHeld;
+        Mask.Apply(spectra, 0, leftOut.Length);
+        silence.SetFrom(spectra, leftOut);
+        if (!silence.TryFinish())
+        {
+            return !isWhole;
+        }
+
+        symbolsHeld = Math.Min(held + clean, MemorySilences * plan.SilenceSymbols);
+        Blend((double)clean / symbolsHeld);
+        LogDeterminant = isWhole ? silence.MeanLogDeterminant : meanLogDeterminant;
+        return Whitener.TrySet(Band, (double)symbolsHeld * Mask.Kept);
+    }
+
+    private void Blend(double weight)
+    {
+        meanLogDeterminant += weight * (silence.MeanLogDeterminant - meanLogDeterminant);
+        for (var tone = 0; tone < tones.Count; tone++)
+        {
+            measurement.Noise(tone).View.Combine(1 - weight, silence[tone], weight);
+            Band.View.Combine(tone == 0 ? 0 : 1, measurement.Noise(tone), (double)Mask.KeptIn(tone) / Mask.Kept);
+        }
+
+        Power = Band.View.Trace() / plan.ReceiveAntennas;
+    }
+}
