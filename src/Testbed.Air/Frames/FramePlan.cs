@@ -7,13 +7,29 @@ namespace Testbed.Air.Frames;
 internal sealed class FramePlan
 {
     private const int IdleSymbols = 2;
+    private const int GuardSymbols = 2;
+
+    // What the defaults are made from.
+    private const int MinSilenceSymbols = 6;
+    private const int SilenceSamplesPerAntenna = 3;
+    private const int MinPilots = 2;
+    private const int UsualPilots = 4;
+    private const int MinDataSymbols = 24;
+    private const int MaxDataSymbols = 64;
+    private const int DataSymbolsPerAntenna = 2;
+
     private readonly int[] firstColumns;
     private readonly FrameOptions reverse;
 
     public FramePlan(FrameOptions options, double sampleRateHz, int receiveAntennas, IReadOnlyList<int> userAntennas)
     {
-        (FftSize, ActiveSubcarriers, PrefixSamples, Subbands) = (options.FftSize, options.ActiveSubcarriers, options.PrefixSamples, options.Subbands);
-        (SampleRateHz, ReceiveAntennas, UserAntennas) = (sampleRateHz, receiveAntennas, userAntennas);
+        FftSize = options.FftSize;
+        ActiveSubcarriers = options.ActiveSubcarriers;
+        PrefixSamples = options.PrefixSamples;
+        Subbands = options.Subbands;
+        SampleRateHz = sampleRateHz;
+        ReceiveAntennas = receiveAntennas;
+        UserAntennas = userAntennas;
         firstColumns = new int[userAntennas.Count + 1];
         for (var user = 0; user < userAntennas.Count; user++)
         {
@@ -21,16 +37,21 @@ internal sealed class FramePlan
         }
 
         // Defaults give every subband several samples per receive antenna, and fill what is left of the period with data.
-        var narrowest = ActiveSubcarriers / Subbands;
-        var wanted = (int)Math.Round(options.PeriodSeconds * sampleRateHz);
-        SilenceSymbols = options.SilenceSymbols ?? Math.Max(6, ((3 * receiveAntennas) + narrowest - 1) / narrowest);
-        var room = (wanted / SymbolSamples) - IdleSymbols - 2 - SilenceSymbols;
-        var leastData = Math.Max(24, 2 * receiveAntennas);
-        Pilots = options.Pilots ?? ((4 * TransmitAntennas) + (options.DataSymbols ?? leastData) <= room ? 4 : 2);
-        DataSymbols = options.DataSymbols ?? Math.Clamp(room - (Pilots * TransmitAntennas), leastData, Math.Max(64, leastData));
-        reverse = options with { HasReversePilots = false, SilenceSymbols = Math.Max(SilenceSymbols, userAntennas.Max() + 2), Pilots = Pilots };
+        var narrowestSubband = ActiveSubcarriers / Subbands;
+        var enoughSilence = ((SilenceSamplesPerAntenna * receiveAntennas) + narrowestSubband - 1) / narrowestSubband;
+        SilenceSymbols = options.SilenceSymbols ?? Math.Max(MinSilenceSymbols, enoughSilence);
+
+        var wantedSamples = (int)Math.Round(options.PeriodSeconds * sampleRateHz);
+        var room = (wantedSamples / SymbolSamples) - IdleSymbols - GuardSymbols - SilenceSymbols;
+        var minData = Math.Max(MinDataSymbols, DataSymbolsPerAntenna * receiveAntennas);
+        var usualPilotsFit = (UsualPilots * TransmitAntennas) + (options.DataSymbols ?? minData) <= room;
+        Pilots = options.Pilots ?? (usualPilotsFit ? UsualPilots : MinPilots);
+        DataSymbols = options.DataSymbols ?? Math.Clamp(room - (Pilots * TransmitAntennas), minData, Math.Max(MaxDataSymbols, minData));
+
+        var reverseSilence = Math.Max(SilenceSymbols, userAntennas.Max() + 2);
+        reverse = options with { HasReversePilots = false, SilenceSymbols = reverseSilence, Pilots = Pilots };
         ReverseSamples = options.HasReversePilots ? Reverse(0).ProbeSamples : 0;
-        PeriodSamples = Math.Max(wanted, BurstSamples + ReverseSamples + (IdleSymbols * SymbolSamples));
+        PeriodSamples = Math.Max(wantedSamples, BurstSamples + ReverseSamples + (IdleSymbols * SymbolSamples));
     }
 
     public double SampleRateHz { get; }

@@ -77,7 +77,7 @@ internal sealed class DataScreen(FramePlan plan, NoiseFloor floor, int symbols)
         return true;
     }
 
-    /// <summary>The independent samples in a clean symbol's mean power. A channel that differs over the band or moves leaves fewer.</summary>
+    /// <summary>The independent samples in a clean symbol's mean power. A selective or moving channel leaves fewer.</summary>
     private double Degrees(ReadOnlySpan<bool> hit, double change)
     {
         var scatter = 0.0;
@@ -90,7 +90,7 @@ internal sealed class DataScreen(FramePlan plan, NoiseFloor floor, int symbols)
         return 1 / ((perSubcarrier / floor.Mask.Kept) + floor.LeakageVariance + (change / plan.ReceiveAntennas));
     }
 
-    /// <summary>The mean of the quietest cluster, by climbing from the loudest symbol that must be clean for the frame to be used.</summary>
+    /// <summary>The mean of the quietest cluster, found by climbing from the loudest symbol that has to be clean.</summary>
     private double CleanLevel(double degrees)
     {
         powers.Means.CopyTo(sorted);

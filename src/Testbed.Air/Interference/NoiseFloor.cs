@@ -77,7 +77,7 @@ internal sealed class NoiseFloor
     /// <summary>The independent samples in the mean power of one whitened symbol.</summary>
     public double Degrees => 1 / ((1.0 / (plan.ReceiveAntennas * Mask.Kept)) + LeakageVariance);
 
-    /// <summary>Narrowband interference leaks into all subcarriers at once, so one direction's power varies like a single sample's.</summary>
+    /// <summary>Narrowband interference leaks into all subcarriers at once, so one direction counts as a single sample.</summary>
     public double LeakageVariance => Mask.HasNarrowband ? 1.0 / (plan.ReceiveAntennas * plan.ReceiveAntennas) : 0;
 
     /// <summary>The same before whitening, when all the power may come from one direction.</summary>

@@ -43,7 +43,7 @@ internal sealed record RoomReport
 
     public IReadOnlyList<TimeSlice> Timeline { get; init; } = [];
 
-    /// <summary>The mean power above a noise covariance's quietest direction, over that direction's, with the antennas made equal.</summary>
+    /// <summary>The mean power above a noise covariance's quietest direction, over that direction's, for equal antennas.</summary>
     public static double Directional(ComplexMatrix covariance)
     {
         var correlation = new ComplexMatrix(covariance.Rows, covariance.Rows);

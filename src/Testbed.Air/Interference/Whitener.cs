@@ -11,6 +11,9 @@ internal sealed class Whitener
     /// <summary>Correlation that costs less than this share of the array's independent samples is not worth undoing.</summary>
     private const double NegligibleCorrelation = 0.25;
 
+    /// <summary>Antennas whose powers differ by no more than chance are scaled alike, which keeps that chance out of the results.</summary>
+    private const double EqualSigmas = 4;
+
     private readonly int antennas;
     private readonly Cholesky cholesky;
     private readonly ComplexMatrix identity;
@@ -38,7 +41,7 @@ internal sealed class Whitener
     public bool TrySet(ComplexMatrix covariance, double samples)
     {
         IsDiagonal = Correlation(covariance) - ((antennas - 1) / samples) < NegligibleCorrelation;
-        return IsDiagonal ? TrySetDiagonal(covariance) : TrySetFull(covariance, samples);
+        return IsDiagonal ? TrySetDiagonal(covariance, samples) : TrySetFull(covariance, samples);
     }
 
     /// <summary>Writes one antenna's whitened samples, from a run of each antenna's.</summary>
@@ -107,11 +110,18 @@ internal sealed class Whitener
         return 2 * sum / antennas;
     }
 
-    private bool TrySetDiagonal(MatrixView covariance)
+    private bool TrySetDiagonal(MatrixView covariance, double samples)
     {
+        var mean = covariance.Trace() / antennas;
+        var areEqual = true;
         for (var antenna = 0; antenna < antennas; antenna++)
         {
-            var amplitude = (float)Math.Sqrt(covariance.Re(antenna, antenna));
+            areEqual &= Math.Abs((covariance.Re(antenna, antenna) / mean) - 1) < EqualSigmas / Math.Sqrt(samples);
+        }
+
+        for (var antenna = 0; antenna < antennas; antenna++)
+        {
+            var amplitude = (float)Math.Sqrt(areEqual ? mean : covariance.Re(antenna, antenna));
             if (!float.IsNormal(amplitude))
             {
                 return false;

@@ -99,7 +99,7 @@ internal sealed class SymbolReader
     private Span<Iq> Window(Span<Iq> run, int symbol) => run.Slice((symbol * plan.SymbolSamples) + plan.WindowOffset, plan.FftSize);
 
     private Iq[] Responses(ChainCorrection chain) =>
-        [.. Enumerable.Range(0, plan.ActiveSubcarriers).Select(subcarrier => chain.Response((double)plan.Frequency(subcarrier) / plan.FftSize))];
+        [.. Enumerable.Range(0, plan.ActiveSubcarriers).Select(plan.Frequency).Select(bin => chain.Response((double)bin / plan.FftSize))];
 
     private bool ReadRun(ISampleSource source, long frameStart, int firstSymbol, int symbols, IqBuffer spectra, int at)
     {

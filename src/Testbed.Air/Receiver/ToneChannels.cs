@@ -266,7 +266,7 @@ internal sealed class ToneChannels
         }
     }
 
-    /// <summary>Over the band: the mean estimate's energy, its squared distance from the last, and the part of either that is its error.</summary>
+    /// <summary>Over the band: the mean estimate's energy, its squared distance from the last, and its error's energy.</summary>
     private struct ToneSums
     {
         public double Energy;

@@ -73,7 +73,8 @@ internal sealed class ToneChooser
         var bearable = Math.Clamp(BearableShareOfNoise / (snr * plan.Users), MinBearableShare, MaxBearableShare);
         var doubt = DoubtSigmas * Math.Sqrt(noiseVariance);
         double Loss(int candidate) => energy > 0 ? Math.Max(0, energy - captured[candidate] - doubt) / energy : 0;
-        var chosen = Enumerable.Range(0, candidates.Length).FirstOrDefault(candidate => !(Loss(candidate) > bearable), candidates.Length - 1);
+        var last = candidates.Length - 1;
+        var chosen = Enumerable.Range(0, last).FirstOrDefault(candidate => !(Loss(candidate) > bearable), last);
         unresolved = Loss(chosen);
         return candidates[chosen];
     }
