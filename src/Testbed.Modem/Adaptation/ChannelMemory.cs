@@ -1,0 +1,128 @@
+using System.Numerics;
+using Testbed.Air.Frames;
+using Testbed.Air.Receiver;
+using Testbed.Mimo;
+using Testbed.Mimo.Algebra;
+using Testbed.Modem.Receiver;
+
+namespace Testbed.Modem.Adaptation;
+
+/// <summary>
+/// The channel and the noise that rates are chosen for, on a sample of the subcarriers. One frame's estimate would make the
+/// SINR scatter by more than the width of a code's waterfall, so frames are averaged for as long as they agree. All trials share it.
+/// </summary>
+internal sealed class ChannelMemory
+{
+    private const int WantedProbes = 13;
+    private const double MinGain = 1.0 / 16;
+
+    /// <summary>An estimate that is this many times further from the memory than noise explains shows a change of the channel.</summary>
+    private const double ChangeThreshold = 2.5;
+
+    private readonly FramePlan plan;
+    private readonly int[] subcarriers;
+    private readonly int[] firstProbes;
+    private readonly ComplexMatrix[] adjoints;
+    private readonly ComplexMatrix[] noises;
+    private readonly double[] errorVariances;
+
+    public ChannelMemory(FramePlan plan)
+    {
+        this.plan = plan;
+        List<int> probes = [];
+        firstProbes = new int[plan.Subbands + 1];
+        for (var subband = 0; subband < plan.Subbands; subband++)
+        {
+            var first = plan.FirstSubcarrier(subband);
+            var width = plan.FirstSubcarrier(subband + 1) - first;
+            var count = Math.Min(width, (WantedProbes + plan.Subbands - 1) / plan.Subbands);
+            probes.AddRange(Enumerable.Range(0, count).Select(probe => first + (((2 * probe) + 1) * width / (2 * count))));
+            firstProbes[subband + 1] = probes.Count;
+        }
+
+        subcarriers = [.. probes];
+        adjoints = [.. probes.Select(_ => new ComplexMatrix(plan.TransmitAntennas, plan.ReceiveAntennas))];
+        noises = [.. probes.Select(_ => new ComplexMatrix(plan.ReceiveAntennas, plan.ReceiveAntennas))];
+        errorVariances = [.. plan.UserAntennas.Select(_ => double.PositiveInfinity)];
+    }
+
+    public int Probes => subcarriers.Length;
+
+    /// <summary>The first probe of a subband. The number of subbands gives the end of the last.</summary>
+    public int FirstProbe(int subband) => firstProbes[subband];
+
+    /// <summary>H† of one user. Zero until the user has been heard.</summary>
+    public MatrixView ChannelAdjoint(int probe, int user) => adjoints[probe].View.RowBlock(plan.FirstColumn(user), plan.UserAntennas[user]);
+
+    public ComplexMatrix Noise(int probe) => noises[probe];
+
+    public void Update(ReceivedFrame frame, ReadOnlySpan<bool> present, UserChannel[] channels)
+    {
+        var tone = 0;
+        for (var probe = 0; probe < Probes; probe++)
+        {
+            while (subcarriers[probe] >= frame.Tones.First(tone) + frame.Tones.Width(tone))
+            {
+                tone++;
+            }
+
+            noises[probe].CopyFrom(frame.Noise(tone));
+        }
+
+        for (var user = 0; user < plan.Users; user++)
+        {
+            if (present[user] && frame.Repeats(user) > 0)
+            {
+                Update(user, channels[user]);
+            }
+        }
+    }
+
+    public void CopyFrom(ChannelMemory source)
+    {
+        source.errorVariances.CopyTo(errorVariances, 0);
+        for (var probe = 0; probe < Probes; probe++)
+        {
+            adjoints[probe].CopyFrom(source.adjoints[probe]);
+            noises[probe].CopyFrom(source.noises[probe]);
+        }
+    }
+
+    /// <summary>A Kalman filter for each user, after its common phase, which is arbitrary in every frame, has been matched.</summary>
+    private void Update(int user, UserChannel channel)
+    {
+        var links = channel.Links.Channels;
+        var match = Complex.Zero;
+        var energy = 0.0;
+        for (var probe = 0; probe < Probes; probe++)
+        {
+            var adjoint = ChannelAdjoint(probe, user);
+            for (var link = 0; link < links; link++)
+            {
+                var (sender, antenna) = Math.DivRem(link, plan.ReceiveAntennas);
+                var value = channel.Links[link][subcarriers[probe]];
+                match += adjoint[sender, antenna] * value;
+                energy += value.Power;
+            }
+
+            energy += adjoint.SquaredNorm();
+        }
+
+        var distance = (energy - (2 * match.Magnitude)) / (Probes * links);
+        var hasChanged = distance > ChangeThreshold * (errorVariances[user] + channel.ErrorVariance);
+        var variance = hasChanged ? distance - channel.ErrorVariance : errorVariances[user];
+        var gain = Math.Max(MinGain, 1 / (1 + (channel.ErrorVariance / variance)));
+        errorVariances[user] = gain * channel.ErrorVariance;
+        var turn = Complex.FromPolarCoordinates(gain, match.Phase);
+        for (var probe = 0; probe < Probes; probe++)
+        {
+            var adjoint = ChannelAdjoint(probe, user);
+            for (var link = 0; link < links; link++)
+            {
+                var (sender, antenna) = Math.DivRem(link, plan.ReceiveAntennas);
+                var measured = channel.Links[link][subcarriers[probe]].Conjugate();
+                adjoint[sender, antenna] = ((1 - gain) * adjoint[sender, antenna]) + (turn * measured);
+            }
+        }
+    }
+}

@@ -1,0 +1,21 @@
+using Testbed.Air.Frames;
+
+namespace Testbed.Modem.Receiver;
+
+/// <summary>One user's channel in one frame, on every active subcarrier: a link's value times the ramp.</summary>
+internal sealed class UserChannel(FramePlan plan, int user)
+{
+    /// <summary>Each link over the subcarriers, without the user's delay.</summary>
+    public IqBuffer Links { get; } = new(plan.UserAntennas[user] * plan.ReceiveAntennas, plan.ActiveSubcarriers);
+
+    /// <summary>The phase that the user's delay gives each subcarrier.</summary>
+    public Iq[] Ramp { get; } = new Iq[plan.ActiveSubcarriers];
+
+    /// <summary>The mean squared error of one value.</summary>
+    public double ErrorVariance { get; set; }
+
+    /// <summary>The energy of all its pilots over the noise. Zero if they were hit, so that the common phase is unknown.</summary>
+    public double PilotSnr { get; set; }
+
+    public int LinkIndex(int antenna, int sender) => (sender * plan.ReceiveAntennas) + antenna;
+}
