@@ -7,6 +7,8 @@ internal static class DeviceSearch
 {
     private static readonly string[] LocalDrivers = ["uhd", "lime", "limesuiteng", "bladerf", "hackrf", "rtlsdr", "airspy", "testbed"];
 
+    static DeviceSearch() => DriverLog.SilenceUhdConsole();
+
     /// <summary>Parses a device string as people type it.</summary>
     public static Dictionary<string, string> Parse(string deviceArgs, string name)
     {
@@ -20,6 +22,12 @@ internal static class DeviceSearch
         if (deviceArgs.Split(',').FirstOrDefault(part => !part.Contains('=', StringComparison.Ordinal) && part.Trim().Length > 0) is { } bare)
         {
             throw new InputException($"{name}: \"{bare.Trim()}\" is not KEY=VALUE. A device string looks like \"driver=uhd,type=b200,serial=31C9237\".");
+        }
+
+        if (args.ContainsKey("addr1") || args.ContainsKey("remote:addr1"))
+        {
+            throw new InputException($"{name}: addr0 and addr1 join several motherboards, but SoapyUHD sets the clock and time sources of "
+                + "the first alone, so the others would drift unnoticed. Give each motherboard its own table, with addr=ADDRESS.");
         }
 
         if (RemoteLink.IsUsedBy(args))
@@ -83,7 +91,10 @@ internal static class DeviceSearch
             },
             { Error.Length: > 0 } refused => $"SoapySDR refused the module {refused.ModulePath}: {refused.Error}",
             _ when name == "remote" => "Check that SoapySDRServer runs at that address, and that remote:driver names a driver with a device there.",
-            _ => $"Check its cable, power and permissions, and that no other program is using it. To list what is there: testbed devices driver={name}",
+
+            // "driver=uhd" alone would broadcast.
+            _ => "Check its cable, power and permissions, and that no other program is using it. "
+                + $"To list what is there: testbed devices driver={name}{(name == "uhd" ? ",type=b200" : "")}",
         };
     }
 }

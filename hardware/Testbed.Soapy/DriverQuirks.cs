@@ -12,6 +12,18 @@ internal enum UnderflowMeaning
     LatePackets,
 }
 
+/// <summary>The channels that a stream needs beside the wanted ones.</summary>
+internal enum ExtraChannels
+{
+    None,
+
+    /// <summary>A burst takes its time from the lowest channel that either direction uses, so that one must transmit too.</summary>
+    LowestInUseToTransmit,
+
+    /// <summary>Both directions have one set of channels.</summary>
+    AllInUse,
+}
+
 /// <summary>How SoapySDR drivers differ. The defaults are the careful ones, for drivers that are not in the table.</summary>
 internal sealed record DriverQuirks(string Name)
 {
@@ -24,6 +36,8 @@ internal sealed record DriverQuirks(string Name)
             HasReceiveStatus = false,
             RateRangeFollowsMasterClock = true,
             StreamSetupResetsFilters = true,
+            KeepsPacketsAfterStop = true,
+            OddDecimationDroops = true,
         },
         new("lime")
         {
@@ -36,6 +50,8 @@ internal sealed record DriverQuirks(string Name)
             MayLeaveCarrier = true,
             StatusHasEventTime = false,
             Underflow = UnderflowMeaning.EmptyQueue,
+            ExtraChannels = ExtraChannels.LowestInUseToTransmit,
+            CorrectsItself = true,
         },
         new("limesuiteng")
         {
@@ -46,6 +62,22 @@ internal sealed record DriverQuirks(string Name)
             SharesLoAtEqualFrequencies = true,
             StatusHasEventTime = false,
             Underflow = UnderflowMeaning.LatePackets,
+            StatusNeverClears = true,
+            MayLeaveCarrier = true,
+            ExtraChannels = ExtraChannels.AllInUse,
+            CalibratesOnlyWhenAsked = true,
+            CorrectsItself = true,
+        },
+        new("bladerf")
+        {
+            TimestampsNeedMetaFormat = true,
+            BurstPaddingSamples = 4096 + Streams.TransmitStream.TailSamples,
+            CorrectsItself = true,
+        },
+        new("plutosdr")
+        {
+            ReportsLoss = false,
+            CorrectsItself = true,
         },
     ];
 
@@ -60,7 +92,7 @@ internal sealed record DriverQuirks(string Name)
 
     public bool HidesGapsInReads { get; private init; } = true;
 
-    /// <summary>A carrier can remain from closing the transmit stream until the device is released.</summary>
+    /// <summary>Every transmitter is powered, and can leak a carrier, from opening the device until it is released.</summary>
     public bool MayLeaveCarrier { get; private init; }
 
     /// <summary>Lost samples are reported in the receive stream's status.</summary>
@@ -94,9 +126,53 @@ internal sealed record DriverQuirks(string Name)
 
     public UnderflowMeaning Underflow { get; private init; }
 
+    /// <summary>A status is a counter that only grows, so after the first it says nothing new.</summary>
+    public bool StatusNeverClears { get; private init; }
+
+    /// <summary>False where a device has neither timestamps nor an overflow result.</summary>
+    public bool ReportsLoss { get; private init; } = true;
+
+    /// <summary>Packets that were on their way at a stop are delivered to the next stream.</summary>
+    public bool KeepsPacketsAfterStop { get; private init; }
+
+    public ExtraChannels ExtraChannels { get; private init; }
+
+    /// <summary>Two channels have no timestamps unless the stream is set up with meta=meta.</summary>
+    public bool TimestampsNeedMetaFormat { get; private init; }
+
+    /// <summary>The zeros that may follow a burst. The next is refused as late if it starts among them.</summary>
+    public int BurstPaddingSamples { get; private init; }
+
+    /// <summary>An odd decimation leaves only the CIC filter, whose passband is not flat.</summary>
+    public bool OddDecimationDroops { get; private init; }
+
+    /// <summary>A narrower bandwidth reads back as given, and is not made.</summary>
+    public double MinBandwidthHz { get; private init; }
+
+    /// <summary>An external reference can be chosen, but reaches the chip only on a modified board.</summary>
+    public bool ReferenceIsSoldered { get; private init; }
+
+    /// <summary>The chip's own DC and IQ calibration runs only when a setting is written.</summary>
+    public bool CalibratesOnlyWhenAsked { get; private init; }
+
+    /// <inheritdoc cref="Radio.RadioInfo.CorrectsItself"/>
+    public bool CorrectsItself { get; init; }
+
+    /// <inheritdoc cref="Radio.RadioInfo.TunesPartlyDigitally"/>
+    public bool TunesPartlyDigitally { get; private init; }
+
     /// <summary>The row for a driver's name or its devices' driver key.</summary>
     public static DriverQuirks For(string driver) =>
         Array.Find(Table, row => row.DriverKeys.Append(row.Name).Contains(driver, StringComparer.OrdinalIgnoreCase)) ?? new("other");
+
+    /// <summary>What one driver's models differ in.</summary>
+    public DriverQuirks OfModel(string driverKey, string hardware) => (Name, driverKey) switch
+    {
+        ("uhd", "b200" or "e3xx") => this with { CorrectsItself = true },
+        ("uhd", "n3xx") => this with { CorrectsItself = true, MinBandwidthHz = 20e6 },
+        ("uhd", _) => this with { TunesPartlyDigitally = true },
+        _ => this with { ReferenceIsSoldered = hardware.StartsWith("LimeSDR-Mini", StringComparison.Ordinal) },
+    };
 
     /// <summary>The same driver behind SoapyRemote, which adds round trips and loses datagrams silently.</summary>
     public DriverQuirks OverRemote() => this with

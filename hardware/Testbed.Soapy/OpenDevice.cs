@@ -7,32 +7,50 @@ namespace Testbed.Soapy;
 /// <summary>A device, with what every part of its radio needs to know about it.</summary>
 internal sealed class OpenDevice
 {
+    // Set by hardware/Boards/with. What is measured on those boards must never pass for, or be applied to, the radio of that serial.
+    private static readonly string SerialPrefix = Environment.GetEnvironmentVariable("BOARDS_SCENE") is null ? "" : "emulated-";
+
+    private readonly HashSet<string> warned = [];
+
     public OpenDevice(IDevice device, string name, IReadOnlyDictionary<string, string> args, ILogger log)
     {
-        (Device, Args, Log) = (device, args, log);
-        var (driverKey, facts) = (device.DriverKey, device.HardwareInfo);
-        var isSimulated = driverKey == "testbed" && facts.GetValueOrDefault("simulated") == "true";
+        Device = device;
+        Args = args;
+        Log = log;
+        Facts = device.HardwareInfo;
+        var driverKey = device.DriverKey;
+        var isSimulated = driverKey == "testbed" && Facts.GetValueOrDefault("simulated") == "true";
         IsRemote = RemoteLink.IsUsedBy(args);
         var driver = args.GetValueOrDefault(IsRemote ? "remote:driver" : "driver", driverKey);
-        var quirks = DriverQuirks.For(isSimulated ? facts.GetValueOrDefault("behaves_as", "") : driver);
+        var recalibrates = Facts.GetValueOrDefault("recalibrates") == "true";
+        var quirks = isSimulated
+            ? DriverQuirks.For(Facts.GetValueOrDefault("behaves_as", "")) with { CorrectsItself = recalibrates }
+            : DriverQuirks.For(driver).OfModel(driverKey, device.HardwareKey);
         Quirks = IsRemote ? quirks.OverRemote() : quirks;
+        var serial = Facts.GetValueOrDefault("serial") ?? args.GetValueOrDefault("serial") ?? Facts.GetValueOrDefault("mboard_serial", "");
         Info = new(name)
         {
             Driver = IsRemote ? $"remote:{driver}" : driver,
             Hardware = device.HardwareKey,
-            Serial = facts.GetValueOrDefault("serial") ?? args.GetValueOrDefault("serial") ?? facts.GetValueOrDefault("mboard_serial", ""),
+            Serial = SerialPrefix + serial,
             IsSimulated = isSimulated,
-            HasVirtualTime = isSimulated && facts.GetValueOrDefault("time") == "virtual",
+            HasVirtualTime = isSimulated && Facts.GetValueOrDefault("time") == "virtual",
             HidesGapsInReads = Quirks.HidesGapsInReads,
             MayLeaveCarrier = Quirks.MayLeaveCarrier,
+            CorrectsItself = Quirks.CorrectsItself,
+            TunesPartlyDigitally = Quirks.TunesPartlyDigitally,
+            BurstPaddingSamples = Quirks.BurstPaddingSamples,
         };
-        NeedsEqualChannelCounts = Info.Hardware == "B210" || (isSimulated && facts.GetValueOrDefault("profile") == "b210");
+        IsB210 = Info.Hardware == "B210" || (isSimulated && Facts.GetValueOrDefault("profile") == "b210");
         Wait = new(device, Info.HasVirtualTime);
     }
 
     public IDevice Device { get; }
 
     public IReadOnlyDictionary<string, string> Args { get; }
+
+    /// <summary>What the driver says of the hardware.</summary>
+    public IReadOnlyDictionary<string, string> Facts { get; }
 
     public ILogger Log { get; }
 
@@ -42,8 +60,7 @@ internal sealed class OpenDevice
 
     public DeviceWait Wait { get; }
 
-    /// <summary>The B210 cannot stream two channels one way and one the other.</summary>
-    public bool NeedsEqualChannelCounts { get; }
+    public bool IsB210 { get; }
 
     public bool IsRemote { get; }
 
@@ -53,10 +70,25 @@ internal sealed class OpenDevice
     {
         if (IsRemote && direction == Direction.Tx && RemoteLink.NamedProtocol(Args) == "udp")
         {
-            Log.Warning("{Radio}: over UDP a lost datagram damages a burst, and nothing reports it. Remove remote:prot=udp to transmit over TCP", Name);
+            WarnOnce("over UDP a lost datagram damages a burst, and nothing reports it. Remove remote:prot=udp to transmit over TCP");
         }
 
-        return Device.SetupStream(direction, channels, IsRemote ? RemoteLink.StreamArgs(Args, direction) : null);
+        var args = IsRemote ? RemoteLink.StreamArgs(Args, direction) : [];
+        if (Quirks.TimestampsNeedMetaFormat)
+        {
+            args["meta"] = "meta";
+        }
+
+        return Device.SetupStream(direction, channels, args.Count > 0 ? args : null);
+    }
+
+    /// <summary>A calibration sets a radio up dozens of times, and would repeat each warning.</summary>
+    public void WarnOnce(string text)
+    {
+        if (warned.Add(text))
+        {
+            Log.Warning("{Radio}: {Text:l}", Name, text);
+        }
     }
 
     public InputException Refusal(string reason, Exception? cause = null) => new($"{Name}: {reason}", cause);

@@ -11,6 +11,7 @@ internal sealed class SoapyRadio : IRadio
 {
     private readonly OpenDevice open;
     private readonly EventQueue events = new();
+    private readonly TransmitGain gain;
     private DeviceSetup? setup;
     private StreamSet? streams;
     private bool isStarted;
@@ -30,11 +31,16 @@ internal sealed class SoapyRadio : IRadio
         try
         {
             open = new(device, name, args ?? new Dictionary<string, string>(), log);
+            gain = new(open);
+            if (!open.Info.IsSimulated)
+            {
+                gain.Lower();
+            }
         }
         catch (SoapyException error)
         {
             device.Dispose();
-            throw new RadioException($"{name}: the device does not say what it is: {error.Message}", error);
+            throw new RadioException($"{name}: the device does not answer: {error.Message}", error);
         }
 
         Info = open.Info;
@@ -49,19 +55,25 @@ internal sealed class SoapyRadio : IRadio
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
         StopStreams();
-        (setup, receiver) = (null, null);
+        setup = null;
+        receiver = null;
         try
         {
-            var applied = new DeviceSetup(open, wanted);
+            var applied = new DeviceSetup(open, wanted, gain);
             streams = new(open, applied, events);
             setup = applied;
         }
         catch (SoapyException error)
         {
-            throw open.Lost("setting the device up", error);
+            throw open.Failure($"setting the device up failed ({error.Message.TrimEnd('.', '\n')}). "
+                + "Change the setting that the driver names. If it names none, check that the device is plugged in and has power.", error);
         }
 
-        Info = open.Info with { ReadSamples = streams.Receiver?.ReadSamples ?? open.Info.ReadSamples };
+        Info = open.Info with
+        {
+            ReadSamples = streams.Receiver?.ReadSamples ?? open.Info.ReadSamples,
+            ClockLagSamples = streams.Receiver?.ClockLagSamples ?? 0,
+        };
         open.Log.Debug("{Radio}: set up as {Quirks} with {@Settings}", open.Name, open.Quirks.Name, setup.Settings);
         return setup.Settings;
     }
@@ -78,7 +90,8 @@ internal sealed class SoapyRadio : IRadio
         {
             streams ??= new(open, setup, events);
             streams.Start();
-            (receiver, isStarted) = (streams.Receiver, true);
+            receiver = streams.Receiver;
+            isStarted = true;
         }
         catch (SoapyException error)
         {
@@ -129,14 +142,14 @@ internal sealed class SoapyRadio : IRadio
             return true;
         }
 
-        if (!isStarted || streams?.Transmitter is not { } transmitter)
+        if (!isStarted)
         {
             return false;
         }
 
         try
         {
-            transmitter.PollStatus();
+            streams!.Poll();
         }
         catch (SoapyException error)
         {
@@ -150,7 +163,8 @@ internal sealed class SoapyRadio : IRadio
     public void StopStreams()
     {
         var stopping = streams;
-        (streams, isStarted) = (null, false);
+        streams = null;
+        isStarted = false;
         stopping?.Dispose();
     }
 

@@ -15,7 +15,7 @@ public static class SoapyRadios
         var args = DeviceSearch.Parse(deviceArgs, name);
         try
         {
-            SoapyLog.SendTo(log);
+            SoapyLog.SendTo(DriverLog.Into(log));
             var match = DeviceSearch.Find(args) switch
             {
                 [var only] => only,

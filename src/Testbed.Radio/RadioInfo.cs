@@ -24,4 +24,16 @@ public sealed record RadioInfo(string Name)
 
     /// <summary>The buffer length to pass to <see cref="IRadio.Receive"/>. Valid once configured.</summary>
     public int ReadSamples { get; init; } = 2048;
+
+    /// <summary>The chip calibrates or tracks its own DC and IQ errors, so what is left of them may differ at each start.</summary>
+    internal bool CorrectsItself { get; init; }
+
+    /// <summary>The LO has coarse steps and a digital mixer does the rest, so images do not mirror about the carrier.</summary>
+    internal bool TunesPartlyDigitally { get; init; }
+
+    /// <summary>How long after a burst the next may start.</summary>
+    internal int BurstPaddingSamples { get; init; }
+
+    /// <summary>How far <see cref="IRadio.ReadClock"/> may lag on a receiver with no clock of its own. Valid once configured.</summary>
+    internal int ClockLagSamples { get; init; }
 }

@@ -8,14 +8,22 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
 {
     // A synthesiser's step is far below this share of the sample rate; a larger error means that the tuning did not hold.
     private const double TuningTolerance = 0.01;
+    private const double SynthesiserStepHz = 10;
+
+    // LimeSuite works its gain out from a measured level, and reads 21 dB back as 21.05.
+    private const double SameGainDb = 0.1;
+
     private static readonly TimeSpan LockLimit = TimeSpan.FromSeconds(1);
 
     private readonly IDevice device = open.Device;
     private readonly string side = Words.Of(direction);
+    private double? appliedGainDb;
 
     public Direction Direction => direction;
 
     public IReadOnlyList<int> Channels => wanted.Channels;
+
+    private double? BandwidthHz => wanted.BandwidthHz < open.Quirks.MinBandwidthHz ? null : wanted.BandwidthHz;
 
     /// <summary>Refuses what the device cannot do, and changes nothing.</summary>
     public void Check()
@@ -46,11 +54,23 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
 
             _ = Port(channel);
         }
+
+        if (wanted.Port is not null && Channels.Where(IsOnTwinRx).CountBy(channel => channel / 2).Any(board => board.Value > 1))
+        {
+            throw open.Refusal($"port \"{wanted.Port}\" would feed both channels of a TwinRX from one connector, so that two antennas "
+                + "would be the same one. Leave port out: the channels then use RX1 and RX2.");
+        }
+
+        if (wanted.BandwidthHz is not null && BandwidthHz is null)
+        {
+            var narrowest = Words.Hertz(open.Quirks.MinBandwidthHz);
+            open.WarnOnce($"radio.bandwidth is not used, because its filters are never narrower than {narrowest}");
+        }
     }
 
-    // The bandwidth is only read back, because SoapyUHD 0.4.1 lists the wrong direction's range.
-    public void Apply()
+    public void Apply(double? gainDb)
     {
+        appliedGainDb = gainDb;
         foreach (var channel in Channels)
         {
             if (Port(channel) is { } port)
@@ -59,22 +79,23 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
             }
 
             device.SetFrequency(direction, channel, wanted.FrequencyHz);
-            if (wanted.BandwidthHz is { } bandwidthHz)
-            {
-                device.SetBandwidth(direction, channel, bandwidthHz);
-            }
+        }
 
+        SetBandwidth();
+        foreach (var channel in Channels)
+        {
             StopAutomaticGain(channel);
-            if (wanted.GainDb is { } gainDb)
+            if (gainDb is not null)
             {
-                device.SetGain(direction, channel, gainDb);
+                device.SetGain(direction, channel, gainDb.Value);
             }
         }
     }
 
-    public void RestoreBandwidth()
+    // The bandwidth is only read back, because SoapyUHD 0.4.1 lists the wrong direction's range.
+    public void SetBandwidth()
     {
-        if (wanted.BandwidthHz is { } bandwidthHz)
+        if (BandwidthHz is { } bandwidthHz)
         {
             foreach (var channel in Channels)
             {
@@ -89,16 +110,22 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
         RequireTuning(sampleRateHz);
         foreach (var channel in Channels)
         {
-            if (Port(channel) is { } port && device.GetAntenna(direction, channel) is var actual && actual != port)
+            // A LimeSDR Mini answers "Auto" with the port that it chose.
+            if (Port(channel) is { } port and not "Auto" && device.GetAntenna(direction, channel) is var actual && actual != port)
             {
                 throw open.Refusal($"{side} channel {channel} was set to port {port} but reads back {actual}. Choose another port.");
             }
         }
 
-        var bandwidthHz = Read("bandwidth", wanted.BandwidthHz, channel => device.GetBandwidth(direction, channel), sampleRateHz * 0.01, Words.Hertz);
-        return new([.. Channels], Read("frequency", wanted.FrequencyHz, channel => device.GetFrequency(direction, channel), 10, Words.Hertz))
+        var bandwidthHz = Read("bandwidth", BandwidthHz, device.GetBandwidth, sampleRateHz * 0.01, Words.Hertz);
+        var frequencyHz = Read("frequency", wanted.FrequencyHz, device.GetFrequency, SynthesiserStepHz, Words.Hertz);
+
+        var gainDb = Read("gain", appliedGainDb, (way, channel) => device.GetGain(way, channel), SameGainDb, Words.Decibels);
+
+        // What lies below a millihertz is the driver's rounding.
+        return new([.. Channels], Math.Round(frequencyHz, 3))
         {
-            GainDb = Read("gain", wanted.GainDb, channel => device.GetGain(direction, channel), 0.05, Words.Decibels),
+            GainDb = Math.Abs(gainDb - (appliedGainDb ?? double.NaN)) <= SameGainDb ? appliedGainDb : gainDb,
             BandwidthHz = bandwidthHz > 0 ? bandwidthHz : null,
             Port = device.GetAntenna(direction, Channels[0]) is { Length: > 0 } name ? name : null,
         };
@@ -119,15 +146,24 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
 
     public void RequireLock()
     {
-        foreach (var channel in Channels.Where(channel => device.ListSensors(direction, channel).Contains("lo_locked")))
+        var owner = BorrowsTransmitOscillator() ? Direction.Tx : direction;
+        foreach (var channel in Channels.Where(channel => device.ListSensors(owner, channel).Contains("lo_locked")))
         {
-            if (!open.Wait.Until(() => Sensor.IsTrue(device.ReadSensor(direction, channel, "lo_locked")), LockLimit, TimeSpan.FromMilliseconds(2)))
+            bool IsLocked() => Sensor.IsTrue(device.ReadSensor(owner, channel, "lo_locked"));
+            if (!open.Wait.Until(IsLocked, LockLimit, TimeSpan.FromMilliseconds(2)))
             {
                 throw open.Failure($"lo_locked is false on {side} channel {channel} after {LockLimit.TotalSeconds} s: the oscillator has not locked at "
                     + $"{Words.Hertz(wanted.FrequencyHz)}. Check the reference clock, or try another frequency.");
             }
         }
     }
+
+    // It is the transmitter's last frequency that counts, whether or not it is in use.
+    private bool BorrowsTransmitOscillator() => open.Quirks.SharesLoAtEqualFrequencies
+        && Math.Abs(device.GetFrequency(Direction.Tx, 0) - wanted.FrequencyHz) <= SynthesiserStepHz;
+
+    private bool IsOnTwinRx(int channel) => direction == Direction.Rx
+        && open.Facts.GetValueOrDefault($"rx{channel}_subdev_name", "").StartsWith("TwinRX", StringComparison.Ordinal);
 
     private string? Port(int channel)
     {
@@ -162,13 +198,14 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
     }
 
     /// <summary>The first channel's value, with a warning for each channel that differs from what was wanted.</summary>
-    private double Read(string setting, double? wantedValue, Func<int, double> read, double tolerance, Func<double, string> write)
+    private double Read(
+        string setting, double? wantedValue, Func<Direction, int, double> read, double tolerance, Func<double, string> write)
     {
-        double[] values = [.. Channels.Select(read)];
+        double[] values = [.. Channels.Select(channel => read(direction, channel))];
         var expected = wantedValue ?? values[0];
         foreach (var (channel, value) in Channels.Zip(values).Where(pair => Math.Abs(pair.Second - expected) > tolerance))
         {
-            open.Log.Warning("{Radio}: the {Setting} of {Side} channel {Channel} is {Actual}, not {Wanted}", open.Name, setting, side, channel, write(value), write(expected));
+            open.WarnOnce($"the {setting} of {side} channel {channel} is {write(value)}, not {write(expected)}");
         }
 
         return values[0];

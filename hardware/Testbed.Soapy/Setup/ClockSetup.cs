@@ -20,7 +20,7 @@ internal sealed class ClockSetup(OpenDevice open)
     /// <summary>Sets the sources and returns those in use. Drivers may ignore sources in the device string, so these go through the setters too.</summary>
     public (string? Clock, string? Time) Apply(string? wantedClock, string? wantedTime)
     {
-        var clock = Choose("clock_source", wantedClock, device.ListClockSources());
+        var clock = Choose("clock_source", UnlessUnswitchable(wantedClock), device.ListClockSources());
         var time = Choose("time_source", wantedTime, device.ListTimeSources());
         var clockBefore = device.ClockSource;
         SetClock(clock);
@@ -41,15 +41,17 @@ internal sealed class ClockSetup(OpenDevice open)
                 + $"they read back as \"{clockNow}\" and \"{timeNow}\". Choose a pair that it supports.");
         }
 
-        if (open.Args.ContainsKey("addr1") && (clock ?? time) is not null)
-        {
-            open.Log.Warning("{Radio}: clock and time sources reach the first motherboard only. Give each board its own table", open.Name);
-        }
-
-        ppsSource = RadioSettings.IsOutside(time) ? time : null;
+        // Over a MIMO cable the time is copied from the other board, and no pulse comes.
+        ppsSource = RadioSettings.IsOutside(time) && !RadioSettings.IsMimoCable(time) ? time : null;
         if (RadioSettings.IsOutside(clockNow))
         {
-            RequireLock("ref_locked", $"the device has not locked to its {clockNow} reference. Check the 10 MHz cable and its level, or set clock_source to \"internal\"");
+            ConfirmReference(clockNow);
+        }
+
+        if ((clockNow == "gpsdo" || timeNow == "gpsdo") && !IsLocked("gps_locked"))
+        {
+            open.WarnOnce("gps_locked is false: its GPSDO has no fix, so its frequency and time drift against every other radio's. "
+                + "Check the GPS antenna, and wait for the lock");
         }
 
         return (clockNow.Length > 0 ? clockNow : null, timeNow.Length > 0 ? timeNow : null);
@@ -105,17 +107,46 @@ internal sealed class ClockSetup(OpenDevice open)
 
         if (RadioSettings.IsOutside(wanted))
         {
-            open.Log.Warning("{Radio}: {Key} {Source} has no effect, because the driver offers no choice of it. The device runs free", open.Name, key, wanted);
+            open.WarnOnce($"{key} {wanted} has no effect, because the driver offers no choice of it. The device runs free");
         }
 
         return null;
     }
 
+    // The driver would switch nothing, and work its dividers out for 10 MHz.
+    private string? UnlessUnswitchable(string? wanted)
+    {
+        var isInDeviceString = open.Args.ContainsKey("clock_source") || open.Args.ContainsKey("remote:clock_source");
+        if (!open.Quirks.ReferenceIsSoldered || !RadioSettings.IsOutside(wanted) || isInDeviceString)
+        {
+            return wanted;
+        }
+
+        open.WarnOnce($"clock_source {wanted} is not used, because a LimeSDR Mini takes a reference only after soldering. It runs free. "
+            + "If yours is modified, put clock_source=external in its device string");
+        return null;
+    }
+
+    private void ConfirmReference(string source)
+    {
+        if (!device.ListSensors().Contains("ref_locked"))
+        {
+            open.WarnOnce($"its driver cannot tell whether it has locked to its {source} reference. Check the 10 MHz cable yourself");
+        }
+
+        RequireLock("ref_locked", $"the device has not locked to its {source} reference. "
+            + "Check the 10 MHz cable and its level, or set clock_source to \"internal\"");
+    }
+
     private void RequireLock(string sensor, string meaning)
     {
-        if (device.ListSensors().Contains(sensor) && !open.Wait.Until(() => Sensor.IsTrue(device.ReadSensor(sensor)), LockLimit, PollStep))
+        if (!IsLocked(sensor))
         {
             throw open.Failure($"{sensor} is false after {LockLimit.TotalSeconds} s: {meaning}.");
         }
     }
+
+    /// <summary>Waits for the lock. True also where there is no such sensor.</summary>
+    private bool IsLocked(string sensor) =>
+        !device.ListSensors().Contains(sensor) || open.Wait.Until(() => Sensor.IsTrue(device.ReadSensor(sensor)), LockLimit, PollStep);
 }

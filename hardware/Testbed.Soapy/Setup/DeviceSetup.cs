@@ -6,16 +6,28 @@ namespace Testbed.Soapy.Setup;
 /// <summary>A device set up in the order that all drivers accept: checks, sources, rates, RF settings, then the read-back.</summary>
 internal sealed class DeviceSetup
 {
-    private readonly ChainSetup[] chains;
+    private const double MaxB210PairRateHz = 30.72e6;
 
-    public DeviceSetup(OpenDevice open, RadioSettings wanted)
+    private readonly OpenDevice open;
+    private readonly ChainSetup[] chains;
+    private readonly RateSetup rate;
+
+    public DeviceSetup(OpenDevice open, RadioSettings wanted, TransmitGain gain)
     {
+        this.open = open;
+        Gain = gain;
         var receive = wanted.Receive is null ? null : new ChainSetup(open, Direction.Rx, wanted.Receive);
         var transmit = wanted.Transmit is null ? null : new ChainSetup(open, Direction.Tx, wanted.Transmit);
         chains = [.. new[] { receive, transmit }.OfType<ChainSetup>()];
         Array.ForEach(chains, chain => chain.Check());
         HasClock = open.Device.HasHardwareTime();
-        CheckDirections(open, wanted);
+        CheckDirections(wanted);
+        CheckPairRate(wanted.SampleRateHz);
+        if (receive is not null && !open.Quirks.ReportsLoss)
+        {
+            open.WarnOnce("its driver has no timestamps and reports no overflow, so lost samples cannot be noticed. "
+                + "A count of 0 gaps proves nothing: keep the sample rate low");
+        }
 
         Clock = new(open);
         var (clockSource, timeSource) = Clock.Apply(wanted.ClockSource, wanted.TimeSource);
@@ -27,16 +39,23 @@ internal sealed class DeviceSetup
             channels.Insert(0, (Direction.Rx, ClockChannel.Value));
         }
 
-        (var rateHz, TickRateHz) = new RateSetup(open, channels).Apply(wanted.SampleRateHz);
+        rate = new(open, channels);
+        rate.Apply(wanted.SampleRateHz);
         Clock.RequireGeneratorLock();
 
-        Array.ForEach(chains, chain => chain.Apply());
-        Settings = new(rateHz) { Receive = receive?.ReadBack(rateHz), Transmit = transmit?.ReadBack(rateHz), ClockSource = clockSource, TimeSource = timeSource };
-        transmit?.RequireLock();
-        if (!(open.Quirks.SharesLoAtEqualFrequencies && wanted.Receive?.FrequencyHz == wanted.Transmit?.FrequencyHz))
+        // The transmitter is tuned first. A LimeSDR's receiver that borrowed its oscillator would otherwise lose it.
+        transmit?.Apply(gain.Choose(wanted.Transmit!).GainDb);
+        receive?.Apply(wanted.Receive!.GainDb);
+        Settings = new(rate.RateHz)
         {
-            receive?.RequireLock();
-        }
+            Receive = receive?.ReadBack(rate.RateHz),
+            Transmit = transmit?.ReadBack(rate.RateHz),
+            ClockSource = clockSource,
+            TimeSource = timeSource,
+        };
+        gain.Lower();
+        transmit?.RequireLock();
+        receive?.RequireLock();
     }
 
     /// <summary>The settings as read back.</summary>
@@ -44,10 +63,12 @@ internal sealed class DeviceSetup
 
     public ClockSetup Clock { get; }
 
+    public TransmitGain Gain { get; }
+
     public bool HasClock { get; }
 
-    /// <summary>The rate by which the driver turns sample counts into nanoseconds.</summary>
-    public double TickRateHz { get; }
+    /// <summary>The rate by which the driver turns sample counts into nanoseconds. Valid once the streams are set up.</summary>
+    public double TickRateHz => rate.TickRateHz;
 
     /// <summary>The receive channel that a transmitter streams only to keep its clock running.</summary>
     public int? ClockChannel { get; }
@@ -55,9 +76,28 @@ internal sealed class DeviceSetup
     /// <summary>Checks that nothing has retuned the device since.</summary>
     public void RequireTuning() => Array.ForEach(chains, chain => chain.RequireTuning(Settings.SampleRateHz));
 
-    public void RestoreBandwidth() => Array.ForEach(chains, chain => chain.RestoreBandwidth());
+    /// <summary>Puts right what setting the streams up may have changed: the master clock, the filters and the time.</summary>
+    public void FinishAfterStreams()
+    {
+        rate.ReadAgain();
+        if (open.Quirks.StreamSetupResetsFilters)
+        {
+            Array.ForEach(chains, chain => chain.SetBandwidth());
+        }
 
-    private void CheckDirections(OpenDevice open, RadioSettings wanted)
+        Clock.ArmPps();
+    }
+
+    private void CheckPairRate(double rateHz)
+    {
+        if (open.IsB210 && rateHz > MaxB210PairRateHz && chains.Any(chain => chain.Channels.Count > 1))
+        {
+            throw open.Refusal($"a sample rate of {Words.Rate(rateHz)} is outside the device's range for two channels, which ends at "
+                + $"{Words.Rate(MaxB210PairRateHz)}. Lower radio.sample_rate, or use one channel.");
+        }
+    }
+
+    private void CheckDirections(RadioSettings wanted)
     {
         if (chains.Length == 0)
         {
@@ -79,7 +119,7 @@ internal sealed class DeviceSetup
             throw open.Refusal("the device is half duplex, so it cannot receive and transmit in one run. Use a second device.");
         }
 
-        if (open.NeedsEqualChannelCounts && receive.Count != transmit.Count)
+        if (open.IsB210 && receive.Count != transmit.Count)
         {
             throw open.Refusal($"a B210 cannot stream {receive.Count} receive and {transmit.Count} transmit channels at once. Use one each way, or two each way.");
         }

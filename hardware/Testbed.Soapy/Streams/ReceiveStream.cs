@@ -12,7 +12,8 @@ internal sealed class ReceiveStream : IDisposable
     private const int MaxFaultsInARow = 1000;
     private const long SilenceLimitUs = 3_000_000;
     private const long LongestReadUs = 250_000;
-    private const long LateReportUs = 10_000;
+    private const long DrainReadUs = 10_000;
+    private const int MaxDrainReads = 2000;
     private static readonly TimeSpan CloseLimit = TimeSpan.FromSeconds(3);
 
     private readonly OpenDevice open;
@@ -26,15 +27,23 @@ internal sealed class ReceiveStream : IDisposable
     private long gridOffsetNs;
     private long silentUs;
     private int faultsInARow;
+    private bool isActive;
+    private bool hasBeenLate;
 
     public ReceiveStream(OpenDevice open, DeviceSetup setup, IStream stream, EventQueue events)
     {
-        (this.open, this.setup, this.stream, this.events) = (open, setup, stream, events);
-        status = open.Quirks.HasReceiveStatus ? new(open, stream, setup.TickRateHz) : null;
+        this.open = open;
+        this.setup = setup;
+        this.stream = stream;
+        this.events = events;
+        status = open.Quirks.HasReceiveStatus ? new(open, setup, stream) : null;
         ReadSamples = Math.Max(open.Info.ReadSamples, open.Quirks.ReadsWholePackets ? stream.Mtu : 0);
     }
 
     public int ReadSamples { get; }
+
+    /// <summary>How far a device with no clock can be ahead of the last sample read: its driver hands over so many at a time.</summary>
+    public int ClockLagSamples => setup.HasClock ? 0 : stream.Mtu;
 
     /// <summary>The time just after the last sample read.</summary>
     public long Next => Volatile.Read(ref next);
@@ -52,6 +61,7 @@ internal sealed class ReceiveStream : IDisposable
                 return;
             }
 
+            Stop();
             if (attempt == StartAttempts)
             {
                 throw open.Failure($"reception missed its start time {attempt} times (late start), the last set {lead.TotalSeconds} s ahead. Check the link to the device and the host's load.");
@@ -81,7 +91,7 @@ internal sealed class ReceiveStream : IDisposable
                 var result = ReadOnce(buffer, stepUs, out var time);
                 if (result == StreamError.Failed && IsLate(result) && faultsInARow > 0)
                 {
-                    Resume(buffer);
+                    Resume();
                     break;
                 }
 
@@ -113,7 +123,7 @@ internal sealed class ReceiveStream : IDisposable
 
         try
         {
-            stream.Deactivate();
+            Stop();
             stream.Dispose();
         }
         finally
@@ -135,47 +145,77 @@ internal sealed class ReceiveStream : IDisposable
 
         if (result == StreamError.NotSupported)
         {
-            (startTime, result) = (null, stream.Activate());
+            startTime = null;
+            result = stream.Activate();
         }
 
-        return result == 0 ? startTime : throw open.Lost("starting reception", stream, result);
+        if (result != 0)
+        {
+            throw open.Lost("starting reception", stream, result);
+        }
+
+        isActive = true;
+        return startTime;
     }
 
-    /// <summary>Reads and discards the first samples. False if the start was late.</summary>
+    /// <summary>
+    /// A channel that did start must be stopped before another try, or it takes every buffer. What is still on its way is thrown out:
+    /// once the time has been set back, it would lie in the future.
+    /// </summary>
+    private void Stop()
+    {
+        var isDrained = stream.Deactivate() != 0 || !isActive || !open.Quirks.KeepsPacketsAfterStop;
+        isActive = false;
+        var discarded = new IqBuffer(stream.ChannelCount, ReadSamples);
+        for (var reads = 0; !isDrained && reads < MaxDrainReads; reads++)
+        {
+            var flags = StreamFlags.None;
+            var timeNs = 0L;
+            var result = stream.Read(IqMath.Floats(discarded.All), 0, discarded.Length, ref flags, ref timeNs, DrainReadUs);
+            isDrained = result == StreamError.Timeout || stream.LastError.Length > 0;
+        }
+    }
+
+    /// <summary>
+    /// Reads and discards the first samples. False if the start was late. Each channel reports a late start, and UHD can hold
+    /// one report back until the next try. After a late start, a report therefore counts only if no samples follow it.
+    /// </summary>
     private bool AwaitSamples(IqBuffer buffer, TimeSpan lead, bool isTimed)
     {
+        var staleReports = hasBeenLate ? stream.ChannelCount - 1 : 0;
+        var reports = 0;
         silentUs = -Timeouts.Microseconds(lead);
         while (true)
         {
             var result = ReadOnce(buffer, LongestReadUs, out _);
             if (isTimed && IsLate(result))
             {
-                SkipLateReports(buffer);
-                return false;
+                reports++;
+            }
+            else
+            {
+                Judge(result, LongestReadUs);
             }
 
-            Judge(result, LongestReadUs);
             if (result > 0)
             {
                 return true;
             }
-        }
-    }
 
-    // Each channel may report a late start, and a report left unread would be held against the next attempt.
-    private void SkipLateReports(IqBuffer buffer)
-    {
-        for (var channel = 1; channel < stream.ChannelCount && IsLate(ReadOnce(buffer, LateReportUs, out _)); channel++)
-        {
+            if (reports > staleReports || (reports > 0 && silentUs > 0))
+            {
+                hasBeenLate = true;
+                return false;
+            }
         }
     }
 
     // After an overflow UHD starts two channels again 10 ms ahead, which the busy host that caused it can miss.
-    private void Resume(IqBuffer buffer)
+    private void Resume()
     {
         events.Add(new(StreamEventKind.LateStart, Time: next));
-        SkipLateReports(buffer);
-        stream.Deactivate();
+        hasBeenLate = true;
+        Stop();
         try
         {
             Start();

@@ -1,3 +1,4 @@
+using System.Globalization;
 using SoapySDRSharp;
 using Testbed.Radio;
 using Testbed.Soapy.Setup;
@@ -7,38 +8,37 @@ namespace Testbed.Soapy.Streams;
 /// <summary>A device's streams, from set-up to close. All are set up before any starts, because adding one stops a LimeSDR's others.</summary>
 internal sealed class StreamSet : IDisposable
 {
-    private static readonly TimeSpan ClockLimit = TimeSpan.FromSeconds(2);
+    private const double MinCalibrationBandwidthHz = 2.5e6;
 
     private readonly OpenDevice open;
     private readonly DeviceSetup setup;
+    private readonly ClockWatch clockWatch;
 
     // Never read: the driver discards the oldest samples and keeps counting.
     private readonly IStream? clockStream;
 
     public StreamSet(OpenDevice open, DeviceSetup setup, EventQueue events)
     {
-        (this.open, this.setup) = (open, setup);
+        this.open = open;
+        this.setup = setup;
+        clockWatch = new(open);
         try
         {
             if (setup.Settings.Receive is { } receive)
             {
-                Receiver = new(open, setup, open.SetupStream(Direction.Rx, receive.Channels), events);
+                Receiver = new(open, setup, Open(Direction.Rx, receive.Channels), events);
             }
 
             if (setup.Settings.Transmit is { } transmit)
             {
-                Transmitter = new(open, open.SetupStream(Direction.Tx, transmit.Channels), setup.TickRateHz, events);
+                var isPaired = Streamed(Direction.Tx, transmit.Channels).Length > 1;
+                Transmitter = new(open, setup, Open(Direction.Tx, transmit.Channels), isPaired, events);
             }
 
-            clockStream = setup.ClockChannel is { } channel ? open.SetupStream(Direction.Rx, [channel]) : null;
-            if (open.Quirks.StreamSetupResetsFilters)
-            {
-                setup.RestoreBandwidth();
-            }
-
-            setup.Clock.ArmPps();
+            clockStream = setup.ClockChannel is { } channel ? Open(Direction.Rx, [channel]) : null;
+            setup.FinishAfterStreams();
         }
-        catch (SoapyException)
+        catch (Exception error) when (error is SoapyException or InputException)
         {
             Dispose();
             throw;
@@ -54,6 +54,13 @@ internal sealed class StreamSet : IDisposable
     {
         setup.RequireTuning();
         setup.Clock.AwaitPps();
+        if (Transmitter is not null)
+        {
+            setup.Gain.Raise();
+        }
+
+        CalibrateIfAsked("CALIBRATE_RX", setup.Settings.Receive);
+        CalibrateIfAsked("CALIBRATE_TX", setup.Settings.Transmit);
         Receiver?.Start();
         if (clockStream?.Activate() is { } result and not 0)
         {
@@ -63,22 +70,71 @@ internal sealed class StreamSet : IDisposable
         Transmitter?.Start();
         if (Receiver is null)
         {
-            var firstNs = open.Device.GetHardwareTime();
-            if (!open.Wait.Until(() => open.Device.GetHardwareTime() != firstNs, ClockLimit, TimeSpan.FromMilliseconds(1)))
-            {
-                throw open.Failure($"the device's clock stood still for {ClockLimit.TotalSeconds} s, so bursts cannot be timed. Check its clock source.");
-            }
+            clockWatch.RequireRunning();
+        }
+    }
+
+    /// <summary>Collects the transmitter's events. A receiver finds its own as it reads.</summary>
+    public void Poll()
+    {
+        Transmitter?.PollStatus();
+        if (clockStream is not null)
+        {
+            clockWatch.Look();
         }
     }
 
     /// <summary>Takes every step even if the device is gone. The transmitter drains first, while its clock still runs.</summary>
     public void Dispose()
     {
-        Attempt(() => Transmitter?.Drain());
-        Attempt(() => Transmitter?.Dispose());
+        if (Transmitter is not null)
+        {
+            Attempt(Transmitter.Drain);
+            Attempt(setup.Gain.Lower);
+            Attempt(Transmitter.Dispose);
+        }
+
         Attempt(() => Receiver?.Dispose());
         Attempt(() => clockStream?.Deactivate());
         Attempt(() => clockStream?.Dispose());
+    }
+
+    private IStream Open(Direction direction, IReadOnlyList<int> wanted)
+    {
+        var streamed = Streamed(direction, wanted);
+        var stream = open.SetupStream(direction, streamed);
+        return streamed.SequenceEqual(wanted) ? stream : new MappedStream(stream, streamed, wanted);
+    }
+
+    /// <summary>The channels to ask the driver for. Some drivers refuse or ignore any order but a rising one.</summary>
+    private int[] Streamed(Direction direction, IReadOnlyList<int> wanted)
+    {
+        int[] inUse = [.. setup.Settings.Receive?.Channels ?? [], .. setup.Settings.Transmit?.Channels ?? []];
+        int[] extra = open.Quirks.ExtraChannels switch
+        {
+            ExtraChannels.AllInUse => inUse,
+            ExtraChannels.LowestInUseToTransmit when direction == Direction.Tx => [inUse.Min()],
+            _ => [],
+        };
+        return [.. wanted.Union(extra).Order()];
+    }
+
+    private void CalibrateIfAsked(string setting, ChainSettings? chain)
+    {
+        if (chain is null || !open.Quirks.CalibratesOnlyWhenAsked)
+        {
+            return;
+        }
+
+        try
+        {
+            var bandwidthHz = Math.Max(setup.Settings.SampleRateHz, MinCalibrationBandwidthHz);
+            open.Device.WriteSetting(setting, bandwidthHz.ToString(CultureInfo.InvariantCulture));
+        }
+        catch (SoapyException error)
+        {
+            open.WarnOnce($"{setting} failed ({error.Message}), so expect LO leakage and an image. Try another gain or port");
+        }
     }
 
     private void Attempt(Action step)
@@ -89,7 +145,7 @@ internal sealed class StreamSet : IDisposable
         }
         catch (Exception error) when (error is SoapyException or RadioException)
         {
-            open.Log.Warning("{Radio}: the streams did not stop cleanly: {Reason}", open.Name, error.Message);
+            open.WarnOnce($"the streams did not stop cleanly: {error.Message}");
         }
     }
 }

@@ -1,11 +1,12 @@
 using System.Numerics;
 using SoapySDRSharp;
 using Testbed.Radio;
+using Testbed.Soapy.Setup;
 
 namespace Testbed.Soapy.Streams;
 
 /// <summary>Polls a stream's status without waiting, until the driver says that it has none.</summary>
-internal sealed class StreamStatus(OpenDevice open, IStream stream, double tickRateHz)
+internal sealed class StreamStatus(OpenDevice open, DeviceSetup setup, IStream stream)
 {
     /// <summary>Bounds one round of polling, for drivers that repeat a status for ever.</summary>
     public const int MaxPerRound = 64;
@@ -18,7 +19,9 @@ internal sealed class StreamStatus(OpenDevice open, IStream stream, double tickR
     /// <summary>Takes the next status: 0 for a burst's acknowledgement, else a <see cref="StreamError"/>.</summary>
     public bool TryRead(out int status)
     {
-        (channelMask, flags, timeNs) = (0, StreamFlags.None, 0);
+        channelMask = 0;
+        flags = StreamFlags.None;
+        timeNs = 0;
         status = isSupported ? stream.ReadStatus(ref channelMask, ref flags, ref timeNs, 0) : StreamError.NotSupported;
         isSupported = status != StreamError.NotSupported;
 
@@ -28,12 +31,19 @@ internal sealed class StreamStatus(OpenDevice open, IStream stream, double tickR
             throw open.Lost("reading the stream status", stream, status);
         }
 
-        return isSupported && status != StreamError.Timeout;
+        var hasStatus = isSupported && status != StreamError.Timeout;
+        if (hasStatus && open.Quirks.StatusNeverClears)
+        {
+            // From here on, losses show in the timestamps, and late bursts as frames in which the user is not heard.
+            isSupported = false;
+        }
+
+        return hasStatus;
     }
 
     /// <summary>The last status as an event.</summary>
     public StreamEvent As(StreamEventKind kind) => new(
         kind,
         BitOperations.IsPow2(channelMask) ? BitOperations.Log2(channelMask) : null,
-        open.Quirks.StatusHasEventTime && (flags & StreamFlags.HasTime) != 0 ? SoapyTime.NsToTicks(timeNs, tickRateHz) : null);
+        open.Quirks.StatusHasEventTime && (flags & StreamFlags.HasTime) != 0 ? SoapyTime.NsToTicks(timeNs, setup.TickRateHz) : null);
 }

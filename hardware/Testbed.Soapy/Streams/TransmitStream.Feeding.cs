@@ -18,7 +18,7 @@ internal sealed partial class TransmitStream
 
     private void StartFeeding()
     {
-        if (open.Quirks.ChannelsSlipWhenIdle && stream.ChannelCount > 1 && !open.Info.HasVirtualTime)
+        if (open.Quirks.ChannelsSlipWhenIdle && isPaired && !open.Info.HasVirtualTime)
         {
             feeder = new(Feed) { IsBackground = true, Name = $"feed {open.Name}", Priority = ThreadPriority.AboveNormal };
             feeder.Start();

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using SoapySDRSharp;
 using Testbed.Dsp;
 using Testbed.Radio;
+using Testbed.Soapy.Setup;
 
 namespace Testbed.Soapy.Streams;
 
@@ -11,7 +12,7 @@ internal sealed partial class TransmitStream : IDisposable
     /// <summary>Some drivers wrap around at ±1 instead of saturating.</summary>
     public const float Limit = 0.999f;
 
-    /// <summary>The zeros added to a burst that does not end in one. A LimeSDR holds the last sample as a carrier.</summary>
+    /// <summary>The zeros added to a burst that does not end in one. Older LimeSDR gateware holds the last sample as a carrier.</summary>
     public const int TailSamples = 16;
 
     private const long TailTimeoutUs = 1_000_000;
@@ -19,7 +20,8 @@ internal sealed partial class TransmitStream : IDisposable
 
     private readonly OpenDevice open;
     private readonly IStream stream;
-    private readonly double tickRateHz;
+    private readonly DeviceSetup setup;
+    private readonly bool isPaired;
     private readonly EventQueue events;
     private readonly StreamStatus status;
     private readonly IqBuffer packet;
@@ -30,15 +32,20 @@ internal sealed partial class TransmitStream : IDisposable
     private bool isInBurst;
     private bool wasInBurstAtLastPoll;
 
-    public TransmitStream(OpenDevice open, IStream stream, double tickRateHz, EventQueue events)
+    /// <summary>With <paramref name="isPaired"/>, the driver streams several channels, though some may carry only zeros.</summary>
+    public TransmitStream(OpenDevice open, DeviceSetup setup, IStream stream, bool isPaired, EventQueue events)
     {
-        (this.open, this.stream, this.tickRateHz, this.events) = (open, stream, tickRateHz, events);
-        status = new(open, stream, tickRateHz);
+        this.open = open;
+        this.setup = setup;
+        this.stream = stream;
+        this.isPaired = isPaired;
+        this.events = events;
+        status = new(open, setup, stream);
         packet = new(stream.ChannelCount, stream.Mtu > 0 ? Math.Min(stream.Mtu, 1 << 14) : 1024);
         zeros = new(stream.ChannelCount, TailSamples);
     }
 
-    private long Now => SoapyTime.NsToTicks(open.Device.GetHardwareTime(), tickRateHz);
+    private long Now => SoapyTime.NsToTicks(open.Device.GetHardwareTime(), setup.TickRateHz);
 
     public void Start()
     {
@@ -95,7 +102,7 @@ internal sealed partial class TransmitStream : IDisposable
         }
 
         EndBurst();
-        var margin = (long)(open.Quirks.CommandDelay.TotalSeconds / 3 * tickRateHz);
+        var margin = (long)(open.Quirks.CommandDelay.TotalSeconds / 3 * setup.TickRateHz);
         Send(zeros, 0, zeros.Length, Math.Max(end + packet.Length, Now + margin), endsBurst: true, TailTimeoutUs);
         if (!open.Wait.Until(() => Now >= end, DrainLimit, TimeSpan.FromMilliseconds(2)))
         {
@@ -170,7 +177,7 @@ internal sealed partial class TransmitStream : IDisposable
             }
 
             var flags = StreamFlags.HasTime | (endsBurst && taken + length == count ? StreamFlags.EndBurst : 0);
-            var result = WritePacket(packet, length, flags, SoapyTime.TicksToNs(time + taken, tickRateHz), timeoutUs);
+            var result = WritePacket(packet, length, flags, SoapyTime.TicksToNs(time + taken, setup.TickRateHz), timeoutUs);
             switch (result)
             {
                 case > 0:

@@ -75,7 +75,9 @@ internal sealed class FakeBench : ILogEventSink, IDisposable
 
     public string Log { get; private set; } = "";
 
-    public SoapyRadio Radio => radio ??= new(Device, "bench", Kwargs.Parse(args), new LoggerConfiguration().WriteTo.Sink(this).CreateLogger());
+    public ILogger Logger => new LoggerConfiguration().WriteTo.Sink(this).CreateLogger();
+
+    public SoapyRadio Radio => radio ??= new(Device, "bench", Kwargs.Parse(args), Logger);
 
     public SoapyRadio Started(RadioSettings settings)
     {

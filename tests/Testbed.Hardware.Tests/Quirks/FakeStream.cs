@@ -6,6 +6,7 @@ namespace Testbed.Hardware.Tests.Quirks;
 internal sealed unsafe class FakeStream(string name, List<string> calls) : IStream
 {
     private long nextNs;
+    private bool isStopped;
 
     public int ChannelCount { get; set; }
 
@@ -39,6 +40,7 @@ internal sealed unsafe class FakeStream(string name, List<string> calls) : IStre
     public int Activate(StreamFlags flags = StreamFlags.None, long timeNs = 0, int count = 0)
     {
         calls.Add($"activate {name}");
+        isStopped = false;
         Activations.Add((flags, nextNs = timeNs));
         return OnActivate(flags);
     }
@@ -46,13 +48,14 @@ internal sealed unsafe class FakeStream(string name, List<string> calls) : IStre
     public int Deactivate(StreamFlags flags = StreamFlags.None, long timeNs = 0)
     {
         calls.Add($"deactivate {name}");
+        isStopped = true;
         return 0;
     }
 
     public int Read(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs)
     {
         OnRead?.Invoke();
-        var (result, time) = Reads.TryDequeue(out var next) ? next : (IdleRead, nextNs);
+        var (result, time) = Reads.TryDequeue(out var next) ? next : (isStopped ? StreamError.Timeout : IdleRead, nextNs);
         if (time is not null && result > 0)
         {
             (flags, timeNs, nextNs) = (StreamFlags.HasTime, time.Value, time.Value + (1000L * result));

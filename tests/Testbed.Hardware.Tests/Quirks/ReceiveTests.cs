@@ -23,6 +23,7 @@ public sealed class ReceiveTests
         bench.Started(Receiver);
 
         Assert.Equal([(StreamFlags.HasTime, 5_330_000_000), (StreamFlags.HasTime, 5_360_000_000)], bench.Rx.Activations);
+        Assert.Equal(["activate rx", "deactivate rx", "activate rx"], bench.Calls[^3..]);
         Assert.Equal([new(StreamEventKind.LateStart, Time: 5_330_000)], bench.Events());
         Assert.Equal(new(10, 5_360_010), bench.Radio.Receive(buffer, Timeout));
     }

@@ -153,7 +153,8 @@ public sealed class SetupTests : IDisposable
         lime.Device.ListSensors(Direction.Rx, 0).Returns(["lo_locked"]);
         lime.Device.ReadSensor(Direction.Rx, 0, "lo_locked").Returns("false");
         lime.Radio.Configure(Both);
-        Assert.Throws<RadioException>(() => lime.Radio.Configure(Receiver));
+        lime.Radio.Configure(Receiver);
+        Assert.Throws<RadioException>(() => lime.Radio.Configure(Receiver with { Receive = Chain with { FrequencyHz = 2.5e9 } }));
     }
 
     [Fact]
