@@ -101,6 +101,13 @@ void Air::setTransmitter(int board, int chain, Tuning tuning) {
     antennas[Chains * board + chain].tuning = tuning;
 }
 
+void Air::disconnect(int board) {
+    const std::lock_guard hold(lock);
+    for (int chain = 0; chain < Chains; chain++) {
+        antennas[Chains * board + chain].isConnected = false;
+    }
+}
+
 std::vector<cf> Air::hear(const Stretch &at) {
     std::vector<cf> heard(at.count);
     addNoise(at, heard.data());
@@ -134,6 +141,9 @@ void Air::addAntenna(const Link &link, int chain, const Stretch &at, cf *out) {
     std::vector<std::shared_ptr<const Emission>> overlapping;
     std::unique_lock hold(lock);
     const Antenna &antenna = antennas[Chains * link.from + chain];
+    if (!antenna.isConnected) {
+        return;
+    }
     const Tuning tuning = antenna.tuning;
     for (auto next = antenna.emitted.rbegin(); next != antenna.emitted.rend() && (*next)->at.end() > earliest; ++next) {
         if ((*next)->at.start < at.end()) {

@@ -36,6 +36,9 @@ public:
     // A transmit chain leaks its carrier for as long as it is on, with or without samples.
     void setTransmitter(int board, int chain, Tuning tuning);
 
+    // From now on nothing that the board sends is heard.
+    void disconnect(int board);
+
     // All that started before the stretch's end must have been emitted.
     std::vector<cf> hear(const Stretch &at);
 
@@ -46,6 +49,7 @@ private:
     };
 
     struct Antenna {
+        bool isConnected = true;
         Tuning tuning;
         std::deque<std::shared_ptr<const Emission>> emitted;  // oldest first
     };

@@ -101,11 +101,9 @@ void Bus::unplugDue(double time) {
     for (Port &port : ports) {
         const BoardSpec &spec = port.board->spec;
         const bool fileExists = checksFiles && !spec.unplugFile.empty() && access(spec.unplugFile.c_str(), F_OK) == 0;
-        if (!port.isUnplugged && (fileExists || time > firstSamples + spec.unplugAfter)) {
-            port.isUnplugged = true;
-            for (int chain = 0; chain < Chains; chain++) {
-                air.setTransmitter(int(&spec - scene.boards.data()), chain, {});
-            }
+        if (fileExists || time > firstSamples + spec.unplugAfter) {
+            port.isUnplugged = spec.loss != Loss::Antennas;
+            air.disconnect(int(&spec - scene.boards.data()));
         }
     }
 }

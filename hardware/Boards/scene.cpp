@@ -90,9 +90,10 @@ void Scene::parse(const std::string &statement, std::istream &in) {
 
 void Scene::parseUnplug(std::istream &in) {
     BoardSpec &board = boards[indexOf(in)];
-    const std::map<std::string, Loss> losses{{"gone", Loss::Gone}, {"error", Loss::Error}, {"hang", Loss::Hang}};
+    const std::map<std::string, Loss> losses{
+        {"gone", Loss::Gone}, {"error", Loss::Error}, {"hang", Loss::Hang}, {"antennas", Loss::Antennas}};
     const auto loss = losses.find(word(in));
-    require(loss != losses.end(), "an unplugged board is gone, error or hang");
+    require(loss != losses.end(), "an unplugged board is gone, error, hang or antennas");
     board.loss = loss->second;
     const std::string trigger = word(in);
     require(trigger == "after" || trigger == "when", "a board is unplugged after SECONDS or when FILE");

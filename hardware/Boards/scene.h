@@ -21,8 +21,8 @@ struct ChainSpec {
     cf txImage;
 };
 
-// What the host finds once a board is unplugged.
-enum class Loss { Gone, Error, Hang };
+// What the host finds once a board is unplugged. With its antennas off a board still runs.
+enum class Loss { Gone, Error, Hang, Antennas };
 
 struct BoardSpec {
     std::string serial;

@@ -30,12 +30,37 @@ public abstract class RadioContract : ReceiveContract
         for (var channel = 0; channel < 2; channel++)
         {
             var (first, second) = (BestMatch(heard[channel], burst[channel]), BestMatch(heard[channel][Period..], burst[channel]));
-            Require(first.Likeness > 0.9 && second.Likeness > 0.9, $"Channel {channel} is only {first.Likeness} and {second.Likeness} like what was sent.");
+            Assert.InRange(Math.Min(first.Likeness, second.Likeness), 0.9, 1.001);
             Assert.Equal(first.Delay, second.Delay);
             Assert.InRange(BestMatch(heard[channel], burst[1 - channel]).Likeness, 0, 0.3);
             Assert.InRange(IqMath.Energy(heard[channel].Slice(Length + 200, Length)), 0, 0.01 * IqMath.Energy(heard[channel][..Length]));
         }
     });
+
+    [Theory]
+    [InlineData(new[] { 0, 1 }, new[] { 1, 0 })]
+    [InlineData(new[] { 1, 0 }, new[] { 0, 1 })]
+    [InlineData(new[] { 0, 1 }, new[] { 1 })]
+    public void The_first_buffer_is_the_first_channel_that_was_named(int[] receive, int[] transmit)
+    {
+        // A B210 needs as many channels each way, so it then receives on the one that transmits.
+        using (var probe = Open())
+        {
+            receive = probe.Info.Hardware is "B210" or "b210" && transmit.Length == 1 ? transmit : receive;
+        }
+
+        Undisturbed(new(RateHz) { Receive = Chain with { Channels = receive }, Transmit = Chain with { Channels = transmit } }, radio =>
+        {
+            var burst = new IqBuffer(transmit.Length, Length);
+            Burst(0.2f)[0].CopyTo(burst[0]);
+            var start = radio.ReadClock() + Lead;
+            radio.Transmit(burst, 0, Length, start, endsBurst: true, Timeout);
+
+            var heard = Listen(radio, start, Length + MaxDelay, receive.Length);
+            RequireNoEvents(radio);
+            Assert.InRange(BestMatch(heard[Array.IndexOf(receive, transmit[0])], burst[0]).Likeness, 0.9, 1.001);
+        });
+    }
 
     [Fact]
     public void A_late_burst_is_reported_and_the_next_one_still_leaves() => Undisturbed(Both, radio =>
@@ -43,9 +68,10 @@ public abstract class RadioContract : ReceiveContract
         var (burst, now) = (Burst(0.2f), radio.ReadClock());
         radio.Transmit(burst, 0, Length, now - Length, endsBurst: true, Timeout);
         radio.Transmit(burst, 0, Length, now + Lead, endsBurst: true, Timeout);
+        Require(radio.ReadClock() < now + (Lead * 2 / 3), "The second burst was written late too.");
 
-        Require(BestMatch(Listen(radio, now + Lead, Length + MaxDelay)[0], burst[0]).Likeness > 0.9, "The second burst was not heard.");
-        Require(Events(radio).Contains(StreamEventKind.LateBurst), "No late burst was reported.");
+        Assert.InRange(BestMatch(Listen(radio, now + Lead, Length + MaxDelay)[0], burst[0]).Likeness, 0.9, 1.001);
+        Assert.Contains(StreamEventKind.LateBurst, Events(radio));
     });
 
     [Fact]
@@ -122,17 +148,21 @@ public abstract class RadioContract : ReceiveContract
         return burst;
     }
 
-    private static IqBuffer Listen(IRadio radio, long start, int length)
+    private static IqBuffer Listen(IRadio radio, long start, int length, int channels = 2)
     {
-        IqBuffer heard = new(2, length), buffer = new(2, radio.Info.ReadSamples);
+        var heard = new IqBuffer(channels, length);
+        var buffer = new IqBuffer(channels, radio.Info.ReadSamples);
         for (var next = start; next < start + length;)
         {
             var (count, time) = Next(radio, buffer);
             Require(time <= next, $"The samples from {next} to {time} were lost.");
             if (Math.Min(time + count, start + length) - next is > 0 and var wanted)
             {
-                buffer[0].Slice((int)(next - time), (int)wanted).CopyTo(heard[0][(int)(next - start)..]);
-                buffer[1].Slice((int)(next - time), (int)wanted).CopyTo(heard[1][(int)(next - start)..]);
+                for (var channel = 0; channel < channels; channel++)
+                {
+                    buffer[channel].Slice((int)(next - time), (int)wanted).CopyTo(heard[channel][(int)(next - start)..]);
+                }
+
                 next += wanted;
             }
         }

@@ -10,6 +10,11 @@ public abstract class ReceiveContract
     private protected static readonly ChainSettings Chain = new([0, 1], 2.4e9);
     private protected static readonly RadioSettings Receiver = new(RateHz) { Receive = Chain };
 
+    // Half of what a B210's buffers hold at this rate, the least slack that any subject has.
+    private static readonly TimeSpan HarmfulStall = TimeSpan.FromMilliseconds(40);
+
+    private protected virtual bool IsSimulated => true;
+
     [Fact]
     public void Settings_are_read_back()
     {
@@ -20,7 +25,7 @@ public abstract class ReceiveContract
         Assert.Equal([0, 1], actual.Receive!.Channels);
         Assert.Equal(2.4e9, actual.Receive.FrequencyHz, 10.0);
         Assert.Null(actual.Transmit);
-        Assert.True(radio.Info.IsSimulated);
+        Assert.Equal(IsSimulated, radio.Info.IsSimulated);
     }
 
     [Fact]
@@ -43,6 +48,7 @@ public abstract class ReceiveContract
         while (end < first.Time + 8000)
         {
             var read = Next(radio, buffer);
+            Assert.InRange(read.Time, end, long.MaxValue);
             Require(read.Time == end, $"A read starts at {read.Time}, and the last ended at {end}.");
             Assert.InRange(read.Count, 1, buffer.Length);
             end += read.Count;
@@ -113,7 +119,7 @@ public abstract class ReceiveContract
         Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
     }
 
-    /// <summary>Asserts what a host that stalls can also break.</summary>
+    /// <summary>Asserts that nothing was lost or late. Only this may be put down to the host; a wrong answer takes an Assert.</summary>
     private protected static void Require(bool condition, string otherwise)
     {
         if (!condition)
@@ -122,22 +128,23 @@ public abstract class ReceiveContract
         }
     }
 
-    /// <summary>Runs a test on a started radio. On the wall clock, one that a stall of the host may have spoilt gets further tries.</summary>
+    /// <summary>Runs a test on a started radio. A loss gets a further try only if the host was measured to stall.</summary>
     private protected void Undisturbed(RadioSettings settings, Action<IRadio> test)
     {
         for (var attempt = 1; ; attempt++)
         {
             using var radio = Open();
             radio.Configure(settings);
+            using var meter = new StallMeter();
             radio.Start();
             try
             {
                 test(radio);
                 return;
             }
-            catch (TimeoutException error) when (!radio.Info.HasVirtualTime && attempt < 8)
+            catch (TimeoutException error) when (!radio.Info.HasVirtualTime && meter.Stall > HarmfulStall && attempt < 8)
             {
-                TestContext.Current.AddWarning($"Tried again: {error.Message}");
+                TestContext.Current.AddWarning($"Tried again after a stall of {meter.Stall.TotalMilliseconds:0} ms: {error.Message}");
             }
         }
     }
