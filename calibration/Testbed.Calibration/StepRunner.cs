@@ -64,9 +64,11 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
             }
             catch (Exception failure) when (failure is RunFailedException or InputException)
             {
-                if (IsOptional(step) && failure is not RadioException)
+                var isUnsuitable = failure is UnsuitableRadioException && request.Only is null;
+                if (isUnsuitable || (IsOptional(step) && failure is not RadioException))
                 {
-                    log.Warning("Step {Step} was skipped, which only TDD would miss: {Reason}", step.Name, failure.Message);
+                    var cost = isUnsuitable ? "" : ", which only TDD would miss";
+                    log.Warning("Step {Step} was skipped{Cost:l}: {Reason}", step.Name, cost, failure.Message);
                     outcomes[step] = ("skipped", failure.Message);
                     Figures.RemoveRange(figures, Figures.Count - figures);
                     Measured.RemoveRange(entries, Measured.Count - entries);

@@ -39,7 +39,10 @@ internal sealed class Truth : IChannelTruth
             fault.Kind is FaultKind.MissingCable or FaultKind.DeadChannel && (fault.AtSeconds ?? fault.Frame ?? fault.DurationSeconds) is not null);
         interference = new(scene);
         columnGains = new Complex[fading.Columns];
-        whitened = new(stations.Sum(station => station.Device.Receiver!.Antennas), fading.Columns + interference.Count);
+
+        // A loopback scene has no array and no users, and a matrix cannot be empty.
+        var rows = stations.Sum(station => station.Device.Receiver!.Antennas);
+        whitened = new(Math.Max(1, rows), Math.Max(1, fading.Columns + interference.Count));
         matrix = new Complex[whitened.Rows * fading.Columns];
         before = new Complex[whitened.Columns];
     }

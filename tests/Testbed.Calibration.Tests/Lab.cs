@@ -11,12 +11,12 @@ namespace Testbed.Calibration.Tests;
 /// <summary>An emulated scene with a profile file. Each calibration and run gets the radios anew, as a process of its own would.</summary>
 internal sealed class Lab(string toml, params string[] settings) : IDisposable
 {
-    /// <summary>Two receivers and one user, with two channels each.</summary>
+    /// <summary>Two receivers and one user, with two channels each, whose mixers keep their errors.</summary>
     public const string Small = """
         radio = { search_time = 0.004 }
         receiver = [{ antennas = 2 }, { antennas = 2 }]
         user = [{ antennas = 2, snr_db = 30 }]
-        emulator = { profile = "b210" }
+        emulator = { profile = "b210", recalibrates = false }
         """;
 
     private readonly TempFolder folder = new();

@@ -84,7 +84,10 @@ public class LinkTests
     [Fact]
     public void Noise_covariance_dc_and_spurs_are_the_injected_ones()
     {
-        using var lab = new Lab(Scene, "emulator.profile=b210", "emulator.noise_correlation=0.6", "emulator.noise_spread_db=6", "emulator.faults=spur:channel=1:size=-123400");
+        using var lab = new Lab(
+            Scene,
+            "emulator.profile=b210", "emulator.recalibrates=false", "emulator.noise_correlation=0.6",
+            "emulator.noise_spread_db=6", "emulator.faults=spur:channel=1:size=-123400");
         var receiver = lab.Calibrate("dc,noise").Completed()["receivers"]![0]!;
         double[] powers = [lab.Truth.NoisePower("rx0", 0), lab.Truth.NoisePower("rx0", 1)];
         var (channels, real) = (receiver.Items("channels"), receiver["noise_covariance"]!["re"]!);

@@ -33,6 +33,39 @@ public class ImpairmentTests
     }
 
     [Theory]
+    [InlineData("b210", true)]
+    [InlineData("limesdr", false)]
+    public void A_chip_that_recalibrates_has_another_DC_offset_in_each_stream(string profile, bool moves)
+    {
+        var bench = new Bench($"emulator.profile={profile}");
+        Complex MeasuredDc()
+        {
+            var receiver = bench.Start("rx0");
+            var user = bench.Start("user0");
+            var dc = Line(bench.Exchange(user, receiver, Tone(100, 0.1), extra: 20_000)[0][2000..], 0);
+            receiver.Device.Dispose();
+            user.Device.Dispose();
+            return dc;
+        }
+
+        var first = MeasuredDc();
+        Assert.Equal(moves, (MeasuredDc() - first).Magnitude > 0.1 * first.Magnitude);
+    }
+
+    [Fact]
+    public void The_hardware_seed_keeps_the_devices_while_the_seed_changes_the_channel()
+    {
+        static Bench With(params string[] settings) => new(["emulator.profile=limesdr", .. settings]);
+        var original = With("seed=7");
+        var kept = With("seed=8", "emulator.hardware_seed=7");
+
+        Assert.Equal(original.Scene.Devices.Select(device => device.Serial), kept.Scene.Devices.Select(device => device.Serial));
+        Assert.Equal(original.Truth.Chain("user0", Direction.Tx, 1), kept.Truth.Chain("user0", Direction.Tx, 1));
+        Assert.NotEqual(With("seed=8").Truth.Chain("user0", Direction.Tx, 1), kept.Truth.Chain("user0", Direction.Tx, 1));
+        Assert.NotEqual(original.Channel()[0, 0].Magnitude, kept.Channel()[0, 0].Magnitude, 0.01);
+    }
+
+    [Theory]
     [InlineData("ideal", 0)]
     [InlineData("b210", 0.8)]
     [InlineData("limesdr", 1.2)]

@@ -24,7 +24,8 @@ internal static class DcStep
 
                 var again = DcOffset.Of(second[index][antenna]);
                 var left = again with { Value = again.Value - bench.Mixer(device, channel, transmits: false).Dc };
-                context.Add(new Figure(device.Receiver.Name, channel, Kind.ReceiveDc.Name, "dBFS").Residue(before, left, context.Options.MaxDcDbfs));
+                var figure = new Figure(device.Receiver.Name, channel, Kind.ReceiveDc.Name, "dBFS");
+                context.AddResidue(figure.Residue(before, left, context.Options.MaxDcDbfs), Kind.ReceiveDc, device, channel);
                 context.Findings[device.Receiver, channel]["dc_offset"] = ProfileFile.Pair((before ?? again).Value);
             }
         }

@@ -27,11 +27,11 @@ internal sealed class Hearing
         return receptions;
     }
 
-    public void RequireAll()
+    public void RequireAll(string remedy = "Look for a missing cable or antenna, and check its port and the gains.")
     {
         if (chains.FirstOrDefault(chain => !chain.Value.IsSure).Key is ({ } radio, var channel, var transmits))
         {
-            throw new UnheardException($"no signal {(transmits ? "comes from" : "reaches")} {radio} channel {channel}. Look for a missing cable or antenna, and check its port and the gains.");
+            throw new UnheardException($"no signal {(transmits ? "comes from" : "reaches")} {radio} channel {channel}. {remedy}");
         }
     }
 

@@ -20,6 +20,12 @@ internal static class IqStep
 
     public static void Run(StepContext context)
     {
+        if (context.Rig.Devices.FirstOrDefault(device => device.Radio.Info.TunesPartlyDigitally) is { } coarse)
+        {
+            throw new UnsuitableRadioException($"{coarse.Name} tunes its LO in coarse steps and does the rest digitally, so its images "
+                + "would be measured wrongly. Correct such a USRP with uhd_cal_rx_iq_balance, uhd_cal_tx_iq_balance and uhd_cal_tx_dc_offset.");
+        }
+
         var offsetsHz = context.Rig.Users.ToDictionary(user => user, user => OffsetHz(context, user));
         var before = context.Verifies ? null : Measure(context, offsetsHz, corrects: false);
         foreach (var ((kind, device, channel), value) in before ?? [])
@@ -31,7 +37,8 @@ internal static class IqStep
         {
             var node = key.Kind.Transmits ? key.Device.User! : key.Device.Receiver!;
             var (scale, limitDbc) = Bound(context, key.Kind, key.Device);
-            context.Add(new Figure(node.Name, key.Channel, key.Kind.Name, "dBc").Residue(before?[key] * scale, after * scale, limitDbc));
+            var figure = new Figure(node.Name, key.Channel, key.Kind.Name, "dBc").Residue(before?[key] * scale, after * scale, limitDbc);
+            context.AddResidue(figure, key.Kind, key.Device, key.Channel);
             if (before is not null)
             {
                 context.Findings[node, key.Channel][key.Kind.Name] = ProfileFile.Pair(before[key].Value);

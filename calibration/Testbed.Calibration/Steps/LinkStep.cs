@@ -33,7 +33,7 @@ internal static class LinkStep
     private static Readings Measure(StepContext context, RigDevice user, Hearing hearing)
     {
         var (bench, array) = (context.Bench, context.Rig.Receivers[0]);
-        var sharesTime = user == array || (FollowsPps(user) && FollowsPps(array));
+        var sharesTime = user == array || user.Settings.SharesTimeWith(array.Settings);
         if (!sharesTime && context.Options.RangesTwoWay)
         {
             try
@@ -49,8 +49,6 @@ internal static class LinkStep
         return bench.During(bench.Setup(user), session => Range(context, session, user, hearing, sharesTime ? "shared_time" : "one_way"));
     }
 
-    private static bool FollowsPps(RigDevice device) => RadioSettings.IsOutside(device.Settings.TimeSource);
-
     private static Readings Range(StepContext context, Session session, RigDevice user, Hearing hearing, string method)
     {
         var (bench, receivers, samples) = (context.Bench, context.Rig.Receivers, context.Options.Samples / 4);
@@ -64,11 +62,14 @@ internal static class LinkStep
             readings.Forward.Add((first.ArrivalTime + there.MiddleSamples - session.StartTime, first.TransitSamples()));
             readings.CfosHz.Add(first.TurnsPerSample * bench.SampleRateHz);
             readings.Levels = [.. heard.Select(Levels)];
-            if (readings.Method == "two_way" && repeat % 2 == 1)
+
+            // Every second sounding is answered, and at least two, whose scatter is the way back's uncertainty.
+            var isAnswered = repeat % 2 == 1 || (repeat == context.Options.LinkRepeats - 1 && readings.Reverse.Count < 2);
+            if (readings.Method == "two_way" && isAnswered)
             {
                 try
                 {
-                    var answer = session.Sound(receivers[0], [user], back)[0]!;
+                    var answer = WayBack.Sound(receivers[0], user, () => session.Sound(receivers[0], [user], back)[0]!);
                     readings.Reverse.Add((answer.SentTime + back.MiddleSamples - session.StartTime, answer.TransitSamples()));
                 }
                 catch (RunFailedException failure) when (failure is not RadioException)
@@ -95,7 +96,7 @@ internal static class LinkStep
         var scatter = Math.Sqrt(times.Zip(transits, (time, transit) => Math.Pow(transit - start - (slope * time), 2)).Sum() / (times.Length - 2));
         var slopeError = scatter / Estimate.Spread(times) / Math.Sqrt(times.Length - 1);
         var delay = readings.Method == "two_way"
-            ? new Estimate(readings.Reverse.Average(reading => origin + start + (slope * reading.Time) + reading.Transit) / 2, scatter * Math.Sqrt((1.0 / times.Length) + (1.0 / readings.Reverse.Count)) / 2)
+            ? TwoWayDelay(readings, time => origin + start + (slope * time), scatter / Math.Sqrt(times.Length))
             : new(origin + start, double.Hypot(scatter / Math.Sqrt(times.Length), slopeError * times.Average()));
         if (readings.Method == "shared_time")
         {
@@ -123,6 +124,13 @@ internal static class LinkStep
         Add("clock_offset_ppm", "clock_offset", "ppm", -1e6 * slope, 1e6 * slopeError);
         Add("snr_db", "snr", "dB", Decibels.FromPower(levels.Average(level => level.Signal / level.Noise)));
         (context.Findings[user]["delay_method"], context.Findings[user]["delay_includes_clock_offset"]) = (readings.Method, readings.Method == "one_way");
+    }
+
+    /// <summary>The mean of both directions. The way back may be far weaker, so it has an uncertainty of its own.</summary>
+    private static Estimate TwoWayDelay(Readings readings, Func<double, double> forwardTransit, double forwardError)
+    {
+        var roundTrip = Estimate.MeanOf([.. readings.Reverse.Select(reading => forwardTransit(reading.Time) + reading.Transit)]);
+        return new(roundTrip.Value / 2, double.Hypot(roundTrip.Uncertainty, forwardError) / 2);
     }
 
     /// <summary>The gain that brings noise and all users together to the wanted level on the strongest chain.</summary>

@@ -23,7 +23,11 @@ internal static class ReciprocityStep
             throw new RunFailedException($"user \"{guest.Name}\" is on a receiver's device, so there is no way back to it. Give it a device of its own.");
         }
 
-        new ResponseCalibration(context, Kind.Reciprocity, "reciprocity", samples => Measure(context, samples)) { Slack = Slack }.Run();
+        new ResponseCalibration(context, Kind.Reciprocity, "reciprocity", samples => Measure(context, samples))
+        {
+            Slack = Slack,
+            WeakRemedy = $"{WayBack.Remedy} Or raise gain_db or calibration.samples.",
+        }.Run();
     }
 
     private static Dictionary<(Node Node, int Channel), Response> Measure(StepContext context, int samples)
@@ -39,7 +43,9 @@ internal static class ReciprocityStep
                 var setup = bench.Setup(user, device, user).Where(entry => entry.Key == device || entry.Key == user).ToDictionary();
                 Reception Sound(Session session, RigDevice from, RigDevice to, double powerDbfs) =>
                     hearing.Sound(session, from, [to], bench.Sounding(Sounding.Each(from.Settings.Transmit!.Channels.Count), samples, powerDbfs))[0]!;
-                var (up, down) = bench.During(setup, session => (Sound(session, user, device, user.User!.PowerDbfs), Sound(session, device, user, bench.Experiment.ReversePowerDbfs)));
+                var (up, down) = bench.During(setup, session => (
+                    Sound(session, user, device, user.User!.PowerDbfs),
+                    WayBack.Sound(device, user, () => Sound(session, device, user, bench.Experiment.ReversePowerDbfs))));
                 if (Math.Max(up.Steadiness(), down.Steadiness()) < LeastSteadiness)
                 {
                     throw new RunFailedException($"the channel between {user.Name} and {device.Name} is moving. Keep everything still, or set calibration.reciprocity_cabling = \"splitter\".");
@@ -50,7 +56,7 @@ internal static class ReciprocityStep
             }
         }
 
-        hearing.RequireAll();
+        hearing.RequireAll($"Look for a missing cable or antenna. {WayBack.Remedy}");
         return fits.ToDictionary(entry => entry.Key, entry => entry.Value.Solve());
     }
 

@@ -25,6 +25,9 @@ internal sealed class ResponseCalibration(StepContext context, Kind kind, string
     /// <summary>Multiplies the limits.</summary>
     public double Slack { get; init; } = 1;
 
+    /// <summary>What to do about a signal that is too weak.</summary>
+    public string WeakRemedy { get; init; } = "Raise the gains or calibration.samples.";
+
     public void Run()
     {
         var before = context.Verifies ? null : Precisely();
@@ -65,7 +68,8 @@ internal sealed class ResponseCalibration(StepContext context, Kind kind, string
         var responses = measure(context.Options.Samples);
         if (responses.FirstOrDefault(entry => !(entry.Value.PhaseDegrees!.Value.Uncertainty < MostPhaseErrorDegrees)) is { Value: { } rough, Key: var (node, channel) })
         {
-            throw new RunFailedException($"the phase of {node.Name} channel {channel} is uncertain by {rough.PhaseDegrees!.Value.Uncertainty:0.#}°: the signal is too weak. Raise the gains or calibration.samples.");
+            throw new RunFailedException($"the phase of {node.Name} channel {channel} is uncertain by {rough.PhaseDegrees!.Value.Uncertainty:0.#}°: "
+                + $"the signal is too weak. {WeakRemedy}");
         }
 
         return responses;

@@ -17,6 +17,7 @@ namespace Testbed.Calibration.Steps;
 internal sealed record StepContext(Bench Bench, bool Verifies, Findings Findings, ILogger Log, Action<Figure> Add, Action<Entry> Put)
 {
     private readonly DateTime now = DateTime.UtcNow;
+    private readonly HashSet<RigDevice> unsteady = [];
 
     public CalibrationOptions Options => Bench.Experiment.Calibration;
 
@@ -30,6 +31,35 @@ internal sealed record StepContext(Bench Bench, bool Verifies, Findings Findings
         }
 
         Put(new(Bench.Place(device).Key(kind, channel), Bench.FrequencyHz, now) { Value = value, Response = response });
+    }
+
+    /// <summary>
+    /// Takes the figure of a DC offset, leakage or image. On a chip that corrects itself, one that was not seen to last from one stream
+    /// to the next is void. Zero is then stored, so that no earlier value stays in the profile.
+    /// </summary>
+    public void AddResidue(Figure figure, Kind kind, RigDevice device, int channel)
+    {
+        var stored = Stored(kind, device, channel)?.Value?.Value ?? 0;
+        var isClaimed = Verifies && stored != 0;
+        if (!device.Radio.Info.CorrectsItself || figure.Status == Figure.Pass || isClaimed)
+        {
+            Add(figure);
+            return;
+        }
+
+        if (!Verifies)
+        {
+            Store(kind, device, channel, new(0, stored.Magnitude));
+        }
+
+        if (unsteady.Add(device))
+        {
+            Log.Information(
+                "{Radio} corrects its own mixers. Where {Step} could not be seen to last from one stream to the next, none is stored",
+                device.Name, kind.Step);
+        }
+
+        Add(figure with { Before = figure.Before ?? figure.After, After = null, Limit = null, Status = "void" });
     }
 
     public Entry? Stored(Kind kind, RigDevice device, int channel) => Bench.Known.Find(kind, Bench.Place(device), channel);

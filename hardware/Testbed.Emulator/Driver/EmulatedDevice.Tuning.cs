@@ -13,6 +13,9 @@ internal sealed partial class EmulatedDevice
 
     private double? fixedMasterClockHz;
 
+    // LimeSuite stops the receive oscillator when one direction is tuned to the other's last frequency.
+    private bool borrowsTransmitLo;
+
     public double MasterClockRateHz
     {
         get => Ask(fixedMasterClockHz ?? (Radio.Receive.RateHz * Math.Pow(2, Math.Max(0, Math.Floor(Math.Log2(TwoChannelMasterClockHz / Radio.Receive.RateHz))))));
@@ -85,6 +88,7 @@ internal sealed partial class EmulatedDevice
     {
         ChainOf(direction, channel);
         Radio[direction].Tune(channel, Finite(frequencyHz));
+        borrowsTransmitLo = IsLime && Radio.Receive.Chains[0].FrequencyHz == Radio.Transmit.Chains[0].FrequencyHz;
     });
 
     public double GetFrequency(Direction direction, int channel) => ChainOf(direction, channel).FrequencyHz;

@@ -43,6 +43,8 @@ internal sealed partial class EmulatedDevice : IDevice
 
     public bool IsStreaming => IsReceiving || transmitting?.IsActive == true;
 
+    public bool ReceivesOnFirstChannel => receiving is { IsClosed: false, HasFirstChannel: true };
+
     public string DriverKey => "testbed";
 
     public string HardwareKey => Profile.Name;
@@ -53,6 +55,7 @@ internal sealed partial class EmulatedDevice : IDevice
         ["simulated"] = "true",
         ["profile"] = Profile.Name,
         ["behaves_as"] = Profile.IsIdeal ? "" : Profile.Family.ToString().ToLowerInvariant(),
+        ["recalibrates"] = Profile.Recalibrates ? "true" : "false",
         ["time"] = Medium.Time.IsVirtual ? "virtual" : "wall",
     };
 
@@ -124,8 +127,13 @@ internal sealed partial class EmulatedDevice : IDevice
     public string ReadSensor(Direction direction, int channel, string key)
     {
         ChainOf(direction, channel);
-        return key != "lo_locked" ? throw Unknown("sensor", key, ListSensors(direction, channel))
-            : Radio.Faults.Acting(FaultKind.UnlockedLo, Medium.Time.Now) is null ? "true" : "false";
+        if (key != "lo_locked")
+        {
+            throw Unknown("sensor", key, ListSensors(direction, channel));
+        }
+
+        var isStopped = direction == Direction.Rx && borrowsTransmitLo;
+        return isStopped || Radio.Faults.Acting(FaultKind.UnlockedLo, Medium.Time.Now) is not null ? "false" : "true";
     }
 
     public IReadOnlyList<ArgInfo> GetSettingInfo() =>

@@ -19,6 +19,9 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
     private long remaining;
     private bool missedStart;
     private bool awaitsTimedStart;
+    private bool hasStarted;
+
+    public bool HasFirstChannel { get; } = channels.Contains(0);
 
     private bool IsBehind => Time.Unattended - Radio.ListeningFrom > Medium.Scene.BufferSeconds;
 
@@ -40,6 +43,12 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
         if (!timed && ChannelCount > 1 && (Family == DriverFamily.Uhd || Radio.Faults.Has(FaultKind.UntimedStartRefused)))
         {
             return Fail("A stream of several channels cannot start at once, as they would not be aligned. Give a start time.");
+        }
+
+        if (!hasStarted)
+        {
+            hasStarted = true;
+            Radio.Receive.Recalibrate();
         }
 
         var now = Device.Time.StartStreaming();

@@ -11,12 +11,17 @@ internal sealed class TransmitStream : EmulatedStream
     private const double LimeIdleSeconds = 0.1;
 
     private readonly BurstAssembler assembler;
+    private readonly bool hasFirstChannel;
     private double idleSince;
     private bool reportedDry;
     private bool hasStarted;
 
     public TransmitStream(EmulatedDevice device, int[] channels)
-        : base(device, channels) => assembler = new(device.Medium, device.Radio, channels);
+        : base(device, channels)
+    {
+        assembler = new(device.Medium, device.Radio, channels);
+        hasFirstChannel = channels.Contains(0);
+    }
 
     private bool IsLime => Family == DriverFamily.Lime;
 
@@ -75,7 +80,9 @@ internal sealed class TransmitStream : EmulatedStream
             return StreamError.Timeout;
         }
 
-        Send(buffers, taken, timed ? timeNs : null);
+        // While channel 0 is in use either way, LimeSuite takes a burst's time from that channel alone.
+        var losesTime = IsLime && !hasFirstChannel && Device.ReceivesOnFirstChannel;
+        Send(buffers, taken, timed && !losesTime ? timeNs : null);
         if (ends && taken == count)
         {
             EndBurst();
@@ -117,6 +124,7 @@ internal sealed class TransmitStream : EmulatedStream
         }
 
         hasStarted = true;
+        Radio.Transmit.Recalibrate();
         if (Radio.Faults.Has(FaultKind.FalseLate))
         {
             Report(StreamError.TimeError, Time.Now);

@@ -16,14 +16,18 @@ internal sealed class FrontEnd
     private readonly RadioProfile radio;
     private readonly DeviceFaults faults;
     private readonly SeededRandom random;
+    private readonly SeededRandom residues;
 
     public FrontEnd(Scene scene, SceneDevice device, Direction direction, DeviceFaults faults)
     {
         (this.scene, radio, this.faults, Profile) = (scene, device.Profile, faults, device.Profile[direction]);
-        random = new(scene.Seed, direction == Direction.Rx ? "receive chains" : "transmit chains", device.Index);
+        var label = direction == Direction.Rx ? "receive chains" : "transmit chains";
+        var factory = new SeededRandom(scene.HardwareSeed, label, device.Index);
+        random = scene.HardwareSeed == scene.Seed ? factory : new(scene.Seed, label, device.Index);
+        residues = new(scene.Seed, $"{label} recalibrated", device.Index);
         var node = direction == Direction.Rx ? device.Receiver : device.User;
         var referenceDb = Chain.Coerce(node?.GainDb ?? Profile.DefaultGainDb, Profile.GainRange);
-        Chains = [.. Enumerable.Range(0, device.Channels).Select(_ => new Chain(Profile, ChainErrors.Draw(radio, random), referenceDb))];
+        Chains = [.. Enumerable.Range(0, device.Channels).Select(_ => new Chain(Profile, ChainErrors.Draw(radio, factory), referenceDb))];
         NoiseSeed = (long)random.NextBits();
         Reset();
     }
@@ -74,6 +78,16 @@ internal sealed class FrontEnd
 
     /// <summary>A synthesiser locks at a new phase each time.</summary>
     public void Relock() => LoPhaseDegrees = radio.IsIdeal && !faults.Has(FaultKind.SharedTuning) ? 0 : random.NextDouble(-180, 180);
+
+    /// <summary>Call it when a stream first starts.</summary>
+    public void Recalibrate()
+    {
+        foreach (var chain in radio.Recalibrates ? Chains : [])
+        {
+            var residue = ChainErrors.Draw(radio, residues);
+            chain.Errors = chain.Errors with { Dc = residue.Dc, Image = residue.Image };
+        }
+    }
 
     /// <summary>Raises every chain's leakage and image, as a failed self-calibration leaves them.</summary>
     public void Spoil(double levelDbc)

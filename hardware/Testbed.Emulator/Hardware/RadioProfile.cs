@@ -38,6 +38,7 @@ internal sealed record RadioProfile(string Name, DriverFamily Family, int Mtu)
         ChainDelaySamples = 0.2,
         ImageDb = -31,
         DcDbfs = -50,
+        Recalibrates = true,
     };
 
     public static RadioProfile LimeSdr { get; } = new("limesdr", DriverFamily.Lime, 1020)
@@ -92,6 +93,9 @@ internal sealed record RadioProfile(string Name, DriverFamily Family, int Mtu)
 
     /// <summary>Receive DC offset, and transmit LO leakage.</summary>
     public double DcDbfs { get; init; } = double.NegativeInfinity;
+
+    /// <summary>The chip corrects its own mixers, and leaves another DC offset, leakage and image with each new stream.</summary>
+    public bool Recalibrates { get; init; }
 
     public bool IsIdeal => Family == DriverFamily.Plain;
 

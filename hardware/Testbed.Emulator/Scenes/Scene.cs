@@ -11,6 +11,9 @@ internal sealed record Scene(long Seed, double FrequencyHz, double SampleRateHz,
 {
     public const double DefaultBufferSeconds = 0.25;
 
+    /// <summary>Draws what a device keeps for life: its serial, its crystal and its chains.</summary>
+    public long HardwareSeed { get; init; } = Seed;
+
     public IReadOnlyList<SceneUser> Users { get; init; } = [];
 
     public IReadOnlyList<Interferer> Interferers { get; init; } = [];

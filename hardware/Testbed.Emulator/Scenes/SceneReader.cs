@@ -28,6 +28,8 @@ internal sealed class SceneReader
     private readonly double? wanderPpb;
     private readonly double? phaseNoiseDegrees;
     private readonly double noiseSpreadDb;
+    private readonly long hardwareSeed;
+    private readonly bool? recalibrates;
 
     public SceneReader(Section root, Experiment experiment)
     {
@@ -38,6 +40,8 @@ internal sealed class SceneReader
         wanderPpb = table.OptionalNumber("wander_ppb", 0, 1000);
         phaseNoiseDegrees = table.OptionalNumber("phase_noise_deg", 0, 10);
         noiseSpreadDb = table.Number("noise_spread_db", 0, 0, 40, Unit.Decibels);
+        hardwareSeed = table.Given.ContainsKey("hardware_seed") ? table.Seed("hardware_seed", 0) : experiment.Seed;
+        recalibrates = table.Given.ContainsKey("recalibrates") ? table.Flag("recalibrates", false) : null;
     }
 
     public Scene Read()
@@ -55,6 +59,11 @@ internal sealed class SceneReader
         var receivedPower = Decibels.ToPower(table.Number("received_dbfs", -20, -100, 40, Unit.Decibels));
         var noisePower = receivedPower / (1 + usersLevel + interferers.Sum(interferer => interferer.Level));
         SceneDevice[] devices = [.. experiment.Nodes.GroupBy(node => node.DeviceName).Select((nodes, index) => ReadDevice([.. nodes], index, users))];
+        if (recalibrates == true && devices.All(device => device.Profile.IsIdeal))
+        {
+            table.Warn("recalibrates", "has no effect on ideal radios. Set emulator.profile to b210 or limesdr.");
+        }
+
         return new(experiment.Seed, radio.FrequencyHz, radio.SampleRateHz, devices)
         {
             Users = [.. users.Select(user => user with { Amplitude = Math.Sqrt(user.Snr * noisePower * occupancy / Decibels.ToPower(user.Node.PowerDbfs)) })],
@@ -63,6 +72,7 @@ internal sealed class SceneReader
             FrameSamples = plan.BurstSamples,
             FrameSlackSamples = plan.SymbolSamples,
             SubcarrierSpacingHz = radio.SampleRateHz / plan.FftSize,
+            HardwareSeed = hardwareSeed,
             NoisePower = noisePower,
             NoiseCorrelation = table.Number("noise_correlation", 0, 0, 0.99),
             Cabling = Enum.Parse<Cabling>(table.Choice("cabling", "air", "air", "splitter", "loopback", "terminated"), ignoreCase: true),
@@ -111,10 +121,11 @@ internal sealed class SceneReader
         var own = receiver is null ? userTables[user!.Node.TableIndex] : receiverTables[receiver.TableIndex];
         var name = own.OptionalChoice("profile", Profiles) ?? profileName;
         var profile = RadioProfile.All.Single(profile => profile.Name == name);
+        profile = profile with { Recalibrates = !profile.IsIdeal && (recalibrates ?? profile.Recalibrates) };
         var channels = Math.Max(profile.IsIdeal ? 1 : 2, nodes.Max(node => node.Channels.Max()) + 1);
         var device = new SceneDevice(index, [.. nodes.Select(node => node.Name)], profile with { PhaseNoiseDegrees = phaseNoiseDegrees ?? profile.PhaseNoiseDegrees }, channels)
         {
-            Serial = Scene.SerialOf(profile, experiment.Seed, index),
+            Serial = Scene.SerialOf(profile, hardwareSeed, index),
             Receiver = receiver,
             User = user?.Node,
             FirstRow = experiment.Receivers.TakeWhile(other => other != receiver).Sum(other => other.Antennas),
@@ -142,7 +153,7 @@ internal sealed class SceneReader
         var (cfoHz, driftPpm) = (own.OptionalNumber("cfo_hz", -mostHz, mostHz, Unit.Hertz), own.OptionalNumber("drift_ppm", -MostError * 1e6, MostError * 1e6));
         var crystalHz = CrystalError * radio.FrequencyHz;
         var spreadHz = mostCfoHz ?? (device.Profile.IsIdeal ? Math.Min(crystalHz, 0.005 * radio.SampleRateHz) : crystalHz);
-        var error = (cfoHz ?? (spreadHz * new SeededRandom(experiment.Seed, "cfo", device.Index).NextDouble(-1, 1))) / radio.FrequencyHz;
+        var error = (cfoHz ?? (spreadHz * new SeededRandom(hardwareSeed, "cfo", device.Index).NextDouble(-1, 1))) / radio.FrequencyHz;
         return device with
         {
             CarrierError = error,
@@ -155,7 +166,7 @@ internal sealed class SceneReader
 
     private double[] DrawNoiseShares(int channels, int index)
     {
-        var random = new SeededRandom(experiment.Seed, "noise figures", index);
+        var random = new SeededRandom(hardwareSeed, "noise figures", index);
         double[] powers = [.. Enumerable.Range(0, channels).Select(_ => Decibels.ToPower(noiseSpreadDb * random.NextDouble()))];
         return [.. powers.Select(power => power / powers.Average())];
     }
