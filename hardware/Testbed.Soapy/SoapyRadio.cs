@@ -32,10 +32,7 @@ internal sealed class SoapyRadio : IRadio
         {
             open = new(device, name, args ?? new Dictionary<string, string>(), log);
             gain = new(open);
-            if (!open.Info.IsSimulated)
-            {
-                gain.Lower();
-            }
+            gain.Lower();
         }
         catch (SoapyException error)
         {

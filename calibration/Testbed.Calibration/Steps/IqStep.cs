@@ -23,7 +23,7 @@ internal static class IqStep
         if (context.Rig.Devices.FirstOrDefault(device => device.Radio.Info.TunesPartlyDigitally) is { } coarse)
         {
             throw new UnsuitableRadioException($"{coarse.Name} tunes its LO in coarse steps and does the rest digitally, so its images "
-                + "would be measured wrongly. Correct such a USRP with uhd_cal_rx_iq_balance, uhd_cal_tx_iq_balance and uhd_cal_tx_dc_offset.");
+                + "would be measured wrongly. Correct such a USRP with UHD's own uhd_cal_* programs.");
         }
 
         var offsetsHz = context.Rig.Users.ToDictionary(user => user, user => OffsetHz(context, user));

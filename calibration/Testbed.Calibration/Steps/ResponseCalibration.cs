@@ -68,7 +68,8 @@ internal sealed class ResponseCalibration(StepContext context, Kind kind, string
         var responses = measure(context.Options.Samples);
         if (responses.FirstOrDefault(entry => !(entry.Value.PhaseDegrees!.Value.Uncertainty < MostPhaseErrorDegrees)) is { Value: { } rough, Key: var (node, channel) })
         {
-            throw new RunFailedException($"the phase of {node.Name} channel {channel} is uncertain by {rough.PhaseDegrees!.Value.Uncertainty:0.#}°: "
+            var errorDegrees = rough.PhaseDegrees!.Value.Uncertainty;
+            throw new RunFailedException($"the phase of {node.Name} channel {channel} is uncertain by {errorDegrees:0.#}°: "
                 + $"the signal is too weak. {WeakRemedy}");
         }
 

@@ -44,7 +44,7 @@ internal sealed class DeviceSetup
         Clock.RequireGeneratorLock();
 
         // The transmitter is tuned first. A LimeSDR's receiver that borrowed its oscillator would otherwise lose it.
-        transmit?.Apply(gain.Choose(wanted.Transmit!).GainDb);
+        transmit?.Apply(gain.Choose(wanted.Transmit!));
         receive?.Apply(wanted.Receive!.GainDb);
         Settings = new(rate.RateHz)
         {

@@ -6,33 +6,38 @@ namespace Testbed.Soapy.Setup;
 /// <summary>
 /// Keeps a device's transmitters at their lowest gain except while it streams, because an idle one still leaks its carrier.
 /// It also chooses the gain where none is given: some drivers open at their highest.
+/// The simulator is left alone. It radiates nothing, and its scene's levels hold at the gain that it opens with.
 /// </summary>
 internal sealed class TransmitGain(OpenDevice open)
 {
     private readonly IDevice device = open.Device;
+    private IReadOnlyList<int> channels = [];
+    private double gainDb;
 
-    // The simulator radiates nothing, and its scene's levels hold at the gain that it opens with.
-    private readonly double? simulatorDefaultDb = open.Info.IsSimulated ? open.Device.GetGain(Direction.Tx, 0) : null;
-    private ChainSettings? inUse;
-
-    /// <summary>The settings, with a gain in them. Call <see cref="Lower"/> once they are applied and read back.</summary>
-    public ChainSettings Choose(ChainSettings wanted)
+    /// <summary>The gain to set. Call <see cref="Lower"/> once it has been read back.</summary>
+    public double? Choose(ChainSettings wanted)
     {
-        inUse = wanted with { GainDb = wanted.GainDb ?? simulatorDefaultDb ?? LowestDb(wanted.Channels[0]) };
-        if (wanted.GainDb is null && !open.Info.IsSimulated)
+        if (open.Info.IsSimulated)
         {
-            open.WarnOnce($"{wanted.GainKey} is not set, so it transmits at its lowest gain, {Words.Decibels(inUse.GainDb.Value)}, "
+            return wanted.GainDb;
+        }
+
+        channels = wanted.Channels;
+        gainDb = wanted.GainDb ?? LowestDb(channels[0]);
+        if (wanted.GainDb is null)
+        {
+            open.WarnOnce($"{wanted.GainKey} is not set, so it transmits at its lowest gain, {Words.Decibels(gainDb)}, "
                 + $"and may not be heard. Set {wanted.GainKey} in its table");
         }
 
-        return inUse;
+        return gainDb;
     }
 
     /// <summary>Lowers the gain of every transmitter that may be powered.</summary>
     public void Lower()
     {
-        var powered = open.Quirks.MayLeaveCarrier ? Enumerable.Range(0, device.GetChannelCount(Direction.Tx)) : inUse?.Channels ?? [];
-        foreach (var channel in powered)
+        var areAllPowered = open.Quirks.MayLeaveCarrier && !open.Info.IsSimulated;
+        foreach (var channel in areAllPowered ? Enumerable.Range(0, device.GetChannelCount(Direction.Tx)) : channels)
         {
             device.SetGain(Direction.Tx, channel, LowestDb(channel));
         }
@@ -40,9 +45,9 @@ internal sealed class TransmitGain(OpenDevice open)
 
     public void Raise()
     {
-        foreach (var channel in inUse!.Channels)
+        foreach (var channel in channels)
         {
-            device.SetGain(Direction.Tx, channel, inUse.GainDb!.Value);
+            device.SetGain(Direction.Tx, channel, gainDb);
         }
     }
 

@@ -30,7 +30,7 @@ public sealed class CalibrationReportTests : IDisposable
     [Fact]
     public void Calibrate_leaves_its_report_and_a_sweep_applies_its_profile_as_run_does()
     {
-        var experiment = folder.Write("b210.toml", "frames = 10\nreceiver.antennas = 2\nuser.antennas = 2\nemulator.profile = 'b210'");
+        var experiment = folder.Write("lime.toml", "frames = 10\nreceiver.antennas = 2\nuser.antennas = 2\nemulator.profile = 'limesdr'");
         var figure = Tool.Run("calibrate", experiment, "--only", "dc", "--out", folder["cal"], "--json").Succeeded().Json["figures"]![0]!;
         string[] use = ["--set", $"calibration.profile={folder["cal"]}"];
 

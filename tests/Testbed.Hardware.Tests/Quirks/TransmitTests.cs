@@ -72,7 +72,7 @@ public sealed class TransmitTests
 
         Assert.Equal([(0, StreamFlags.HasTime, 5), (5, Last, 16), (121, Last, 16)], Packets(bench));
         Assert.InRange(bench.NowNs / 1000, Time + 137, Time + 5000);
-        Assert.Equal(["gain", "gain", "deactivate tx", "close tx", "deactivate rx", "close rx", "release"], bench.Calls);
+        Assert.Equal(["deactivate tx", "close tx", "deactivate rx", "close rx", "release"], bench.Calls);
     }
 
     [Fact]
