@@ -8,9 +8,13 @@ namespace Testbed.Captures;
 /// <summary>A recording in any format: one or more datasets whose channels stand side by side. It holds no file open.</summary>
 internal sealed class Capture
 {
+    // Drivers read rates and frequencies back with errors of about this size.
+    private const double RoundingShare = 1e-8;
+
     private Capture(IReadOnlyList<Dataset> datasets, Warnings warnings)
     {
-        (Datasets, Warnings) = (datasets, warnings);
+        Datasets = datasets;
+        Warnings = warnings;
         Channels = datasets.Sum(dataset => dataset.Channels);
         Samples = datasets.Min(dataset => dataset.Samples);
         foreach (var dataset in datasets)
@@ -65,7 +69,7 @@ internal sealed class Capture
             }
         }
 
-        return new(datasets, warnings);
+        return new(ChannelAlignment.Apply(ShareRate(datasets, warnings), !options.AsStated, warnings), warnings);
     }
 
     /// <summary>A global field of the testbed extension, by its name without the prefix; null if absent.</summary>
@@ -73,6 +77,25 @@ internal sealed class Capture
 
     /// <summary>Streams the annotations in the file's order.</summary>
     public IEnumerable<Annotation> ReadAnnotations() => First.Metadata?.ReadAnnotations() ?? [];
+
+    /// <summary>Gives the first stated rate to files that state none, or the same but for rounding.</summary>
+    private static List<Dataset> ShareRate(List<Dataset> datasets, Warnings warnings)
+    {
+        if (datasets.Find(dataset => dataset.SampleRateHz is not null) is not { SampleRateHz: { } rate } source)
+        {
+            return datasets;
+        }
+
+        foreach (var dataset in datasets.Where(dataset => dataset.SampleRateHz is null))
+        {
+            warnings.Add(dataset.File, $"it states no sample rate, so that of {source.File.Path} is taken.");
+        }
+
+        return datasets.ConvertAll(
+            dataset => AreAlike(dataset.SampleRateHz ?? rate, rate) ? dataset with { SampleRateHz = rate } : dataset);
+    }
+
+    private static bool AreAlike(double a, double b) => Math.Abs(a - b) <= RoundingShare * Math.Abs(b);
 
     private void Check(Dataset dataset)
     {
@@ -99,6 +122,14 @@ internal sealed class Capture
         if (!Gaps(dataset).SequenceEqual(Gaps(First)))
         {
             Warnings.Add(dataset.File, $"its gaps differ from those of {First.File.Path}, so the channels are out of step and their cross-covariance is not valid.");
+        }
+
+        var tuned = Datasets.FirstOrDefault(each => each.FrequencyHz is not null);
+        if (dataset.FrequencyHz is { } own && tuned?.FrequencyHz is { } other && !AreAlike(own, other))
+        {
+            Warnings.Add(
+                dataset.File,
+                $"its carrier frequency is {own} Hz, but that of {tuned.File.Path} is {other} Hz, so they are not channels of one array.");
         }
 
         if (dataset.SampleRateHz is null)

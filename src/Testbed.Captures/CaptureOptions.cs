@@ -9,6 +9,17 @@ internal sealed record CaptureOptions
 
     public double? SampleRateHz { get; init; }
 
-    /// <summary>The channels interleaved in each file.</summary>
+    /// <summary>The channels in each file.</summary>
     public int? Channels { get; init; }
+
+    /// <summary>
+    /// Whether a raw file holds one whole channel after another, and not interleaved ones. Null where the user has not said.
+    /// </summary>
+    public bool? IsSequential { get; init; }
+
+    /// <summary>Which array of a .npz, MATLAB or HDF5 file holds the samples.</summary>
+    public string? Variable { get; init; }
+
+    /// <summary>Neither align channels that start apart, nor read floats as floats against the stated type.</summary>
+    public bool AsStated { get; init; }
 }

@@ -57,7 +57,7 @@ public sealed class RunCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData(3, 6, 1, "has the shape [3, 6]")]
+    [InlineData(3, 6, 1, "has shape [3, 6]")]
     [InlineData(4, 6, double.NaN, "NaN")]
     public void A_bad_channel_file_is_named_and_leaves_no_folder(int rows, int columns, double value, string message)
     {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Testbed.Captures.Formats;
 using Testbed.Captures.Npy;
 using Testbed.Captures.Reading;
 
@@ -73,10 +74,10 @@ internal sealed class ArrayFile
     /// <summary>The file and the variable, to open a message.</summary>
     public string NameOf(StoredArray array) => array.Name.Length == 0 ? File.Path : $"{File.Path}, variable {Warnings.Quote(array.Name)},";
 
-    /// <summary>The size is checked before anything is inflated, which bounds what a compressed file can expand to.</summary>
-    public NumericArray Read(StoredArray array)
+    /// <summary>Refuses a variable that is empty, or is not plain numbers.</summary>
+    public void RequireNumbers(StoredArray array)
     {
-        if (array.Fill is not { } fill)
+        if (array.Fill is null)
         {
             throw new InputException($"{NameOf(array)} holds {array.OtherContent}, not plain numbers. Save it as a full array of numbers.");
         }
@@ -85,7 +86,12 @@ internal sealed class ArrayFile
         {
             throw new InputException($"{NameOf(array)} is empty: its shape is {array.ShapeText}. Save an array with values in it.");
         }
+    }
 
+    /// <summary>The size is checked before anything is inflated, which bounds what a compressed file can expand to.</summary>
+    public NumericArray Read(StoredArray array)
+    {
+        RequireNumbers(array);
         if (array.Count > Limits.NpyValues)
         {
             throw new InputException(
@@ -96,7 +102,7 @@ internal sealed class ArrayFile
         var values = new Complex[(int)array.Count];
         return Guarded(File.Path, () =>
         {
-            fill(values);
+            array.Fill!(values);
             return new NumericArray([.. array.Shape.Select(axis => (int)axis)], values);
         });
     }
@@ -106,13 +112,9 @@ internal sealed class ArrayFile
 
     private static string Remedy(CaptureFile file)
     {
-        var head = file.ReadHead(HeadBytes).AsSpan();
-        if (head.StartsWith("# Created by Octave"u8) || head.StartsWith("Octave-1-"u8))
-        {
-            return "It is in Octave's own format. Save it with save -v7.";
-        }
-
-        return file.HasExtension(".mat") ? "If it is of MATLAB's version 4, save it with save -v7." : "Save the array with numpy.save.";
+        var isMatlab = file.HasExtension(".mat") || file.ReadHead(HeadBytes).AsSpan().IndexOf("Octave"u8) >= 0;
+        var format = ForeignFormats.Identify(file.ReadHead(HeadBytes)) is { } known ? $"It is a {known.Format}. " : "";
+        return format + (isMatlab ? "Save it with save -v7." : "Save the array with numpy.save.");
     }
 
     private static T Guarded<T>(string path, Func<T> read)

@@ -11,6 +11,9 @@ internal sealed class ChannelFile(Complex[] values, int tones, int rows, IReadOn
     // A level is put down to the file when both its gain and the SNR that results lie beyond these.
     private const double WeakDb = -15;
     private const double StrongDb = 40;
+    private const double TypicalSpreadDb = 10;
+
+    private double? meanGainDb;
 
     /// <summary>The file and its variable, to open a message.</summary>
     public required string Name { get; init; }
@@ -27,6 +30,9 @@ internal sealed class ChannelFile(Complex[] values, int tones, int rows, IReadOn
     /// <summary>The antennas of all users together.</summary>
     public int Columns { get; } = userAntennas.Sum();
 
+    /// <summary>Over all entries.</summary>
+    public double MeanGainDb => meanGainDb ??= Decibels.FromPower(values.Average(h => (h.Real * h.Real) + (h.Imaginary * h.Imaginary)));
+
     public Complex this[int time, int tone, int row, int column] => values[(((((time * tones) + tone) * rows) + row) * Columns) + column];
 
     public static ChannelFile Load(ChannelFileOptions options, ChannelAntennas antennas, Action<string> warn) =>
@@ -40,27 +46,29 @@ internal sealed class ChannelFile(Complex[] values, int tones, int rows, IReadOn
 
     /// <summary>
     /// Says so where the file's own scale, such as a raw path loss, takes a user far out of the usual range of SNR. Else null.
+    /// Where the whole file lies at the user's level, all users get the same words.
     /// </summary>
     /// <param name="snrDb">The user's SNR for a channel of 1.</param>
     public string? LevelProblem(int user, double snrDb)
     {
         var gainDb = Decibels.FromPower(MeanPower(user));
-        var receivedDb = gainDb + snrDb;
         if (double.IsNegativeInfinity(gainDb))
         {
             return $"{Name} holds only zeros for user {user}. Check that it is the right array, and the order of its axes.";
         }
 
-        var isWeak = gainDb < WeakDb && receivedDb < WeakDb;
-        var isStrong = gainDb > StrongDb && receivedDb > StrongDb;
+        var isWeak = gainDb < WeakDb && gainDb + snrDb < WeakDb;
+        var isStrong = gainDb > StrongDb && gainDb + snrDb > StrongDb;
         if (!isWeak && !isStrong)
         {
             return null;
         }
 
+        var isTypical = Math.Abs(gainDb - MeanGainDb) < TypicalSpreadDb;
+        var level = isTypical ? $"{MeanGainDb:0} dB" : $"{gainDb:0} dB for user {user}";
         var cause = isWeak ? "a raw path loss" : "a converter's raw counts";
-        var normalize = Options.Normalize ? "" : $"scale it to 0 dB with {Options.Names.Normalize}, or ";
-        return $"{Name} gives user {user} a mean channel gain of {gainDb:0} dB, and so an SNR of {receivedDb:0} dB. "
+        var normalize = Options.Normalize ? "" : $"scale the channel to 0 dB with {Options.Names.Normalize}, or ";
+        return $"{Name} is far from the usual scale: the mean channel gain is about {level}, and the SNR is for a gain of 0 dB. "
             + $"If that is {cause}, {normalize}make up for it in {Options.Names.Snr}.";
     }
 

@@ -10,6 +10,7 @@ internal sealed class Archive
 {
     // Metadata may come last, and reaching it again in a gzipped tar would mean inflating all the samples.
     private const int MaxKeptBytes = 16 << 20;
+    private const int TarMarkAt = 257;
     private static readonly string[] Extensions = [".sigmf", ".sigmf.gz", ".sigmf.zip", ".sigmf.xz", ".sigmf.tar", ".sigmf.tar.gz"];
 
     private readonly CaptureFile file;
@@ -34,7 +35,25 @@ internal sealed class Archive
         });
     }
 
-    public static bool HasArchiveName(CaptureFile file) => Array.Exists(Extensions, file.HasExtension);
+    public static bool IsZip(ReadOnlySpan<byte> head) => head.StartsWith("PK\x03\x04"u8);
+
+    public static bool IsTar(ReadOnlySpan<byte> head) => head.Length > TarMarkAt && head[TarMarkAt..].StartsWith("ustar"u8);
+
+    /// <summary>By its name, or as a tar file, or as a zip file with SigMF metadata in it.</summary>
+    public static bool Matches(CaptureFile file, ReadOnlySpan<byte> head)
+    {
+        if (Array.Exists(Extensions, file.HasExtension) || IsTar(head))
+        {
+            return true;
+        }
+
+        if (IsZip(head))
+        {
+            return new Archive(file).members.Exists(member => member.HasExtension(Extension.Meta));
+        }
+
+        return head is [0x1F, 0x8B, 8, ..] && IsGzippedTar(file);
+    }
 
     public static List<Dataset> Open(CaptureFile file, CaptureOptions options, Warnings warnings)
     {
@@ -53,7 +72,34 @@ internal sealed class Archive
             warnings.Add(file, $"its {recordings.Count} recordings have no collection, and are read as channels in order of name.");
         }
 
-        return [.. (collections.Count == 1 ? collections : recordings).OrderBy(member => member.Path, StringComparer.Ordinal).SelectMany(member => SigmfFile.Open(member, options, warnings))];
+        var roots = (collections.Count == 1 ? collections : recordings).OrderBy(member => member.Path, StringComparer.Ordinal);
+        List<Dataset> datasets = [.. roots.SelectMany(member => SigmfFile.Open(member, options, warnings))];
+        var unread = members.FindAll(
+            member => member.HasExtension(Extension.Data) && !datasets.Exists(dataset => dataset.File.Path == member.Path));
+        if (unread.Count > 0)
+        {
+            warnings.Add(
+                file,
+                $"{unread.Count} of its data files are not read, the first being {Warnings.Quote(unread[0].Name)}: "
+                + "no metadata or collection names them.");
+        }
+
+        return datasets;
+    }
+
+    private static bool IsGzippedTar(CaptureFile file)
+    {
+        try
+        {
+            using var inflater = new GZipStream(file.Open(), CompressionMode.Decompress);
+            var head = new byte[2 * TarMarkAt];
+            inflater.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
+            return IsTar(head);
+        }
+        catch (InvalidDataException)
+        {
+            return false;
+        }
     }
 
     private void ListZip()

@@ -22,6 +22,7 @@ internal sealed class Inspector
     private readonly ChannelMeter[] meters;
     private readonly CovarianceAccumulator accumulator;
     private readonly WelchSpectrum[] spectra;
+    private readonly LayoutCheck? layoutCheck;
     private long? firstInvalid;
 
     private Inspector(Capture capture, bool withSpectrum)
@@ -29,6 +30,7 @@ internal sealed class Inspector
         this.capture = capture;
         meters = [.. Enumerable.Range(0, capture.Channels).Select(_ => new ChannelMeter(Type.ClipLevel))];
         accumulator = new(capture.Channels);
+        layoutCheck = capture.First.IsInterleavedByDefault ? new(capture.First.Channels, capture.Samples) : null;
         spectra = withSpectrum ? [.. meters.Select(_ => WelchSpectrum.Hann(SpectrumBins(capture.Samples)))] : [];
     }
 
@@ -59,6 +61,7 @@ internal sealed class Inspector
                 meters[channel].Add(block[channel][..count]);
             }
 
+            layoutCheck?.Add(block[0][..count], reader.Position - read);
             accumulator.Add(block.All, block.Length, count);
             for (var channel = 0; channel < spectra.Length; channel++)
             {
@@ -67,9 +70,15 @@ internal sealed class Inspector
         }
 
         reader.Finish(cancellation);
-        if (reader.LooksLikeSinglePrecision)
+        if (reader.LikelierType is { } likelier)
         {
-            Warn($"its {Type} samples look like 32-bit floats: NumPy's complex64 is cf32_le. If so, give --datatype {Type with { Bits = 32 }}.");
+            var hint = Type.Bits == 64 ? ": NumPy's complex64 is cf32_le" : "";
+            Warn($"its {Type} samples look like {likelier.Bits}-bit floats{hint}. If so, give --datatype {likelier}.");
+        }
+
+        if (layoutCheck?.LooksSequential(meters.Take(capture.First.Channels).Select(meter => meter.MeanPower)) == true)
+        {
+            Warn("it is read as interleaved channels, but looks like one whole channel after another. If so, give --layout sequential.");
         }
     }
 
@@ -144,7 +153,7 @@ internal sealed class Inspector
         var jumps = capture.First.Segments.Select((segment, i) => new Gap(segment.SampleStart, capture.First.LostBefore(i))).Where(jump => jump.At < capture.Samples);
         if (jumps.FirstOrDefault(jump => jump.Lost < 0) is { Lost: < 0 } back)
         {
-            Warn($"core:global_index steps back at sample {back.At}, so samples are repeated or out of order.");
+            Warn($"its sample index or its time steps back at sample {back.At}, so samples are repeated or out of order.");
         }
 
         var gaps = jumps.Where(jump => jump.Lost > 0);

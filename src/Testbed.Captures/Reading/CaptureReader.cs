@@ -26,7 +26,8 @@ internal sealed class CaptureReader : IDisposable
     /// <summary>The samples per channel read so far.</summary>
     public long Position { get; private set; }
 
-    public bool LooksLikeSinglePrecision => readers.Exists(reader => reader.LooksLikeSinglePrecision);
+    /// <summary>The type that some dataset's samples look like, where that is not its own.</summary>
+    public SampleType? LikelierType => readers.Select(reader => reader.LikelierType).FirstOrDefault(type => type is not null);
 
     /// <summary>Reads up to <paramref name="most"/> samples per channel into the start of the buffer; none at the end.</summary>
     public int Read(IqBuffer buffer, long most = long.MaxValue)

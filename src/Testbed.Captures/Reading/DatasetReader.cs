@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using System.Numerics.Tensors;
 using Testbed.Hashing;
 
 namespace Testbed.Captures.Reading;
@@ -32,8 +32,8 @@ internal sealed class DatasetReader : IDisposable
         }
     }
 
-    /// <summary>Whether the first 64-bit floats read were each a believable pair of 32-bit ones.</summary>
-    public bool LooksLikeSinglePrecision { get; private set; }
+    /// <summary>The type that the first samples look like, where that is not the dataset's.</summary>
+    public SampleType? LikelierType { get; private set; }
 
     /// <summary>Fills the first <paramref name="count"/> samples of this dataset's channels, which start at <paramref name="firstChannel"/> in the buffer.</summary>
     public void Read(IqBuffer buffer, int firstChannel, int count)
@@ -48,13 +48,18 @@ internal sealed class DatasetReader : IDisposable
 
             var length = (int)Math.Min(Math.Min(count - done, BlockBytes / dataset.InstantBytes), dataset.EndOf(segment) - position);
             var block = Fill(length * dataset.InstantBytes);
-            if (position == 0 && dataset.Type is { Bits: 64, IsBigEndian: false })
+            if (position == 0)
             {
-                LooksLikeSinglePrecision = AreBelievable(MemoryMarshal.Cast<byte, float>(block));
+                LikelierType = FloatCheck.Judge(dataset.Type, block)?.Type;
             }
 
             var decoded = values.AsSpan(0, length * dataset.Channels * dataset.Type.Components);
             SampleDecoder.Decode(dataset.Type, block, decoded);
+            if (dataset.Gain != 1)
+            {
+                TensorPrimitives.Multiply(decoded, dataset.Gain, decoded);
+            }
+
             for (var channel = 0; channel < dataset.Channels; channel++)
             {
                 SampleDecoder.Deinterleave(decoded, dataset.Type.IsComplex, channel, dataset.Channels, buffer[firstChannel + channel].Slice(done, length));
@@ -92,21 +97,15 @@ internal sealed class DatasetReader : IDisposable
         hash?.Dispose();
     }
 
-    // The low half of a real double is random bits, of which a fifth pass as such a float.
-    private static bool AreBelievable(ReadOnlySpan<float> halves)
-    {
-        var (nonZero, believable) = (0, 0);
-        for (var i = 0; i < halves.Length; i += 2)
-        {
-            nonZero += halves[i] == 0 ? 0 : 1;
-            believable += Math.Abs(halves[i]) is > 1e-10f and < 1e6f ? 1 : 0;
-        }
-
-        return nonZero >= 16 && believable >= 0.95 * nonZero;
-    }
-
     private void Skip(long count)
     {
+        if (hash is null && stream.CanSeek)
+        {
+            stream.Position += count;
+            bytePosition += count;
+            return;
+        }
+
         for (; count > 0; count -= BlockBytes)
         {
             Fill((int)Math.Min(count, BlockBytes));

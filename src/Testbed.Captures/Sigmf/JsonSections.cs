@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using Testbed.Captures.Reading;
+using Testbed.Text;
 
 namespace Testbed.Captures.Sigmf;
 
@@ -51,7 +52,7 @@ internal sealed class JsonSections
             [0xFF, 0xFE, 0, 0] => Encoding.UTF32,
             [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0] => Encoding.Unicode,
             [0xFE, 0xFF, ..] or [0, not 0, 0, not 0] => Encoding.BigEndianUnicode,
-            _ => Encoding.UTF8,
+            _ => LegacyText.Utf8,
         };
         var stream = file.Open();
         if (head.AsSpan().StartsWith(encoding.Preamble))
@@ -59,7 +60,7 @@ internal sealed class JsonSections
             stream.ReadExactly(head, 0, encoding.Preamble.Length);
         }
 
-        // Even UTF-8 is transcoded, which turns stray Latin-1 letters in a description into replacement characters.
+        // Even UTF-8 is transcoded, for the letters of a legacy code page in a description or a name.
         return Encoding.CreateTranscodingStream(stream, encoding, Encoding.UTF8);
     }
 
@@ -82,7 +83,9 @@ internal sealed class JsonSections
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
             var line = error is JsonException { LineNumber: { } number } ? $" at line {number + 1}" : "";
-            throw file.Error($"this is not valid JSON{line}, so it is truncated or damaged: {error.Message.Split(" LineNumber:")[0]}", error);
+            var field = JsonPlace.Describe(new(buffer.AsSpan(start..end), isAtEnd, state), section);
+            throw file.Error(
+                $"this is not valid JSON{line}{field}, so it is truncated or damaged: {error.Message.Split(" LineNumber:")[0]}", error);
         }
     }
 

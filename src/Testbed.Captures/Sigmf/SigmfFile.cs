@@ -9,6 +9,23 @@ internal static class SigmfFile
 {
     public static List<Dataset> Open(CaptureFile file, CaptureOptions options, Warnings warnings) => Open(file, options, warnings, mayBeCollection: true);
 
+    public static bool LooksLikeMetadata(ReadOnlySpan<byte> head) =>
+        head.TrimStart("\uFEFF \t\r\n"u8).StartsWith("{"u8) && head.IndexOf("\"core:"u8) >= 0;
+
+    /// <summary>Whether this metadata describes the file of that name. Metadata that cannot be read describes nothing.</summary>
+    public static bool NamesDataset(CaptureFile metadata, string name)
+    {
+        try
+        {
+            var (section, item) = JsonSections.Read(metadata).FirstOrDefault(entry => entry.Section == "global");
+            return section is not null && new Fields(metadata, item, section).Text("core:dataset") == name;
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
+
     private static List<Dataset> Open(CaptureFile file, CaptureOptions options, Warnings warnings, bool mayBeCollection)
     {
         try

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Testbed.Captures.Formats;
 using Testbed.Captures.Reading;
 
 namespace Testbed.Captures.Sigmf;
@@ -11,7 +12,8 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
 
     public Dataset Open()
     {
-        var (type, channels) = (ReadType(), ReadChannels());
+        var type = ReadType();
+        var channels = ReadChannels();
         var namespaces = ReadExtensions();
         if (global.Find("core:version") is null)
         {
@@ -19,8 +21,16 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
         }
 
         var data = FindData();
-        var timeline = new Timeline(metadata, namespaces, warnings);
+        var statedRateHz = ReadStatedRate();
+        var timeline = new Timeline(metadata, namespaces, statedRateHz ?? options.SampleRateHz, warnings);
         var dataset = timeline.Lay(data, type, channels);
+        if (dataset.Segments[0].HeaderBytes == 0 && CaptureFormats.HeaderOf(data) is { } format)
+        {
+            throw file.Error(
+                $"its data file {Warnings.Quote(data.Name)} is a {format}, not bare samples, and there is no "
+                + "core:header_bytes. Inspect that file alone, under another name.");
+        }
+
         if (metadata.IsUnfinished)
         {
             warnings.Add(file, "the recording was never closed. Its gaps and annotations are read from the journal, and it has no checksum.");
@@ -31,7 +41,7 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
             dataset = dataset with { Truncation = $"{recorded} samples were recorded, and {dataset.Samples} are there" };
         }
 
-        return dataset with { SampleRateHz = ReadRate(), Sha512 = ReadHash(), Metadata = metadata };
+        return dataset with { SampleRateHz = options.SampleRateHz ?? statedRateHz, Sha512 = ReadHash(), Metadata = metadata };
     }
 
     private SampleType ReadType()
@@ -66,7 +76,7 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
             : throw file.Error($"core:num_channels is {stated}, but must be from 1 to the limit of {Limits.ReceiveAntennas}."));
     }
 
-    private double? ReadRate()
+    private double? ReadStatedRate()
     {
         var stated = global.Find("core:sample_rate") is { ValueKind: JsonValueKind.Number } ? global.Number("core:sample_rate") : null;
         if (global.Find("core:sample_rate") is not null && stated is not > 0)
@@ -76,7 +86,7 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
         }
 
         Overridden("--rate", stated is not null && (options.SampleRateHz ?? stated) != stated, "core:sample_rate");
-        return options.SampleRateHz ?? stated;
+        return stated;
     }
 
     private string? ReadHash()

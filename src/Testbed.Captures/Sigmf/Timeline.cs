@@ -6,24 +6,36 @@ namespace Testbed.Captures.Sigmf;
 /// <summary>One pass over a recording's segments and annotations, which are then laid over its data file.</summary>
 internal sealed class Timeline
 {
+    private static readonly string[] GlobalKeys = ["core:sample_rate", "core:datatype", "core:num_channels"];
+
     private readonly SigmfMetadata metadata;
     private readonly CaptureFile file;
     private readonly HashSet<string> namespaces;
     private readonly Warnings warnings;
+    private readonly SegmentClock clock;
+    private readonly Dictionary<string, JsonElement> keysSeen = [];
     private List<Segment> segments = [];
+    private bool statesIndices;
+    private bool statesStartIndex;
+    private bool warnedOfTimes;
+    private Timestamp? firstTime;
     private bool areSegmentsSorted = true;
     private double? frequencyHz;
     private string? startTime;
     private long lastAnnotationStart;
     private long annotatedEnd;
 
-    public Timeline(SigmfMetadata metadata, HashSet<string> namespaces, Warnings warnings)
+    public Timeline(SigmfMetadata metadata, HashSet<string> namespaces, double? sampleRateHz, Warnings warnings)
     {
-        (this.metadata, file, this.namespaces, this.warnings) = (metadata, metadata.File, namespaces, warnings);
-        NoteNamespaces(metadata.Global);
+        this.metadata = metadata;
+        this.namespaces = namespaces;
+        this.warnings = warnings;
+        file = metadata.File;
+        clock = new(sampleRateHz);
+        NoteKeys(metadata.Global);
         foreach (var (section, item) in metadata.ReadItems())
         {
-            NoteNamespaces(item);
+            NoteKeys(item);
             if (section == "captures")
             {
                 AddSegment(item);
@@ -64,7 +76,8 @@ internal sealed class Timeline
         }
 
         segments.RemoveRange(kept, segments.Count - kept);
-        if (segments is not [{ SampleStart: 0 }, ..])
+        var startsWithSegment = segments is [{ SampleStart: 0 }, ..];
+        if (!startsWithSegment)
         {
             segments.Insert(0, new(0, segments.Count == 0 ? 0 : segments[0].GlobalIndex - segments[0].SampleStart));
         }
@@ -73,8 +86,10 @@ internal sealed class Timeline
         var shortfall = annotatedEnd - offset > samples ? $"its annotations reach sample {annotatedEnd - offset}, and it has {samples}" : null;
         return new(data, type, channels, samples, segments)
         {
-            FrequencyHz = frequencyHz,
+            FrequencyHz = ReadFrequency(),
             StartTime = startTime,
+            StartSeconds = startsWithSegment && areSegmentsSorted ? firstTime?.Seconds : null,
+            StatesStartIndex = statesStartIndex,
             Truncation = Dataset.PartialSample(rest, type, channels) ?? shortfall,
         };
     }
@@ -122,11 +137,75 @@ internal sealed class Timeline
             warnings.Add(file, "its segments have different frequencies. The figures cover them all, and the first frequency is shown.");
         }
 
-        var time = Optional(item, "core:datetime", JsonValueKind.String, "a date and time in text");
-        startTime = segments.Count == 0 ? time?.GetString() : startTime;
+        foreach (var key in GlobalKeys.Where(key => item.Find(key) is { } own && !IsSame(own, metadata.Global.Find(key))))
+        {
+            warnings.Add(
+                file, $"a capture segment has a {key} of its own, which is ignored: that of the global object holds for all samples.");
+        }
+
+        var date = Optional(item, "core:datetime", JsonValueKind.String, "a date and time in text")?.GetString();
+        var time = date is null ? null : Timestamp.Parse(date);
+        var statedIndex = item.Count("core:global_index");
+        if (date is not null && time is null)
+        {
+            warnings.Add(file, "a core:datetime is not a time such as 2024-01-01T12:00:00Z, so it cannot show gaps or align channels.");
+        }
+
+        if (segments.Count == 0)
+        {
+            startTime = date;
+            firstTime = time;
+            statesStartIndex = statedIndex is not null;
+        }
+
+        statesIndices |= statedIndex is not null;
         areSegmentsSorted &= segments.Count == 0 || start >= segments[^1].SampleStart;
-        segments.Add(new(start, item.Count("core:global_index") ?? start, item.Count("core:header_bytes") ?? 0));
+        segments.Add(new(start, GlobalIndex(start, statedIndex, time), item.Count("core:header_bytes") ?? 0));
     }
+
+    /// <summary>The stated index or, where there is none, the one that the timestamps give.</summary>
+    private long GlobalIndex(long start, long? stated, Timestamp? time)
+    {
+        if (!areSegmentsSorted)
+        {
+            return stated ?? start;
+        }
+
+        var unbroken = segments.Count == 0 ? stated ?? start : segments[^1].GlobalIndex + start - segments[^1].SampleStart;
+        var lost = clock.LostBefore(unbroken, time, stated - unbroken);
+        if (stated is not { } index)
+        {
+            return lost is null && statesIndices ? start : unbroken + (lost ?? 0);
+        }
+
+        if (lost is not null && lost != index - unbroken && !warnedOfTimes)
+        {
+            warnedOfTimes = true;
+            warnings.Add(
+                file,
+                $"before sample {start}, core:datetime shows {lost} lost samples and core:global_index {index - unbroken}. "
+                + "The index is taken.");
+        }
+
+        return index;
+    }
+
+    /// <summary>Some programs put the frequency in the global object.</summary>
+    private double? ReadFrequency()
+    {
+        var global = Optional(metadata.Global, "core:frequency", JsonValueKind.Number, "a number") is null
+            ? null
+            : metadata.Global.Number("core:frequency");
+        if (global is not null && frequencyHz is not null && global != frequencyHz)
+        {
+            warnings.Add(
+                file, $"its global object gives a core:frequency of {global} Hz, but its first segment {frequencyHz} Hz, which is taken.");
+        }
+
+        return frequencyHz ?? global;
+    }
+
+    private static bool IsSame(JsonElement value, JsonElement? other) => other is { } known && JsonElement.DeepEquals(value, known);
 
     private JsonElement? Optional(Fields item, string key, JsonValueKind kind, string wanted)
     {
@@ -159,10 +238,16 @@ internal sealed class Timeline
         }
     }
 
-    private void NoteNamespaces(Fields item)
+    private void NoteKeys(Fields item)
     {
+        keysSeen.Clear();
         foreach (var member in item.Json.EnumerateObject())
         {
+            if (!keysSeen.TryAdd(member.Name, member.Value) && !IsSame(member.Value, keysSeen[member.Name]))
+            {
+                warnings.Add(file, $"the key {Warnings.Quote(member.Name)} is given twice with different values. The last is taken.");
+            }
+
             if (namespaces.Count < 1000 && member.Name.Split(':')[0] is var name && namespaces.Add(name))
             {
                 warnings.Add(file, $"the key {Warnings.Quote(member.Name)} is of an undeclared extension, which core:extensions should list.");

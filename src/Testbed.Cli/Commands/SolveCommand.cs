@@ -53,7 +53,10 @@ internal static class SolveCommand
 
     private static void Print(TextWriter output, SolveResult result)
     {
-        void Rate(string name, double? value) => output.WriteLine($"  {name,-22} {SummaryText.Number(value, 6)} bit/s/Hz");
+        // A channel at a raw path loss has rates far below the last decimal.
+        var isTiny = result.Score.Capacity is > 0 and < 1e-4;
+        string Text(double? value) => isTiny && value is { } number ? $"{number:0.000e+0}" : SummaryText.Number(value, 6);
+        void Rate(string name, double? value) => output.WriteLine($"  {name,-22} {Text(value)} bit/s/Hz");
         var ending = result.StoppedOn switch { "gap" => "reached the gap after", "interrupt" => "interrupted after", _ => "completed" };
         output.WriteLine($"{result.Options.Learner.Algorithm}: {ending} {result.Scores.Count} iterations{(result.Varies ? ", scored causally as means over time" : "")}");
         Rate("rate", result.Score.Rate);

@@ -64,10 +64,11 @@ internal sealed record SolveChannel(MatrixChannel Matrices, int? Times)
         for (var user = 0; user < powersDb.Length; user++)
         {
             RequirePrecision(powersDb[user] + Decibels.FromPower(file.PeakPower(user)), ", or scale the channel with --normalize");
-            if (file.LevelProblem(user, powersDb[user]) is { } problem)
-            {
-                warn(problem);
-            }
+        }
+
+        foreach (var problem in powersDb.Select((powerDb, user) => file.LevelProblem(user, powerDb)).OfType<string>().Distinct())
+        {
+            warn(problem);
         }
 
         var layout = Layout(file.Rows, request.Antennas, file.Tones > 1 ? file.Tones : subbands, subbands);

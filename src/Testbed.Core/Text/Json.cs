@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
@@ -13,18 +14,34 @@ internal static class Json
     /// <summary>Reads an object whose "format" is from 1 to <paramref name="newestFormat"/>.</summary>
     public static JsonObject ReadVersioned(string path, int newestFormat, long maxBytes)
     {
+        var text = TextFile.Read(path, maxBytes);
+        JsonNode? node;
         try
         {
-            var node = JsonNode.Parse(TextFile.Read(path, maxBytes), new() { PropertyNameCaseInsensitive = true }, new() { AllowDuplicateProperties = false });
-            return node is JsonObject json && json["format"] is JsonValue value && value.TryGetValue<double>(out var format) && double.IsInteger(format) && format >= 1
-                ? format <= newestFormat ? json : throw new InputException($"{path} has format {format}, newer than the {newestFormat} that this release reads. Upgrade Testbed.")
-                : throw new InputException($"{path} has no format number such as \"format\": 1, so it is not a file as Testbed wrote it. Check the path.");
+            node = JsonNode.Parse(text, new() { PropertyNameCaseInsensitive = true }, new() { AllowDuplicateProperties = false });
+            node = node is JsonObject && node["format"] is JsonValue ? node : null;
         }
         catch (Exception error) when (error is JsonException or ArgumentException)
         {
             var line = error is JsonException { LineNumber: { } index } ? $" at line {index + 1}" : "";
-            throw new InputException($"{path} is corrupt{line}: {error.Message.Split(" LineNumber:")[0]} Restore it from a copy.", error);
+            var field = JsonPlace.Describe(new(Encoding.UTF8.GetBytes(text)));
+            throw new InputException(
+                $"{path} is corrupt{line}{field}: {error.Message.Split(" LineNumber:")[0]} Restore it from a copy.", error);
         }
+
+        if (node is null || !node["format"]!.AsValue().TryGetValue<double>(out var format) || !double.IsInteger(format) || format < 1)
+        {
+            throw new InputException(
+                $"{path} has no format number such as \"format\": 1, so it is not a file as Testbed wrote it. Check the path.");
+        }
+
+        if (format > newestFormat)
+        {
+            throw new InputException(
+                $"{path} has format {format}, newer than the {newestFormat} that this release reads. Upgrade Testbed.");
+        }
+
+        return node.AsObject();
     }
 
     /// <summary>Null for a number that is missing or not finite, which JSON cannot hold.</summary>

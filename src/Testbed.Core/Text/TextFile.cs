@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Testbed.Text;
 
-/// <summary>Reads text as people save it: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.</summary>
+/// <summary>Reads text as people save it: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or a legacy code page.</summary>
 internal static class TextFile
 {
     public static string Read(string path, long maxBytes)
@@ -46,11 +46,13 @@ internal static class TextFile
             [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(true, false, true),
             [0xFF, 0xFE, ..] or [not 0, 0, ..] => new UnicodeEncoding(false, false, true),
             [0xFE, 0xFF, ..] or [0, not 0, ..] => new UnicodeEncoding(true, false, true),
-            _ => new UTF8Encoding(false, true),
+            _ when bytes.Contains((byte)0) => new UTF8Encoding(false, true),
+            _ => LegacyText.Utf8,
         };
         try
         {
-            return encoding.GetString(bytes).TrimStart('\uFEFF');
+            // An earlier conversion may have left replacement characters, which the TOML parser refuses even in a comment.
+            return encoding.GetString(bytes).TrimStart('\uFEFF').Replace('\uFFFD', '?');
         }
         catch (DecoderFallbackException error)
         {

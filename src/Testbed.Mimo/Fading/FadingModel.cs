@@ -47,6 +47,17 @@ internal sealed record FadingModel
     /// <summary>One independent draw of the scattered part of every path.</summary>
     public void DrawScatter(Kronecker kronecker, SeededRandom random, Span<Complex> gains)
     {
+        foreach (ref var gain in gains)
+        {
+            gain = random.NextComplexGaussian();
+        }
+
+        ShapeScatter(kronecker, gains);
+    }
+
+    /// <summary>Gives uncorrelated gains of unit power the powers of their paths and the correlation of their antennas.</summary>
+    public void ShapeScatter(Kronecker kronecker, Span<Complex> gains)
+    {
         var size = gains.Length / Profile.Paths;
         for (var path = 0; path < Profile.Paths; path++)
         {
@@ -54,7 +65,7 @@ internal sealed record FadingModel
             var matrix = gains.Slice(path * size, size);
             foreach (ref var gain in matrix)
             {
-                gain = amplitude * random.NextComplexGaussian();
+                gain = amplitude * gain;
             }
 
             kronecker.Apply(matrix);

@@ -4,8 +4,9 @@ using Testbed.Dsp;
 namespace Testbed.Mimo.Fading;
 
 /// <summary>
-/// h(t) = Σ c_k·exp(2πj·f_d·cos(α_k)·t), with Gaussian c_k and one random angle from each equal part of the half circle.
-/// It is Gaussian at every moment, with the autocorrelation J0(2π·f_d·τ).
+/// h(t) = Σ c_k·exp(2πj·f_d·cos(α_k)·t), with one random angle from each equal part of the half circle. It is close to Gaussian,
+/// with the autocorrelation J0(2π·f_d·τ). The c_k have equal size, and those of different gains are orthogonal, so that
+/// the time average of one run has the model's power and correlation, and not only the average over seeds.
 /// </summary>
 internal sealed class JakesFading : FadingChannel
 {
@@ -24,10 +25,20 @@ internal sealed class JakesFading : FadingChannel
         weights = new Iq[GainCount * Waves];
         var kronecker = new Kronecker(rows, columns, model.Correlation);
         var draw = new Complex[GainCount];
+
+        // Each group of as many gains as there are waves takes the rows of a DFT matrix, with its columns shuffled and turned at random.
+        int[][] orders = [.. draw.Chunk(Waves).Select(_ => Enumerable.Range(0, Waves).OrderBy(_ => random.NextDouble()).ToArray())];
         for (var wave = 0; wave < Waves; wave++)
         {
             shiftsHz[wave] = model.DopplerHz * double.CosPi((wave + random.NextDouble()) / Waves);
-            model.DrawScatter(kronecker, random, draw);
+            double[] turns = [.. orders.Select(_ => random.NextDouble())];
+            for (var i = 0; i < draw.Length; i++)
+            {
+                var (group, row) = Math.DivRem(i, Waves);
+                draw[i] = Complex.FromPolarCoordinates(1, Math.Tau * (turns[group] + ((double)row * orders[group][wave] / Waves)));
+            }
+
+            model.ShapeScatter(kronecker, draw);
             for (var i = 0; i < draw.Length; i++)
             {
                 weights[(i * Waves) + wave] = (Iq)(draw[i] / Math.Sqrt(Waves));

@@ -65,12 +65,13 @@ public sealed class InspectorTests : CaptureTest
     [Fact]
     public void NaN_samples_are_named_and_left_out_on_every_channel()
     {
-        var capture = Capture.Open([Write("a.f32", Bytes(0.5f, 0.25f, 0.9f, float.NaN, float.PositiveInfinity, 0.9f, -0.5f, 0.25f))], new() { Channels = 2 });
+        var capture = Capture.Open(
+            [Write("a.rf32", Bytes(0.5f, 0.25f, 0.9f, float.NaN, float.PositiveInfinity, 0.9f, -0.5f, 0.25f))], new() { Channels = 2 });
         var figures = Inspector.Inspect(capture);
 
         Assert.Equal((2, 0.25, 0.0625), (figures.InvalidSamples, figures.Channels[0].MeanPower, figures.Covariance[1, 1].Real));
         AssertWarns(capture, "2 samples are NaN, infinite or beyond 1e15, the first at index 1");
-        Assert.Contains("every sample is NaN", Refusal(Write("b.f32", Bytes(float.NaN))));
+        Assert.Contains("every sample is NaN", Refusal(Write("b.rf32", Bytes(float.NaN))));
     }
 
     [Fact]

@@ -29,7 +29,7 @@ public sealed class WavAndRawTests : CaptureTest
         var header = Wav("RF64", Chunk("ds64", [.. Bytes(0L, 5_000_000_000, 0), .. Bytes(0)]), Format(1, 2, 16), Chunk("data", [], uint.MaxValue));
         var capture = Capture.Open(Extend(Write("a.wav", header), header.Length + 5_000_000_400));
         Assert.Equal(1_250_000_000, capture.Samples);
-        Assert.Empty(capture.Warnings.Messages);
+        Assert.Contains("its last 400 bytes are not read", Assert.Single(capture.Warnings.Messages));
     }
 
     [Theory]
