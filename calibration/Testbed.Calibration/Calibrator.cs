@@ -1,26 +1,23 @@
-using System.Text.Json.Nodes;
 using Testbed.Calibration.Measuring;
 using Testbed.Calibration.Profiles;
 using Testbed.Calibration.Steps;
 using Testbed.Control;
-using Testbed.Control.Results;
+using Testbed.Control.Output;
 using Testbed.Control.Rig;
 using Testbed.Experiments;
-using Testbed.Text;
+using Testbed.Results;
 
 namespace Testbed.Calibration;
 
 /// <summary>Runs calibration steps on an experiment's radios. The profile is stored only once every step has passed.</summary>
 internal static class Calibrator
 {
-    public const string ReportName = "calibration.json";
-    private const int Format = 1;
-
     /// <summary>Once the folder exists, every outcome is a result, whose summary is the content of calibration.json.</summary>
     /// <exception cref="InputException">The experiment, the profile, the folder or a radio's settings are wrong. Nothing was transmitted.</exception>
     public static RunResult Run(ExperimentDocument document, CalibrationRequest request, CancellationToken cancel = default)
     {
-        var (experiment, started) = (document.ReadAll(() => Experiment.Read(document)), DateTime.UtcNow);
+        var experiment = document.ReadAll(() => Experiment.Read(document));
+        var started = DateTime.UtcNow;
         var path = experiment.Calibration.Profile;
         var stored = Load(path, request.Verifies);
         var steps = request.Only ?? [.. Step.All.Where(step => !request.Verifies || stored.Entries.Any(entry => entry.Key.Kind.Step == step.Name))];
@@ -28,11 +25,17 @@ internal static class Calibrator
         request.Planned?.Invoke(steps);
         RunFolder.RequireUnused(request.Folder);
         using var log = new RunLog(request.Log);
+        IdleKeys.WarnOfUnused(document, "calibrate", "frames", "estimator", "record");
+        log.WarnOfAll(document.Warnings);
         using var bench = new Bench(experiment, request.OpenRadio, request.MayTransmit, log.Logger, cancel) { Known = new(stored, experiment.Calibration, log.Logger) };
         var runner = new StepRunner(bench, request, stored, steps, log.Logger, cancel);
         var radios = runner.Open() is { } rig ? Describe(rig, request.MayTransmit || !steps.Any(step => step.Transmits)) : [];
-        var folder = RunFolder.Create(request.Folder, experiment.Name + "-calibration", ReportName);
-        File.WriteAllText(folder[RunFolder.Experiment], document.ToResolvedToml());
+        var folder = RunFolder.Create(request.Folder, experiment.Name + "-calibration", CalibrationSummary.FileName);
+
+        // The folder's own profile.json is the one that is about to be measured.
+        var inputs = new InputFiles(folder, log.Logger);
+        inputs.AddAll(document.Files.Where(file => file.Key != InputFiles.ProfileKey));
+        inputs.WriteExperiment(document);
         log.SaveTo(folder[RunFolder.Log]);
 
         runner.Run();
@@ -47,32 +50,31 @@ internal static class Calibrator
             (status, error) = (RunStatus.Failed, $"The profile could not be stored: {failure.Message}");
         }
 
-        var report = new JsonObject
+        var summary = new CalibrationSummary
         {
-            ["format"] = Format,
-            ["version"] = RunFolder.Version,
-            ["name"] = experiment.Name,
-            ["started"] = started.ToString("O"),
-            ["mode"] = request.Verifies ? "verify" : "calibrate",
-            ["status"] = status.ToString().ToLowerInvariant(),
-            ["error"] = error,
-            ["profile"] = profile,
-            ["steps"] = runner.Describe(),
-            ["receivers"] = runner.Findings.ToJson(experiment.Receivers),
-            ["users"] = runner.Findings.ToJson(experiment.Users),
-            ["figures"] = Json.Array(runner.Figures.Select(figure => figure.ToJson())),
-            ["radios"] = radios,
-            ["warnings"] = Json.Texts(log.Warnings),
-            ["folder"] = folder.Path,
+            Version = Release.Version,
+            Name = experiment.Name,
+            Started = started.ToString("O"),
+            Mode = request.Verifies ? CalibrationSummary.Verify : "calibrate",
+            Status = RunResult.NameOf(status),
+            Error = error,
+            Profile = profile,
+            Steps = runner.Describe(),
+            Receivers = runner.Findings.ToJson(experiment.Receivers),
+            Users = runner.Findings.ToJson(experiment.Users),
+            Figures = [.. runner.Figures.Select(figure => figure.ToStored())],
+            Radios = radios,
+            Warnings = log.Warnings,
+            Folder = folder.Path,
         };
-        folder.Write(ReportName, report);
-        return new(status, folder.Path, report);
+        folder.Write(CalibrationSummary.FileName, summary);
+        return new(status, folder.Path, StoredJson.ToObject(summary));
     }
 
-    private static JsonArray Describe(RadioRig rig, bool mayGoOn)
+    private static StoredRadio[] Describe(RadioRig rig, bool mayGoOn)
     {
         rig.RequireConsent(mayGoOn);
-        return RunManifest.Describe(rig);
+        return rig.Describe();
     }
 
     private static Profile Load(string? path, bool verifies)

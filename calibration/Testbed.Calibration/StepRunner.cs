@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Serilog;
 using Serilog.Core;
 using Testbed.Calibration.Measuring;
@@ -8,7 +7,7 @@ using Testbed.Calibration.Steps;
 using Testbed.Control;
 using Testbed.Control.Rig;
 using Testbed.Radio;
-using Testbed.Text;
+using Testbed.Results;
 
 namespace Testbed.Calibration;
 
@@ -87,13 +86,14 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
         }
     }
 
-    public JsonArray Describe() => Json.Array(steps.Select(step => new JsonObject
-    {
-        ["name"] = step.Name,
-        ["cabling"] = step.Cabling(bench.Experiment.Calibration).ToString().ToLowerInvariant(),
-        ["status"] = outcomes.GetValueOrDefault(step).Status ?? "not_run",
-        ["message"] = outcomes.GetValueOrDefault(step).Message,
-    }));
+    public CalibrationStep[] Describe() =>
+    [
+        .. steps.Select(step => new CalibrationStep(
+            step.Name,
+            step.Cabling(bench.Experiment.Calibration).ToString().ToLowerInvariant(),
+            outcomes.GetValueOrDefault(step).Status ?? "not_run",
+            outcomes.GetValueOrDefault(step).Message)),
+    ];
 
     /// <summary>Many rigs have no way back, so reciprocity may fail unless it was asked for by name or by TDD.</summary>
     private bool IsOptional(Step step) => step.Name == Kind.Reciprocity.Step && request.Only is null && !request.Verifies && !bench.Experiment.Frame.HasReversePilots;

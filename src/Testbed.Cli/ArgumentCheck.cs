@@ -9,19 +9,26 @@ internal static class ArgumentCheck
     public static string? Problem(string[] args, ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;
-        var known = command.Options.Concat(parsed.RootCommandResult.Command.Options).Select(option => option.Name).ToHashSet();
-        if (args.TakeWhile(arg => arg != "--").Select(arg => arg.Split('=', ':')[0]).FirstOrDefault(name => name.StartsWith("--", StringComparison.Ordinal) && !known.Contains(name)) is { } unknown
-            && (command.Subcommands.Count == 0 || args[0].StartsWith('-')))
+        var hasUnknownCommand = command.Subcommands.Count > 0 && args is [not ['-', ..], ..];
+        if (!hasUnknownCommand && UnknownOption(args, parsed) is { } unknown)
         {
             return $"{unknown} is not an option of {command.Name}.";
         }
 
         // Empty device arguments match every device. Anything else that is empty is most likely an unset shell variable.
-        if (Array.IndexOf(args, "") is var empty and >= 0 && command.Name != "devices")
+        var empty = Array.IndexOf(args, "");
+        if (empty >= 0 && command.Name != "devices")
         {
             return $"The argument after '{args.ElementAtOrDefault(empty - 1) ?? "testbed"}' is empty. Give a value.";
         }
 
         return parsed.Errors.Count > 0 ? string.Join(' ', parsed.Errors.Select(error => error.Message)) : null;
+    }
+
+    private static string? UnknownOption(string[] args, ParseResult parsed)
+    {
+        var known = parsed.CommandResult.Command.Options.Concat(parsed.RootCommandResult.Command.Options).Select(option => option.Name);
+        var names = args.TakeWhile(arg => arg != "--").Select(arg => arg.Split('=', ':')[0]);
+        return names.Where(name => name.StartsWith("--", StringComparison.Ordinal)).Except(known).FirstOrDefault();
     }
 }

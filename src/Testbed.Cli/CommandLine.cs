@@ -1,15 +1,16 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using Testbed.Text;
 
 namespace Testbed.Cli;
 
 /// <summary>Parses the command line, runs the command, and turns its errors into messages and exit codes.</summary>
 internal static class CommandLine
 {
+    private const string Description = "A hardware-in-the-loop SDR controller that learns MIMO transmit covariances over the air.";
+
     public static int Run(string[] args, Terminal terminal, CancellationToken interrupt)
     {
-        var root = new Command("testbed", "A hardware-in-the-loop SDR controller that learns MIMO transmit covariances over the air.") { new HelpOption(), new VersionOption() };
+        var root = new Command("testbed", Description) { new HelpOption(), new VersionOption() };
         foreach (var command in CommandList.Create(terminal, interrupt))
         {
             root.Subcommands.Add(command);
@@ -44,12 +45,13 @@ internal static class CommandLine
         }
         catch (Exception error)
         {
-            return Fail(ExitCode.Failed, $"{error.Message} This is a fault in Testbed ({error.GetType().Name} in {error.TargetSite?.DeclaringType?.Name}); please report it with the command line.");
+            var place = $"{error.GetType().Name} in {error.TargetSite?.DeclaringType?.Name}";
+            return Fail(ExitCode.Failed, $"{error.Message} This is a fault in Testbed ({place}); please report it with the command line.");
         }
 
         int Fail(int code, string message)
         {
-            terminal.Error.WriteLine($"error: {Printable.Line(message)}");
+            terminal.PrintErrors(message);
             return code;
         }
     }

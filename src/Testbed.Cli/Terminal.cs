@@ -1,4 +1,24 @@
+using Serilog.Core;
+using Testbed.Cli.Output;
+using Testbed.Results;
+using Testbed.Text;
+
 namespace Testbed.Cli;
 
 /// <summary>Where a command prints: results on <paramref name="Out"/>; progress, warnings and errors on <paramref name="Error"/>.</summary>
-internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false);
+internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false)
+{
+    public Logger CreateLog() => ConsoleLog.Create(Error.WriteLine);
+
+    /// <summary>Prints a result as one JSON object, or as lines for people.</summary>
+    public void Print<T>(T result, bool asJson, Func<T, IEnumerable<string>> lines) =>
+        Out.WriteLine(asJson ? StoredJson.Format(result) : string.Join(Out.NewLine, lines(result).Select(Printable.Line)));
+
+    public void PrintErrors(params IEnumerable<string?> messages)
+    {
+        foreach (var message in messages.OfType<string>())
+        {
+            Error.WriteLine($"error: {Printable.Line(message)}");
+        }
+    }
+}

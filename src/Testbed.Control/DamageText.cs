@@ -1,18 +1,11 @@
-using System.Text.Json;
 using Testbed.Air.Frames;
 using Testbed.Experiments;
 
 namespace Testbed.Control;
 
-/// <summary>The names of frame damage in files, and its explanations for people.</summary>
+/// <summary>Frame damage explained for people.</summary>
 internal static class DamageText
 {
-    private static readonly string[] Names = [.. Enum.GetNames<Damage>().Select(JsonNamingPolicy.SnakeCaseLower.ConvertName)];
-
-    public static string Name(Damage damage) => Names[(int)damage];
-
-    public static Damage? Parse(string name) => Array.IndexOf(Names, name) is var index and >= 0 ? (Damage)index : null;
-
     /// <summary>The user or receiver that the damage points to; empty if none.</summary>
     public static string Culprit(Damage damage, int? culprit, Experiment experiment) => (damage, culprit) switch
     {

@@ -18,6 +18,9 @@ public sealed class ExperimentDocument
     /// <summary>What the readers so far have warned of, such as keys that have no effect.</summary>
     internal IEnumerable<string> Warnings => UnknownKeys.Descend(Root).SelectMany(section => section.Warnings);
 
+    /// <summary>The files that the keys read so far name, by dotted key.</summary>
+    internal IEnumerable<(string Key, string Path)> Files => UnknownKeys.Descend(Root).SelectMany(section => section.Paths);
+
     /// <summary>Reads a file. Each setting is KEY=VALUE, as for --set.</summary>
     public static ExperimentDocument Load(string path, params IEnumerable<string> settings) =>
         Parse(TextFile.Read(path, Limits.ExperimentBytes), path, settings);
@@ -50,7 +53,8 @@ public sealed class ExperimentDocument
     internal void RejectUnknownKeys() => ReadAll(() => Root);
 
     /// <summary>The experiment as it ran: overrides applied, defaults filled in, paths made full.</summary>
-    internal string ToResolvedToml() => TomlWriter.Write(Root);
+    /// <param name="replaced">Values to write in place of the document's own, by dotted key.</param>
+    internal string ToResolvedToml(IReadOnlyDictionary<string, string>? replaced = null) => TomlWriter.Write(Root, replaced);
 
     /// <summary>The same as a list of dotted keys and their values.</summary>
     internal IEnumerable<(string Key, string Value)> ToSettings() => TomlWriter.Flatten(Root);

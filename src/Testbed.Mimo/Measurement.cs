@@ -68,6 +68,26 @@ public sealed class Measurement
     /// <summary>An unbiased estimate of V = H†W⁻¹H, averaged over the subband: the gradient of the sum rate in nats.</summary>
     public ComplexMatrix Gradient(int user, int subband) => Gradients[user, subband];
 
+    internal void CopyFrom(Measurement source)
+    {
+        for (var tone = 0; tone < channels.Length; tone++)
+        {
+            precisions[tone].CopyFrom(source.precisions[tone]);
+            noises[tone].CopyFrom(source.noises[tone]);
+            means[tone].CopyFrom(source.means[tone]);
+            for (var pilot = 0; pilot < Pilots; pilot++)
+            {
+                channels[tone][pilot].CopyFrom(source.channels[tone][pilot]);
+            }
+        }
+
+        Gradients.CopyFrom(source.Gradients);
+        Carried.CopyFrom(source.Carried);
+        source.Present.CopyTo(Present, 0);
+        Frame = source.Frame;
+        Lead = source.Lead;
+    }
+
     /// <summary>Computes the gradients and mean channels. Call it after filling the precisions and channels.</summary>
     internal void Refresh()
     {

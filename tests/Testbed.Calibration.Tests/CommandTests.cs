@@ -1,4 +1,5 @@
-using Testbed.Cli;
+using Testbed.Calibrating;
+using Testbed.Cli.Commands;
 using Testbed.Cli.Tests;
 
 namespace Testbed.Calibration.Tests;
@@ -69,7 +70,7 @@ public sealed class CommandTests : IDisposable
         using var lab = new Lab(Lab.Small, "calibration.samples=16384");
         using StringWriter said = new();
         using StringReader nothing = new("");
-        var person = new Operator(_ => throw new InvalidOperationException(), new(TextWriter.Null, said), nothing);
+        var person = new Operator(_ => throw new InvalidOperationException(), (instructions, cancel) => CalibrateCommand.AskToRecable(instructions, said, nothing, cancel));
         var result = lab.Calibrate("dc,array", request => request with { Operator = person }, [], TestContext.Current.CancellationToken);
         Assert.Matches("Connect channel 0 of user0 .* splitter.* rx0 channel 0, 1; rx1 channel 0, 1.* press Enter", said.ToString());
         Assert.Equal("interrupted", result.Summary.StepStatus("array"));

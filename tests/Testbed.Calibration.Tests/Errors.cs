@@ -6,6 +6,7 @@ using Testbed.Calibration.Profiles;
 using Testbed.Emulator;
 using Testbed.Emulator.Hardware;
 using Testbed.Experiments;
+using Testbed.Results;
 
 namespace Testbed.Calibration.Tests;
 
@@ -24,7 +25,7 @@ internal sealed class Errors
     public void Add(Profile profile, JsonNode report, Truth truth)
     {
         var reader = new ProfileReader(profile, new CalibrationOptions { FrequenciesHz = [], MaxAgeHours = 1 }, Logger.None);
-        var places = report.Items("radios").Select(Place.Of).ToDictionary(place => place.Serial);
+        var places = StoredJson.FromObject<CalibrationSummary>(report.AsObject()).Radios.Select(Place.Of).ToDictionary(place => place.Serial);
         var reference = truth.Chain("rx0", Direction.Rx, 0);
         foreach (var entry in profile.Entries)
         {

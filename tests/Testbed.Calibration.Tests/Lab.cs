@@ -1,6 +1,6 @@
+using Testbed.Calibrating;
 using Testbed.Calibration.Profiles;
 using Testbed.Calibration.Steps;
-using Testbed.Cli;
 using Testbed.Control;
 using Testbed.Emulator;
 using Testbed.Experiments;
@@ -43,7 +43,7 @@ internal sealed class Lab(string toml, params string[] settings) : IDisposable
     public RunResult Calibrate(string? only, Func<CalibrationRequest, CalibrationRequest> adjust, string[] more, CancellationToken cancel)
     {
         var (document, radios) = Open(more);
-        var cables = new Operator(request => radios.Open(request.Name, request.Log), new(TextWriter.Null, TextWriter.Null), null);
+        var cables = new Operator(request => radios.Open(request.Name, request.Log), (_, _) => throw new InvalidOperationException("The simulator is recabled by its setting."));
         return Calibrator.Run(document, adjust(new(request => Wrap(cables.Open(request)), cables) { Only = only is null ? null : Step.Parse([only]), Folder = NextFolder() }), cancel);
     }
 

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using Testbed.Experiments;
 using Testbed.Experiments.Toml;
+using Testbed.Running;
 
 namespace Testbed.Cli.Tests;
 

@@ -1,8 +1,8 @@
 using Testbed.Air.Acquisition;
 using Testbed.Air.Frames;
+using Testbed.Control.Links;
 using Testbed.Control.Rig;
 using Testbed.Dsp;
-using Testbed.Radio;
 using Testbed.Radio.Pipeline;
 
 namespace Testbed.Calibration.Measuring;
@@ -10,14 +10,12 @@ namespace Testbed.Calibration.Measuring;
 /// <summary>Some radios streaming, from one tuning to the next. Each sounding finds its own timing, so their clocks may be unrelated.</summary>
 internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposable
 {
-    private const int MostSetbacks = 6;
-    private const int LeastLeadSamples = 4096;
-    private const double WallLeadSeconds = 0.03;
-    private const double MostLeadSeconds = 0.25;
+    private const int MinLeadSamples = 4096;
     private const long MostSamplesHeld = 1 << 27;
     private readonly Dictionary<RigDevice, Listener> listeners = [];
     private readonly List<RigDevice> started = [];
-    private readonly BurstWriter writer = new();
+    private readonly Exchange exchange =
+        new(bench.SampleRateHz, bench.Experiment.Radio.LeadSeconds, bench.Rig.Devices[0].Radio.Info.HasVirtualTime, new(MinLeadSamples), cancel);
 
     /// <summary>Whether the images and leakage known so far are corrected. The DC offset always is.</summary>
     public bool Corrects { get; init; } = true;
@@ -42,7 +40,7 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
     }
 
     /// <summary>So many samples from each receiver, as they are.</summary>
-    public IqBuffer[] Listen(IReadOnlyList<RigDevice> devices, int samples) => Retry(lead => Capture(devices, Starts(devices, lead), samples));
+    public IqBuffer[] Listen(IReadOnlyList<RigDevice> devices, int samples) => Retry(() => Capture(devices, Starts(devices), samples));
 
     /// <summary>Sends a sounding and returns each radio's reception of it, null where it was not heard. At least one has heard it.</summary>
     public Reception?[] Sound(RigDevice sender, IReadOnlyList<RigDevice> devices, Sounding sounding)
@@ -63,7 +61,7 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
                 IqMath.Clamp(burst[index], FrameBuilder.Ceiling);
             }
 
-            var heard = Retry(lead => Exchange(sender, devices, sounding, burst, lead))
+            var heard = Retry(() => SendAndReceive(sender, devices, sounding, burst))
                 .Select(reception => reception?.Hears(antenna) == true ? reception : null).ToArray();
             best = heard.Count(reception => reception is null) < best.Count(reception => reception is null) ? heard : best;
         }
@@ -93,14 +91,15 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
         }
     }
 
-    private Reception?[]? Exchange(RigDevice sender, IReadOnlyList<RigDevice> devices, Sounding sounding, IqBuffer burst, long lead)
+    private Reception?[]? SendAndReceive(RigDevice sender, IReadOnlyList<RigDevice> devices, Sounding sounding, IqBuffer burst)
     {
         PreambleSearch[] searches = [.. devices.Select(device => bench.Search(device.Settings.Receive!.Channels.Count))];
         var (aim, length) = (searches[0].AimSamples, searches[0].WindowSamples + sounding.TrainingSamples + sounding.Prefix);
         LostSamples(sender);
-        var (starts, sent) = (Starts(devices, lead), sender.Radio.ReadClock() + lead + aim);
-        writer.Add(sender.Radio, burst, burst.Length, sent);
-        writer.Flush(cancel);
+        var starts = Starts(devices);
+        var sent = sender.Radio.ReadClock() + exchange.LeadSamples + aim;
+        exchange.Queue(sender.Radio, burst, burst.Length, sent);
+        exchange.Send();
         var captures = Capture(devices, starts, length);
         return LostSamples(sender) ? null : captures?.Select((capture, index) =>
         {
@@ -127,20 +126,20 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
         var lost = false;
         for (var count = 0; count < MostEvents && sender.Radio.TryReadEvent(out var streamEvent); count++)
         {
-            lost |= streamEvent.Kind is StreamEventKind.LateBurst or StreamEventKind.Underflow or StreamEventKind.Corruption;
+            lost |= Exchange.DamageOf(streamEvent.Kind) != Damage.None;
         }
 
         return lost;
     }
 
-    private long[] Starts(IReadOnlyList<RigDevice> devices, long lead)
+    private long[] Starts(IReadOnlyList<RigDevice> devices)
     {
         foreach (var listener in listeners.Values)
         {
             listener.DropBacklog();
         }
 
-        return [.. devices.Select(device => device.Radio.ReadClock() + lead)];
+        return [.. devices.Select(device => device.Radio.ReadClock() + exchange.LeadSamples)];
     }
 
     private IqBuffer[]? Capture(IReadOnlyList<RigDevice> devices, long[] starts, int samples)
@@ -149,19 +148,8 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
         return Listener.ReadTogether([.. devices.Select(device => listeners[device])], starts, samples);
     }
 
-    private T Retry<T>(Func<long, T?> attempt)
-        where T : class
-    {
-        var leadSeconds = bench.Experiment.Radio.LeadSeconds ?? (started[0].Radio.Info.HasVirtualTime ? 0 : WallLeadSeconds);
-        for (var setbacks = 0; setbacks < MostSetbacks; setbacks++, leadSeconds = Math.Max(leadSeconds, Math.Min(2 * leadSeconds, MostLeadSeconds)))
-        {
-            cancel.ThrowIfCancellationRequested();
-            if (attempt(Math.Max(LeastLeadSamples, (long)(leadSeconds * bench.SampleRateHz))) is { } result)
-            {
-                return result;
-            }
-        }
-
-        throw new RunFailedException($"samples were lost or late in {MostSetbacks} tries in a row. Lower radio.sample_rate or calibration.samples, or check the USB or network link.");
-    }
+    private T Retry<T>(Func<T?> attempt)
+        where T : class => exchange.Repeat(attempt) ?? throw new RunFailedException(
+            $"samples were lost or late in {Setbacks.MaxInARow} tries in a row. "
+            + "Lower radio.sample_rate or calibration.samples, or check the USB or network link.");
 }

@@ -1,6 +1,6 @@
-using System.Text.Json.Nodes;
 using Testbed.Control.Rig;
 using Testbed.Radio;
+using Testbed.Results;
 
 namespace Testbed.Calibration.Profiles;
 
@@ -12,12 +12,7 @@ internal sealed record Place(string Name, string Serial, RadioSettings Settings)
     public static Place Of(RigDevice device) => new(device.Name, SerialOr(device.Radio.Info.Serial, device.Name), device.Settings);
 
     /// <summary>From one of the radios in a run's manifest.</summary>
-    public static Place Of(JsonNode radio)
-    {
-        static ChainSettings? Chain(JsonNode? chain) => chain is null ? null : new([], (double)chain["frequency"]!) { GainDb = (double?)chain["gain_db"], Port = (string?)chain["port"] };
-        var name = (string)radio["name"]!;
-        return new(name, SerialOr((string?)radio["serial"], name), new((double)radio["sample_rate"]!) { Receive = Chain(radio["receive"]), Transmit = Chain(radio["transmit"]) });
-    }
+    public static Place Of(StoredRadio radio) => new(radio.Name, SerialOr(radio.Serial, radio.Name), radio.ToSettings());
 
     public ChainKey Key(Kind kind, int channel)
     {

@@ -1,5 +1,4 @@
-using System.Text.Json.Nodes;
-using Testbed.Text;
+using Testbed.Results;
 
 namespace Testbed.Calibration.Results;
 
@@ -51,19 +50,19 @@ internal sealed record Figure(string Node, int? Channel, string Quantity, string
     public Figure Error(Estimate? before, Estimate after, double limit) =>
         this with { Before = before?.Value, After = after.Value, Uncertainty = after.Uncertainty, Limit = limit, Status = Judge(Math.Abs(after.Value), after.Uncertainty, limit) };
 
-    public JsonObject ToJson() => new()
+    public CalibrationFigure ToStored() => new()
     {
-        ["step"] = Step,
-        ["node"] = Node,
-        ["channel"] = Channel,
-        ["frequency"] = FrequencyHz,
-        ["quantity"] = Quantity,
-        ["unit"] = Unit,
-        ["before"] = Json.Number(Before),
-        ["after"] = Json.Number(After),
-        ["uncertainty"] = Json.Number(Uncertainty),
-        ["limit"] = Json.Number(Limit),
-        ["status"] = Status,
+        Step = Step,
+        Node = Node,
+        Channel = Channel,
+        FrequencyHz = FrequencyHz,
+        Quantity = Quantity,
+        Unit = Unit,
+        Before = Before,
+        After = After,
+        Uncertainty = Uncertainty,
+        Limit = Limit,
+        Status = Status,
     };
 
     private static string Judge(double size, double error, double limit) =>

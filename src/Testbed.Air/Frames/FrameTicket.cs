@@ -8,6 +8,9 @@ internal sealed class FrameTicket(UplinkLayout layout)
     /// <summary>Counts the frames sent, and seeds their codebooks.</summary>
     public int Number { get; set; }
 
+    /// <summary>The trial that the frame belongs to. The main one is 0.</summary>
+    public int Trial { get; set; }
+
     /// <summary>Whole frame periods since the first frame; periods can pass with no frame.</summary>
     public long Period { get; set; }
 

@@ -25,8 +25,8 @@ internal static class InspectionJson
         ["gap_count"] = figures.GapCount,
         ["lost_samples"] = figures.LostSamples,
         ["gaps"] = Json.Array(figures.FirstGaps.Select(gap => new JsonObject { ["at"] = gap.At, ["lost"] = gap.Lost })),
-        ["covariance"] = SummaryJson.Matrix(figures.Covariance),
-        ["precision"] = figures.Precision is null ? null : SummaryJson.Matrix(figures.Precision),
+        ["covariance"] = MatrixJson.Of(figures.Covariance),
+        ["precision"] = figures.Precision is null ? null : MatrixJson.Of(figures.Precision),
         ["eigenvalues"] = Json.Numbers(figures.Eigenvalues),
         ["warnings"] = Json.Texts(capture.Warnings.Messages),
     };

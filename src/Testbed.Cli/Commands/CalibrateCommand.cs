@@ -1,64 +1,70 @@
 using System.CommandLine;
-using Testbed.Calibration;
 using Testbed.Calibration.Steps;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
 using Testbed.Experiments;
+using Testbed.Text;
 
 namespace Testbed.Cli.Commands;
 
 /// <summary>testbed calibrate: measure the radios, and store what a run should correct.</summary>
-internal static class CalibrateCommand
+internal sealed class CalibrateCommand(Terminal terminal, CancellationToken interrupt)
 {
-    public static Command Create(Terminal terminal, CancellationToken interrupt)
+    private const string Description =
+        "Measure the radios and store a calibration profile. Example: testbed calibrate experiment.toml --only dc,noise,link";
+
+    private readonly Argument<string> file = CommonOptions.Experiment();
+    private readonly Option<string[]> only =
+        CommonOptions.List("--only", "STEP[,STEP...]", $"Some of the steps: {string.Join(", ", Step.All.Select(step => step.Name))}.");
+
+    private readonly Option<bool> verify =
+        CommonOptions.Flag("--verify", "Measure what the profile in calibration.profile leaves, and exit with 1 if that is out of limits.");
+
+    private readonly Option<string[]> set = CommonOptions.Set();
+    private readonly Option<string?> folder = CommonOptions.Out();
+    private readonly Option<bool> transmit = CommonOptions.Transmit();
+    private readonly Option<bool> cabled = CommonOptions.Flag("--cabled", "The splitter is connected already, so do not wait at the terminal.");
+    private readonly Option<bool> json = CommonOptions.Json();
+
+    public static Command Create(Terminal terminal, CancellationToken interrupt) => new CalibrateCommand(terminal, interrupt).Build();
+
+    /// <summary>Shows the instructions, and waits for Enter. The end of the input counts as an interrupt.</summary>
+    public static void AskToRecable(string instructions, TextWriter prompt, TextReader answers, CancellationToken cancel)
     {
-        var (file, set, folder, transmit, json) = (CommonOptions.Experiment(), CommonOptions.Set(), CommonOptions.Out(), CommonOptions.Transmit(), CommonOptions.Json());
-        var only = new Option<string[]>("--only") { Description = $"Some of the steps: {string.Join(", ", Step.All.Select(step => step.Name))}.", HelpName = "STEP[,STEP...]" };
-        var verify = new Option<bool>("--verify") { Description = "Measure what the profile in calibration.profile leaves, and exit with 1 if that is out of limits." };
-        var cabled = new Option<bool>("--cabled") { Description = "The splitter is connected already, so do not wait at the terminal." };
-        var command = new Command("calibrate", "Measure the radios and store a calibration profile. Example: testbed calibrate experiment.toml --only dc,noise,link")
+        prompt.WriteLine(Printable.Line($"{instructions} Then press Enter."));
+
+        // Reading the console cannot be cancelled, so the wait for it is.
+        var answer = Task.Run(answers.ReadLine, cancel).WaitAsync(cancel).GetAwaiter().GetResult();
+        if (answer is null)
         {
-            file, only, verify, set, folder, transmit, cabled, json,
-        };
-        command.SetAction(parsed =>
-        {
-            var steps = parsed.GetValue(only) is { Length: > 0 } names ? Step.Parse(names) : null;
-            var document = ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!);
-            using var backEnds = new BackEnds(document);
-            using var log = ConsoleLog.Create(terminal.Error.WriteLine);
-            var answers = terminal.IsInteractive && !Console.IsInputRedirected && !parsed.GetValue(json) && !parsed.GetValue(cabled) ? Console.In : null;
-            var person = new Operator(backEnds.Open, terminal, answers);
-            var request = new CalibrationRequest(person.Open, person)
-            {
-                Only = steps,
-                Verifies = parsed.GetValue(verify),
-                Folder = parsed.GetValue(folder),
-                MayTransmit = parsed.GetValue(transmit),
-                Log = log,
-                Planned = planned =>
-                {
-                    backEnds.RequireConsent(parsed.GetValue(transmit) || !planned.Any(step => step.Transmits));
-                    if (answers is null && backEnds.HasRealRadio)
-                    {
-                        RequireNoRecabling(planned, backEnds.Experiment.Calibration, parsed.GetValue(cabled));
-                    }
-                },
-            };
-            var result = Calibrator.Run(document, request, interrupt);
-            ReportCommand.TryWrite(result.Folder, terminal);
-            return CalibrationText.Conclude(terminal, result, parsed.GetValue(json));
-        });
+            throw new OperationCanceledException();
+        }
+    }
+
+    private Command Build()
+    {
+        var command = new Command("calibrate", Description) { file, only, verify, set, folder, transmit, cabled, json };
+        command.SetAction(Run);
         return command;
     }
 
-    private static void RequireNoRecabling(IReadOnlyList<Step> steps, CalibrationOptions options, bool cabled)
+    private int Run(ParseResult parsed)
     {
-        var names = steps.ToLookup(step => step.Cabling(options), step => step.Name);
-        if (names.Contains(Cabling.Splitter) && (!cabled || names.Contains(Cabling.Air)))
+        using var log = terminal.CreateLog();
+        var canAsk = terminal.IsInteractive && !Console.IsInputRedirected && !parsed.GetValue(json);
+        var request = new CalibrateRequest
         {
-            var overAir = names.Contains(Cabling.Air) ? $"run --only {string.Join(',', names[Cabling.Air])}, then " : "";
-            throw new InputException($"The radios must be recabled for {string.Join(" and ", names[Cabling.Splitter])}, and nobody can be asked to. "
-                + $"Use a terminal, without --json or --cabled. Or {overAir}connect the splitter and run --only {string.Join(',', names[Cabling.Splitter])} --cabled.");
-        }
+            Only = parsed.GetValue(only)!,
+            Verify = parsed.GetValue(verify),
+            Folder = parsed.GetValue(folder),
+            MayTransmit = parsed.GetValue(transmit),
+            IsCabled = parsed.GetValue(cabled),
+            Recable = canAsk ? (instructions, cancel) => AskToRecable(instructions, terminal.Error, Console.In, cancel) : null,
+            Log = log,
+        };
+        var summary = Lab.Calibrate(ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!), request, interrupt);
+        terminal.Print(summary, parsed.GetValue(json), CalibrationText.Lines);
+        terminal.PrintErrors(summary.Error);
+        return ExitCode.Of(summary.Status);
     }
 }

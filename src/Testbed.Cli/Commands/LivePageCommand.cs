@@ -15,7 +15,8 @@ internal static class LivePageCommand
 
     public static Command Create(Terminal terminal)
     {
-        var (port, yields) = (new Argument<int>("PORT"), new Argument<bool>("YIELD"));
+        var port = new Argument<int>("PORT");
+        var yields = new Argument<bool>("YIELD");
         var command = new Command(Name, "Serves the page of run --live, which starts it.") { port, yields };
         command.Hidden = true;
         command.SetAction(parsed =>

@@ -1,30 +1,39 @@
 using System.CommandLine;
-using Testbed.Calibration;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
-using Testbed.Control.Recording;
+using Testbed.Results;
 
 namespace Testbed.Cli.Commands;
 
 /// <summary>testbed replay: a recorded run through the same pipeline again.</summary>
-internal static class ReplayCommand
+internal sealed class ReplayCommand(Terminal terminal, CancellationToken interrupt)
 {
-    public static Command Create(Terminal terminal, CancellationToken interrupt)
+    private const string Description =
+        "Run the estimators and the learner on a recorded run. Example: testbed replay runs/first --set estimator.precision_factor=printed";
+
+    private readonly Argument<string> run = new("RUN_DIR") { Description = "The folder of a run made with --record." };
+    private readonly Option<string[]> set = CommonOptions.List(
+        "--set", "KEY=VALUE", "Override the name, or an estimator, learner or calibration key, such as learner.algorithm=iwf. May be repeated.");
+
+    private readonly Option<string?> folder = CommonOptions.Out();
+    private readonly Option<string[]> expect = CommonOptions.Expect();
+    private readonly Option<bool> json = CommonOptions.Json();
+
+    public static Command Create(Terminal terminal, CancellationToken interrupt) => new ReplayCommand(terminal, interrupt).Build();
+
+    private Command Build()
     {
-        var run = new Argument<string>("RUN_DIR") { Description = "The folder of a run made with --record." };
-        var (set, folder, json, expect) = (CommonOptions.Set(), CommonOptions.Out(), CommonOptions.Json(), CommonOptions.Expect());
-        var command = new Command("replay", "Run the estimators and the learner on a recorded run. Example: testbed replay runs/first --set estimator.precision_factor=printed")
-        {
-            run, set, folder, expect, json,
-        };
-        command.SetAction(parsed =>
-        {
-            Expectation[] expectations = [.. parsed.GetValue(expect)!.Select(Expectation.Parse)];
-            var replay = new Replay(parsed.GetValue(run)!, parsed.GetValue(set)!);
-            var result = ProgressDisplay.Show(terminal, (log, progress) => replay.Run(parsed.GetValue(folder), log, progress, StoredCalibration.For(replay), interrupt));
-            ReportCommand.TryWrite(result.Folder, terminal);
-            return SummaryText.Conclude(terminal, result, parsed.GetValue(json), expectations);
-        });
+        var command = new Command("replay", Description) { run, set, folder, expect, json };
+        command.SetAction(Run);
         return command;
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        var source = parsed.GetValue(run)!;
+        var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, RunFolder.Open(source).ReadManifest().Users.Count);
+        var request = new ReplayRequest { Settings = parsed.GetValue(set)!, Folder = parsed.GetValue(folder) };
+        var summary = ProgressDisplay.Show(terminal, (log, progress) => Lab.Replay(source, request with { Log = log, Progress = progress }, interrupt));
+        return SummaryText.Conclude(terminal, summary, parsed.GetValue(json), expectations);
     }
 }

@@ -1,45 +1,63 @@
 using System.CommandLine;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
-using Testbed.Control;
 using Testbed.Experiments;
 
 namespace Testbed.Cli.Commands;
 
 /// <summary>testbed run: the closed loop.</summary>
-internal static class RunCommand
+internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
 {
-    public static Command Create(Terminal terminal, CancellationToken interrupt)
-    {
-        var (file, set, folder) = (CommonOptions.Experiment(), CommonOptions.Set(), CommonOptions.Out());
-        var (transmit, json, expect) = (CommonOptions.Transmit(), CommonOptions.Json(), CommonOptions.Expect());
-        var record = new Option<bool>("--record") { Description = "Keep the received samples as SigMF, for testbed replay." };
-        var check = new Option<bool>("--check") { Description = "Only check the experiment against the radios. Nothing is transmitted." };
-        var live = new Option<bool>("--live") { Description = "Serve a read-only page on 127.0.0.1 that follows the run." };
-        var livePort = NumberOptions.Create("--live-port", "PORT", "The same on a port of your choice. Default: a free one.");
-        var command = new Command("run", "Learn transmit covariances over the air, on radios or on the emulator. Example: testbed run experiment.toml --set learner.algorithm=iwf")
-        {
-            file, set, folder, record, transmit, live, livePort, check, expect, json,
-        };
-        command.SetAction(parsed =>
-        {
-            Expectation[] expectations = [.. parsed.GetValue(expect)!.Select(Expectation.Parse)];
-            var port = parsed.Integer(livePort, 0, ushort.MaxValue) ?? (parsed.GetValue(live) ? 0 : null);
-            var document = ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!);
-            using var run = new PreparedRun(document);
-            Array.ForEach(expectations, expectation => expectation.RequireUser(run.BackEnds.Experiment.Users.Count));
-            if (parsed.GetValue(check))
-            {
-                return RadioCheck.Run(terminal, run.BackEnds, parsed.GetValue(json), interrupt);
-            }
+    private const string Description =
+        "Learn transmit covariances over the air, on radios or on the emulator. Example: testbed run experiment.toml --set learner.algorithm=iwf";
 
-            var options = run.Options(parsed.GetValue(transmit), parsed.GetValue(record), interrupt) with { Folder = parsed.GetValue(folder) };
-            using var page = port is null ? null : new LivePage(port.Value, realTime: !run.BackEnds.IsEmulated, terminal);
-            options = page?.Attach(options) ?? options;
-            var result = ProgressDisplay.Show(terminal, (log, progress) => ExperimentRunner.Run(document, options with { Log = log, Progress = progress }, interrupt));
-            ReportCommand.TryWrite(result.Folder, terminal);
-            return SummaryText.Conclude(terminal, result, parsed.GetValue(json), expectations);
-        });
+    private readonly Argument<string> file = CommonOptions.Experiment();
+    private readonly Option<string[]> set = CommonOptions.Set();
+    private readonly Option<string?> folder = CommonOptions.Out();
+    private readonly Option<bool> record = CommonOptions.Flag("--record", "Keep the received samples as SigMF, for testbed replay.");
+    private readonly Option<bool> transmit = CommonOptions.Transmit();
+    private readonly Option<bool> live = CommonOptions.Flag("--live", "Serve a read-only page on 127.0.0.1 that follows the run.");
+    private readonly Option<string?> livePort = NumberOptions.Create("--live-port", "PORT", "The same on a port of your choice. Default: a free one.");
+    private readonly Option<bool> check = CommonOptions.Flag("--check", "Only check the experiment against the radios. Nothing is transmitted.");
+    private readonly Option<string[]> expect = CommonOptions.Expect();
+    private readonly Option<bool> json = CommonOptions.Json();
+
+    public static Command Create(Terminal terminal, CancellationToken interrupt) => new RunCommand(terminal, interrupt).Build();
+
+    private Command Build()
+    {
+        var command = new Command("run", Description) { file, set, folder, record, transmit, live, livePort, check, expect, json };
+        command.SetAction(Run);
         return command;
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        var port = parsed.Integer(livePort, 0, ushort.MaxValue) ?? (parsed.GetValue(live) ? LivePage.AnyPort : null);
+        var document = ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!);
+        var experiment = document.ReadExperiment();
+        var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, experiment.Users.Count);
+        var request = new RunRequest { Folder = parsed.GetValue(folder), MayTransmit = parsed.GetValue(transmit), Record = parsed.GetValue(record) };
+        if (parsed.GetValue(check))
+        {
+            return Check(parsed, document, request);
+        }
+
+        using var page = port is null ? null : new LivePage(port.Value, Lab.RunsInRealTime(document), terminal);
+        request = page?.Attach(request) ?? request;
+        var summary = ProgressDisplay.Show(terminal, (log, progress) => Lab.Run(document, request with { Log = log, Progress = progress }, interrupt));
+        return SummaryText.Conclude(terminal, summary, parsed.GetValue(json), expectations);
+    }
+
+    private int Check(ParseResult parsed, ExperimentDocument document, RunRequest request)
+    {
+        using var log = terminal.CreateLog();
+        foreach (var idle in new Option[] { live, livePort, expect }.Where(parsed.IsGiven))
+        {
+            log.Warning("{Option} has no effect with --check, which runs nothing.", idle.Name);
+        }
+
+        terminal.Print(Lab.Check(document, request with { Log = log }, interrupt), parsed.GetValue(json), CheckText.Lines);
+        return ExitCode.Done;
     }
 }

@@ -3,6 +3,7 @@ using Testbed.Cli.Options;
 using Testbed.Cli.Output;
 using Testbed.Cli.Solving;
 using Testbed.Mimo.Simulation;
+using Testbed.Results;
 using Testbed.Text;
 
 namespace Testbed.Cli.Commands;
@@ -25,7 +26,7 @@ internal static class SolveCommand
             var result = Solver.Run(channel.Matrices, options, interrupt);
             if (parsed.GetValue(json))
             {
-                terminal.Out.WriteLine(Json.Format(result.ToJson()));
+                terminal.Out.WriteLine(StoredJson.Format(SolveSummary.Of(result)));
             }
             else
             {

@@ -1,9 +1,8 @@
 using System.CommandLine;
+using Serilog;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
-using Testbed.Control;
-using Testbed.Control.Results;
-using Testbed.Control.Sweeps;
+using Testbed.Results;
 using Testbed.Text;
 
 namespace Testbed.Cli.Commands;
@@ -11,99 +10,102 @@ namespace Testbed.Cli.Commands;
 /// <summary>testbed sweep: an experiment over a grid of settings and seeds.</summary>
 internal sealed class SweepCommand(Terminal terminal, CancellationToken interrupt)
 {
+    private const int MaxJobs = 1024;
+    private const string Description = "Run a grid of settings and seeds into one CSV and its plots. "
+        + "Example: testbed sweep experiment.toml --vary user.snr_db=-10..10:5 --vary learner.algorithm=mxl,iwf --seeds 5 --out snr";
+
     private readonly Argument<string> file = CommonOptions.Experiment();
-    private readonly Option<string[]> vary = new("--vary") { Description = "A key and its values: mxl,iwf or -10..10:5 or \"1 MHz,2 MHz\". May be repeated; the first is the plot's x axis.", HelpName = "KEY=VALUES" };
+    private readonly Option<string[]> vary = CommonOptions.List(
+        "--vary", "KEY=VALUES", "A key and its values: mxl,iwf or -10..10:5 or \"1 MHz,2 MHz\". May be repeated; the first is the plot's x axis.");
+
     private readonly Option<string?> seeds = NumberOptions.Create("--seeds", "N", "Run each combination on N seeds, from the experiment's own up. Default 1.");
     private readonly Option<string[]> set = CommonOptions.Set();
     private readonly Option<string?> output = CommonOptions.Out();
-    private readonly Option<string?> shard = new("--shard") { Description = "Run only share I of N, with I from 1.", HelpName = "I/N" };
-    private readonly Option<string[]> merge = new("--merge") { Description = "Run nothing; join the results of these sweep folders.", HelpName = "DIR...", AllowMultipleArgumentsPerToken = true, Arity = ArgumentArity.OneOrMore };
+    private readonly Option<string?> shard = NumberOptions.Create("--shard", "I/N", "Run only share I of N, with I from 1.");
+    private readonly Option<string[]> merge = CommonOptions.List("--merge", "DIR...", "Run nothing; join the results of these sweep folders.");
     private readonly Option<string?> jobs = NumberOptions.Create("--jobs", "N", "Emulated points to run at once. Default: one for each processor.");
-    private readonly Option<string?> plot = new("--plot") { Description = "The column to plot. Default: gain_share.", HelpName = "COLUMN" };
-    private readonly Option<bool> retry = new("--retry-failed") { Description = "When resuming, run the failed points again too." };
-    private readonly Option<bool> reports = new("--reports") { Description = "Write report.html for each point." };
-    private readonly Option<bool> record = new("--record") { Description = "Keep each point's received samples." };
+    private readonly Option<string?> plot = NumberOptions.Create("--plot", "COLUMN", "The column to plot. Default: gain_share.");
+    private readonly Option<bool> retry = CommonOptions.Flag("--retry-failed", "When resuming, run the failed points again too.");
+    private readonly Option<bool> reports = CommonOptions.Flag("--reports", "Write report.html for each point.");
+    private readonly Option<bool> record = CommonOptions.Flag("--record", "Keep each point's received samples.");
     private readonly Option<bool> transmit = CommonOptions.Transmit();
     private readonly Option<bool> json = CommonOptions.Json();
 
     public static Command Create(Terminal terminal, CancellationToken interrupt) => new SweepCommand(terminal, interrupt).Build();
 
+    private static IEnumerable<string> Lines(SweepSummary sweep, string? shard)
+    {
+        var share = shard is null ? "" : $", shard {shard}";
+        yield return $"{sweep.Name}{share}: {sweep.Completed} points completed, {sweep.Failed.Count} failed, {sweep.Missing.Count} missing";
+        yield return sweep.Csv is null ? $"  When all shards are done, name their folders: testbed sweep --merge \"{sweep.Folder}\"" : $"  table  {sweep.Csv}";
+        if (sweep.Svg is not null)
+        {
+            yield return $"  plot   {sweep.Svg}";
+        }
+    }
+
     private Command Build()
     {
         file.Arity = ArgumentArity.ZeroOrOne;
         output.Description = "A new or empty folder, or the same sweep's to resume it. Default: a new one under ./runs.";
-        var command = new Command("sweep", "Run a grid of settings and seeds into one CSV and a plot. Example: testbed sweep experiment.toml --vary user.snr_db=-10..10:5 --vary learner.algorithm=mxl,iwf --seeds 5 --out snr")
+        merge.AllowMultipleArgumentsPerToken = true;
+        merge.Arity = ArgumentArity.OneOrMore;
+        var command = new Command("sweep", Description)
         {
             file, vary, seeds, set, output, shard, merge, jobs, plot, retry, reports, record, transmit, json,
         };
-        command.SetAction(parsed =>
-        {
-            var column = parsed.Choice(plot, [.. PointResult.Figures.Select(figure => figure.Name)]) ?? "gain_share";
-            var share = parsed.GetValue(shard) is { } text ? Shard.Parse(text) : Shard.Whole;
-            var folder = parsed.GetValue(merge) is { Length: > 0 } sources ? Merge(parsed, sources) : Run(parsed, share);
-            return SweepOutcome.Conclude(terminal, folder, share, column, parsed.GetValue(json), interrupt.IsCancellationRequested);
-        });
+        command.SetAction(Run);
         return command;
     }
 
-    private SweepFolder Merge(ParseResult parsed, string[] paths)
+    private int Run(ParseResult parsed)
+    {
+        using var log = terminal.CreateLog();
+        var request = ReadRequest(parsed, log);
+        var summary = parsed.GetValue(merge) is { Length: > 0 } sources ? Merge(parsed, sources, request) : Sweep(parsed, request);
+        terminal.Print(summary, parsed.GetValue(json), sweep => Lines(sweep, request.Shard));
+        terminal.PrintErrors(summary.Errors);
+        return ExitCode.Of(summary.Status);
+    }
+
+    private SweepRequest ReadRequest(ParseResult parsed, ILogger log) => new()
+    {
+        Vary = parsed.GetValue(vary)!,
+        Seeds = parsed.Integer(seeds, 1, Limits.SweepPoints) ?? 1,
+        Settings = parsed.GetValue(set)!,
+        Folder = parsed.GetValue(output),
+        Shard = parsed.GetValue(shard),
+        Jobs = parsed.Integer(jobs, 1, MaxJobs) ?? Environment.ProcessorCount,
+        Plot = parsed.GetValue(plot),
+        RetryFailed = parsed.GetValue(retry),
+        Reports = parsed.GetValue(reports),
+        Record = parsed.GetValue(record),
+        MayTransmit = parsed.GetValue(transmit),
+        Log = log,
+        Progress = PrintPoint,
+    };
+
+    private SweepSummary Merge(ParseResult parsed, string[] sources, SweepRequest request)
     {
         Option[] forRunning = [vary, seeds, set, shard, jobs, retry, reports, record, transmit];
-        if ((parsed.GetValue(file) ?? forRunning.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false })?.Name) is { } given)
+        var idle = parsed.GetValue(file) ?? forRunning.FirstOrDefault(parsed.IsGiven)?.Name;
+        if (idle is not null)
         {
-            throw new InputException($"--merge runs nothing, and reads the grid from its folders. Leave out {given}.");
+            throw new InputException($"--merge runs nothing, and reads the grid from its folders. Leave out {idle}.");
         }
 
-        SweepFolder[] sources = [.. paths.Select(SweepFolder.Open)];
-        WarnOfReleases(sources.Select(source => source.Manifest));
-        return SweepMerge.Merge(sources, parsed.GetValue(output), interrupt);
+        return Lab.MergeSweeps(sources, request, interrupt);
     }
 
-    private SweepFolder Run(ParseResult parsed, Shard share)
+    private SweepSummary Sweep(ParseResult parsed, SweepRequest request)
     {
         var path = parsed.GetValue(file) ?? throw new InputException("Name an experiment file, or folders to --merge. See: testbed sweep --help");
-        var (atOnce, axes) = (parsed.Integer(jobs, 1, 1024) ?? Environment.ProcessorCount, parsed.GetValue(vary)!.Select(SweepAxis.Parse).ToArray());
-        var experiment = new SweepExperiment(path, parsed.GetValue(set)!, axes, parsed.Integer(seeds, 1, Limits.SweepPoints) ?? 1, parsed.GetValue(transmit), interrupt);
-        var folder = SweepFolder.OpenOrCreate(parsed.GetValue(output), experiment.Manifest, interrupt);
-        WarnOfReleases([folder.Manifest, experiment.Manifest]);
-        var (recording, reporting, done) = (parsed.GetValue(record), parsed.GetValue(reports), 0);
-        var runner = new SweepRunner(folder, experiment.IsEmulated, (point, runFolder) => WarnOf(point, experiment.Run(point, runFolder, recording, interrupt)))
-        {
-            Jobs = atOnce,
-            RetryFailed = parsed.GetValue(retry),
-            Portable = experiment.Portable,
-        };
-        var pending = runner.Pending(share);
-        terminal.Error.WriteLine(Printable.Line($"{pending.Length} of {experiment.Grid.Count} points to run, in {folder.Path}"));
-        (runner with { Finished = Finished }).Run(pending, interrupt);
-        return folder;
-
-        void Finished(int point, PointResult result, string runFolder)
-        {
-            var outcome = result.Status == PointResult.Completed ? $"gain share {SummaryText.Number(result.GainShare, 3)}" : $"failed: {result.Error}";
-            terminal.Error.WriteLine(Printable.Line($"{Interlocked.Increment(ref done)}/{pending.Length} {experiment.Grid.Describe(point)}: {outcome}"));
-            if (reporting && Directory.Exists(runFolder))
-            {
-                ReportCommand.TryWrite(runFolder, terminal);
-            }
-        }
+        return Lab.Sweep(path, request, interrupt);
     }
 
-    private RunResult WarnOf(int point, RunResult run)
+    private void PrintPoint(SweepProgress progress)
     {
-        if (run.Summary["warnings"]!.AsArray() is [var first, ..] warnings)
-        {
-            terminal.Error.WriteLine($"warning: point {point}: {first}{(warnings.Count > 1 ? $" ({warnings.Count - 1} more in its {RunFolder.Summary})" : "")}");
-        }
-
-        return run;
-    }
-
-    private void WarnOfReleases(IEnumerable<SweepManifest> manifests)
-    {
-        if (manifests.Select(manifest => manifest.Version).Distinct().ToArray() is { Length: > 1 } versions)
-        {
-            terminal.Error.WriteLine(Printable.Line($"warning: this sweep mixes releases of Testbed ({string.Join(", ", versions)}). Each point's run.json names its own."));
-        }
+        var outcome = progress.Error is null ? $"gain share {SummaryText.Number(progress.GainShare, 3)}" : $"failed: {progress.Error}";
+        terminal.Error.WriteLine(Printable.Line($"{progress.Done}/{progress.Pending} {progress.Point}: {outcome}"));
     }
 }

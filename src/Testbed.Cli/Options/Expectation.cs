@@ -1,6 +1,6 @@
 using System.Globalization;
-using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Testbed.Results;
 using Testbed.Text;
 
 namespace Testbed.Cli.Options;
@@ -8,55 +8,86 @@ namespace Testbed.Cli.Options;
 /// <summary>A condition on a number in the summary, such as "gain_share>=0.9" or "frames.dropped==0".</summary>
 internal sealed partial record Expectation(string Text, string Field, string Comparison, double Bound)
 {
-    private static readonly string[] Fields =
-    [
-        "rate", "uniform_rate", "capacity", "gain_share", "measured_rate", "normalized_throughput", "nash_gap", "duality_gap",
-        "frames.used", "frames.dropped", "clipped.transmit", "clipped.receive",
-        "users.N.rate", "users.N.snr_db", "users.N.cfo_hz", "users.N.delay_samples", "users.N.frames_absent",
-    ];
+    /// <summary>Each field, and how to read it. The number in a field's name is the reader's second argument.</summary>
+    private static readonly OrderedDictionary<string, Func<RunSummary, int, double?>> Fields = new()
+    {
+        ["rate"] = (run, _) => run.Rate,
+        ["uniform_rate"] = (run, _) => run.UniformRate,
+        ["capacity"] = (run, _) => run.Capacity,
+        ["gain_share"] = (run, _) => run.GainShare,
+        ["measured_rate"] = (run, _) => run.MeasuredRate,
+        ["normalized_throughput"] = (run, _) => run.NormalizedThroughput,
+        ["nash_gap"] = (run, _) => run.NashGap,
+        ["duality_gap"] = (run, _) => run.DualityGap,
+        ["frames.used"] = (run, _) => run.Frames.Used,
+        ["frames.dropped"] = (run, _) => run.Frames.Dropped,
+        ["clipped.transmit"] = (run, _) => run.Clipped.Transmit,
+        ["clipped.receive"] = (run, _) => run.Clipped.Receive,
+        ["users.N.rate"] = (run, user) => run.Users[user].Rate,
+        ["users.N.snr_db"] = (run, user) => run.Users[user].SnrDb,
+        ["users.N.cfo_hz"] = (run, user) => run.Users[user].CfoHz,
+        ["users.N.delay_samples"] = (run, user) => run.Users[user].DelaySamples,
+        ["users.N.frames_absent"] = (run, user) => run.Users[user].FramesAbsent,
+    };
+
+    private string Pattern => IndexPart().Replace(Field, ".N.");
+
+    private int Index => IndexPart().Match(Field) is { Success: true } match ? int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : 0;
 
     /// <summary>Everything is checked here, so that a slip is found before the run and not after it.</summary>
-    public static Expectation Parse(string text)
+    public static Expectation[] ParseAll(IEnumerable<string> texts, int users)
     {
-        var match = Shape().Match(text.Replace("≥", ">=", StringComparison.Ordinal).Replace("≤", "<=", StringComparison.Ordinal));
-        if (!match.Success)
+        Expectation[] all = [.. texts.Select(Parse)];
+        if (all.FirstOrDefault(one => one.Pattern.StartsWith("users.", StringComparison.Ordinal) && one.Index >= users) is { } stray)
         {
-            throw new InputException($"--expect \"{text}\": write FIELD, one of >= <= > < == !=, and a number, in quotes: \"gain_share>=0.9\".");
+            throw new InputException($"--expect \"{stray.Text}\": the users are numbered from 0 to {users - 1}.");
         }
 
-        var field = match.Groups[1].Value.ToLowerInvariant();
-        return Fields.Contains(Index().Replace(field, ".N."))
-            ? new(text, field, match.Groups[2].Value, Quantity.Parse(match.Groups[3].Value, Unit.None, $"--expect \"{text}\""))
-            : throw new InputException($"--expect \"{text}\": {field} is not a number in the summary. Choose from: {string.Join(", ", Fields)}.");
-    }
-
-    /// <summary>Refuses a condition on a user that the experiment does not have.</summary>
-    public void RequireUser(int users)
-    {
-        if (Field.Split('.') is ["users", var index, ..] && int.Parse(index, CultureInfo.InvariantCulture) >= users)
-        {
-            throw new InputException($"--expect \"{Text}\": the users are numbered from 0 to {users - 1}.");
-        }
+        return all;
     }
 
     /// <summary>Why the summary fails the condition, or null if it meets it. A missing value meets nothing.</summary>
-    public string? Check(JsonObject summary)
+    public string? Check(RunSummary summary)
     {
-        var node = Field.Split('.').Aggregate((JsonNode?)summary, (parent, key) =>
-            parent is JsonArray items ? items.ElementAtOrDefault(int.Parse(key, CultureInfo.InvariantCulture)) : parent?[key]);
-        if (node is null)
+        if (Fields[Pattern](summary, Index) is not { } value)
         {
             return $"expected {Text}, but the run gave no {Field}.";
         }
 
-        var value = double.Parse(node.ToJsonString(), CultureInfo.InvariantCulture);
-        var met = Comparison switch { ">=" => value >= Bound, "<=" => value <= Bound, ">" => value > Bound, "<" => value < Bound, "!=" => value != Bound, _ => value == Bound };
-        return met ? null : $"expected {Text}, but {Field} is {value}.";
+        var isMet = Comparison switch
+        {
+            ">=" => value >= Bound,
+            "<=" => value <= Bound,
+            ">" => value > Bound,
+            "<" => value < Bound,
+            "!=" => value != Bound,
+            _ => value == Bound,
+        };
+        return isMet ? null : $"expected {Text}, but {Field} is {value}.";
+    }
+
+    private static Expectation Parse(string text)
+    {
+        var origin = $"--expect \"{text}\"";
+        var match = Shape().Match(text.Replace("≥", ">=", StringComparison.Ordinal).Replace("≤", "<=", StringComparison.Ordinal));
+        if (!match.Success)
+        {
+            throw new InputException($"{origin}: write FIELD, one of >= <= > < == !=, and a number, in quotes: \"gain_share>=0.9\".");
+        }
+
+        var field = match.Groups[1].Value.ToLowerInvariant();
+        var expectation = new Expectation(text, field, match.Groups[2].Value, Quantity.Parse(match.Groups[3].Value, Unit.None, origin));
+        if (!Fields.ContainsKey(expectation.Pattern))
+        {
+            throw new InputException($"{origin}: {field} is not a number in the summary. Choose from: {string.Join(", ", Fields.Keys)}.");
+        }
+
+        return expectation;
     }
 
     [GeneratedRegex(@"^\s*([\w.]+)\s*(>=|<=|==|!=|>|<|=)\s*(\S+)\s*$")]
     private static partial Regex Shape();
 
-    [GeneratedRegex(@"\.[0-9]{1,4}\.")]
-    private static partial Regex Index();
+    [GeneratedRegex(@"\.([0-9]{1,4})\.")]
+    private static partial Regex IndexPart();
 }

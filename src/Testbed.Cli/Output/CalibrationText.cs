@@ -1,52 +1,65 @@
-using System.Text.Json.Nodes;
-using Testbed.Control;
-using Testbed.Text;
+using Testbed.Results;
 
 namespace Testbed.Cli.Output;
 
-/// <summary>Prints a calibration's figures, before and after, and gives its exit code.</summary>
+/// <summary>A calibration's figures, before and after, as lines for people.</summary>
 internal static class CalibrationText
 {
-    public static int Conclude(Terminal terminal, RunResult result, bool json)
-    {
-        terminal.Out.WriteLine(json ? Json.Format(result.Summary) : string.Join(Environment.NewLine, Lines(result.Summary).Select(Printable.Line)));
-        return result.Status switch
-        {
-            RunStatus.Completed => ExitCode.Done,
-            RunStatus.Interrupted => ExitCode.Interrupted,
-            _ => throw new RunFailedException(result.Error!),
-        };
-    }
+    private const int NumberWidth = 11;
+    private static readonly string[] Headings = ["before", "after", "uncertainty", "limit"];
 
-    private static IEnumerable<string> Lines(JsonObject report)
+    public static IEnumerable<string> Lines(CalibrationSummary summary)
     {
-        var figures = report["figures"]!.AsArray().OfType<JsonNode>().ToList();
-        var isSweep = figures.DistinctBy(figure => (double)figure["frequency"]!).Count() > 1;
-        string Subject(JsonNode figure) => $"{(isSweep ? $"{(double)figure["frequency"]! / 1e6} MHz " : "")}{figure["node"]}{(figure["channel"] is { } channel ? $"/{channel}" : "")}";
-        var width = figures.Select(figure => Subject(figure).Length).DefaultIfEmpty().Max();
-        string Row(string subject, object? quantity, IEnumerable<string> numbers, object? unit, object? status) =>
-            $"  {subject.PadRight(width)}  {quantity,-22}{string.Concat(numbers.Select(number => " " + number.PadLeft(11)))}  {unit,-7}  {status}".TrimEnd();
-        string[] columns = ["before", "after", "uncertainty", "limit"];
-        foreach (var step in report["steps"]!.AsArray().OfType<JsonNode>())
+        var hasSeveralCarriers = summary.Figures.DistinctBy(figure => figure.FrequencyHz).Count() > 1;
+        var width = summary.Figures.Select(figure => Subject(figure, hasSeveralCarriers).Length).DefaultIfEmpty().Max();
+        foreach (var step in summary.Steps)
         {
-            yield return $"{step["name"]}: {((string)step["status"]!).Replace('_', ' ')}";
-            foreach (var (index, figure) in figures.Where(figure => (string?)figure["step"] == (string?)step["name"]).Index())
+            yield return $"{step.Name}: {step.Status?.Replace('_', ' ')}";
+            CalibrationFigure[] figures = [.. summary.Figures.Where(figure => figure.Step == step.Name)];
+            if (figures.Length > 0)
             {
-                if (index == 0)
-                {
-                    yield return Row("", "", columns, "", "");
-                }
+                yield return Row("".PadRight(width), "", Headings, "", "");
+            }
 
-                var decimals = (string?)figure["unit"] is "dBc" or "dBFS" ? 1 : (string?)figure["unit"] is "Hz" or "deg" ? 2 : 3;
-                var numbers = columns.Select(column => SummaryText.Number((double?)figure[column], decimals));
-                yield return Row(Subject(figure), figure["quantity"], numbers, figure["unit"], (string?)figure["status"] == "measured" ? "" : figure["status"]);
+            foreach (var figure in figures)
+            {
+                var subject = Subject(figure, hasSeveralCarriers).PadRight(width);
+                yield return Row(subject, figure.Quantity, Numbers(figure), figure.Unit, figure.Status == "measured" ? "" : figure.Status);
             }
         }
 
-        yield return $"{report["name"]}: {report["status"]}";
-        yield return $"  folder   {report["folder"]}";
-        yield return (string?)report["mode"] == "verify" ? $"  profile  {report["profile"]}"
-            : report["profile"] is { } profile ? $"  profile  {profile} (a run applies it where calibration.profile names it)"
-            : "  profile  nothing was stored";
+        yield return $"{summary.Name}: {summary.Status}";
+        yield return $"  folder   {summary.Folder}";
+        yield return $"  profile  {Profile(summary)}";
+    }
+
+    private static string Subject(CalibrationFigure figure, bool withCarrier)
+    {
+        var carrier = withCarrier ? $"{figure.FrequencyHz / 1e6} MHz " : "";
+        return figure.Channel is null ? $"{carrier}{figure.Node}" : $"{carrier}{figure.Node}/{figure.Channel}";
+    }
+
+    private static IEnumerable<string> Numbers(CalibrationFigure figure)
+    {
+        var decimals = figure.Unit switch
+        {
+            "dBc" or "dBFS" => 1,
+            "Hz" or "deg" => 2,
+            _ => 3,
+        };
+        return new[] { figure.Before, figure.After, figure.Uncertainty, figure.Limit }.Select(number => SummaryText.Number(number, decimals));
+    }
+
+    private static string Row(string subject, string? quantity, IEnumerable<string> numbers, string? unit, string? status) =>
+        $"  {subject}  {quantity,-22}{string.Concat(numbers.Select(number => " " + number.PadLeft(NumberWidth)))}  {unit,-7}  {status}".TrimEnd();
+
+    private static string Profile(CalibrationSummary summary)
+    {
+        if (summary.Profile is null)
+        {
+            return "nothing was stored";
+        }
+
+        return summary.Mode == CalibrationSummary.Verify ? summary.Profile : $"{summary.Profile} (a run applies it where calibration.profile names it)";
     }
 }

@@ -1,7 +1,7 @@
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
-using Testbed.Control.Results;
+using Testbed.Control.Output;
 
 namespace Testbed.Cli.Output;
 

@@ -3,17 +3,17 @@ using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using Testbed.Cli.Commands;
-using Testbed.Control;
 
 namespace Testbed.Cli.Output;
 
 /// <summary>The live page, in a process of its own that reads the run's files: not even its garbage collections can pause the loop.</summary>
 internal sealed class LivePage : IDisposable
 {
+    public const int AnyPort = 0;
     private static readonly TimeSpan Checkpoints = TimeSpan.FromSeconds(1);
     private readonly Process process;
 
-    /// <summary>Port 0 takes a free one. With <paramref name="realTime"/> the page gives way to the run.</summary>
+    /// <summary>With <paramref name="realTime"/> the page gives way to the run.</summary>
     public LivePage(int port, bool realTime, Terminal terminal)
     {
         var dotnet = Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet");
@@ -43,11 +43,11 @@ internal sealed class LivePage : IDisposable
         terminal.Error.WriteLine($"The live page is at {url}");
     }
 
-    /// <summary>The options that keep the page fed.</summary>
-    public RunOptions Attach(RunOptions options) => options with
+    /// <summary>The request, changed to keep the page fed.</summary>
+    public RunRequest Attach(RunRequest request) => request with
     {
         CheckpointInterval = Checkpoints,
-        Started = options.Started + (folder => Tell(input => input.WriteLine(JsonSerializer.Serialize(folder.Path)))),
+        Started = request.Started + (folder => Tell(input => input.WriteLine(JsonSerializer.Serialize(folder)))),
     };
 
     public void Dispose()

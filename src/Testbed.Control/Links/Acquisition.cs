@@ -9,17 +9,17 @@ namespace Testbed.Control.Links;
 internal sealed class Acquisition(Experiment experiment, Uplink uplink, CancellationToken cancel)
 {
     private const int SettlingProbes = 6;
-    private const int MostSetbacks = 60;
+    private const int MinSearches = 8;
+    private const int SearchesPerAntenna = 2;
     private readonly ToneMap coarse = new(uplink.Plan, 1);
     private readonly ToneChooser chooser = new(uplink.Plan, experiment.Estimator.DataSymbols ?? uplink.Plan.DataSymbols);
     private PilotReceiver? receiver;
-    private int setbacks;
 
     /// <summary>Returns the tones that the channel calls for, and the share of its energy that varies within them.</summary>
     public (ToneMap Tones, double Unresolved) Run()
     {
         var coherence = new ArrayCoherence([.. experiment.Receivers.Select(node => node.Antennas)], coarse.Layout);
-        List<FrameTicket> probe = [new(coarse.Layout) { IsProbe = true }];
+        var probe = new FrameTicket(coarse.Layout) { IsProbe = true };
         uplink.Reach(uplink.Events.Origin + 1, []);
         for (var settled = 0; settled < SettlingProbes;)
         {
@@ -32,57 +32,59 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
             }
 
             // Probing between searches keeps the users already found from drifting away.
-            if (uplink.Links.Any(link => link.IsLocked) && Probe(probe) && probe[0].Present.All(present => present))
+            var isHeard = uplink.Links.Any(link => link.IsLocked) && Probe(probe);
+            if (isHeard && probe.Present.All(present => present))
             {
                 coherence.Add(receiver!.Measurement.Channel(0, 0));
+                uplink.Exchange.Setbacks.Clear();
                 settled++;
             }
         }
 
-        return coherence.DriftingDevice is { } device ? throw uplink.Search.Incoherent(device) : (chooser.Choose(out var unresolved), unresolved);
+        if (coherence.DriftingDevice is { } device)
+        {
+            throw uplink.Search.Incoherent(device);
+        }
+
+        var tones = chooser.Choose(out var unresolved);
+        return (tones, unresolved);
     }
 
     private void Search(UserLink link)
     {
-        if (link.Searches >= Math.Max(8, 2 * link.Node.Antennas))
+        if (link.Searches >= Math.Max(MinSearches, SearchesPerAntenna * link.Node.Antennas))
         {
             throw link.Unheard();
         }
 
-        var pending = uplink.Search.Send(link, uplink.Schedule, cancel);
-        var whole = uplink.Search.Listen(pending, uplink.Array);
+        var pending = uplink.Search.Send(link, uplink.Schedule, uplink.Exchange);
+        var isWhole = uplink.Search.Listen(pending, uplink.Array);
         uplink.Reach(pending.End, []);
-        if (!link.IsLocked && (!whole || uplink.Schedule.MayBeLate(pending.Start)))
+        var wasSpoiled = !isWhole || uplink.Schedule.MayBeLate(pending.Start);
+        if (!link.IsLocked && wasSpoiled)
         {
             link.Searches--;
-            Setback(whole ? Damage.LateBurst : Damage.Gap, null);
+            AddSetback(isWhole ? Damage.LateBurst : Damage.Gap, null);
         }
     }
 
-    private bool Probe(List<FrameTicket> probe)
+    private bool Probe(FrameTicket probe)
     {
         receiver ??= new(uplink.Plan, coarse, uplink.Pilots, uplink.ReceiveChains) { Chooser = chooser };
-        var (ticket, report) = (probe[0], receiver.Report);
-        uplink.CatchUp();
-        ticket.Start = uplink.Schedule.Reserve(uplink.Plan.ProbeSamples);
-        uplink.Send(ticket);
-        uplink.Array.Expect(ticket.Start + uplink.Plan.ProbeSamples);
-        receiver.Receive(uplink.Array, ticket);
-        uplink.Reach(ticket.Start + uplink.Plan.ProbeSamples, probe);
-        uplink.Track(ticket, report);
-        var damage = ticket.Reported == Damage.None ? report.Damage : ticket.Reported;
-        if (damage is not (Damage.None or Damage.ChannelMisaligned))
+        var damage = uplink.Probe(probe, receiver);
+        if (damage is Damage.None or Damage.ChannelMisaligned)
         {
-            Setback(damage, report.Culprit);
-            return false;
+            return true;
         }
 
-        return true;
+        AddSetback(damage, receiver.Report.Culprit);
+        return false;
     }
 
-    private void Setback(Damage damage, int? culprit)
+    private void AddSetback(Damage damage, int? culprit)
     {
-        if (++setbacks > MostSetbacks + (2 * uplink.Links.Count))
+        uplink.Exchange.Setbacks.Add();
+        if (uplink.Exchange.Setbacks.AreTooMany)
         {
             throw new RunFailedException($"The users could not be brought into lock: {DamageText.Explain(damage, culprit, experiment)}");
         }

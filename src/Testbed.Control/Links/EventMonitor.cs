@@ -1,5 +1,5 @@
 using Testbed.Air.Frames;
-using Testbed.Control.Results;
+using Testbed.Control.Output;
 using Testbed.Control.Rig;
 using Testbed.Radio;
 using Testbed.Radio.Pipeline;
@@ -9,39 +9,27 @@ namespace Testbed.Control.Links;
 /// <summary>Collects the radios' stream events and timestamp gaps, reports them, and marks the frames that they spoil.</summary>
 internal sealed class EventMonitor(FramePlan plan, RadioRig rig, ReceiveArray array, Schedule schedule, EventLog events)
 {
-    private const int MostEventsPerPoll = 1000;
-    private readonly int[] users = [.. rig.Devices.Select(device => rig.Users.ToList().IndexOf(device))];
+    private const int MaxEventsPerPoll = 1000;
+    private const int NoUser = -1;
+    private readonly int[] userOfDevice = [.. rig.Devices.Select(device => rig.Users.ToList().IndexOf(device))];
     private readonly long[] gaps = new long[rig.Receivers.Count];
 
     // Nobody reads the first receiver while the other radios start, so losses before the first poll mean nothing.
-    private bool listening;
+    private bool isListening;
 
     /// <param name="now">How far the array has been read.</param>
     /// <param name="tickets">The frames not yet concluded, oldest first.</param>
     public void Poll(long now, List<FrameTicket> tickets)
     {
-        for (var index = 0; index < users.Length; index++)
+        for (var device = 0; device < userOfDevice.Length; device++)
         {
-            var device = rig.Devices[index];
-            for (var count = 0; count < MostEventsPerPoll && device.Radio.TryReadEvent(out var streamEvent); count++)
-            {
-                if (!listening && streamEvent.Kind == StreamEventKind.Overflow)
-                {
-                    continue;
-                }
-
-                events.Add(now, device.Name, KindName(streamEvent.Kind));
-                if (users[index] >= 0)
-                {
-                    Blame(streamEvent, users[index], tickets);
-                }
-            }
+            PollDevice(device, now, tickets);
         }
 
         for (var receiver = 0; receiver < gaps.Length; receiver++)
         {
             var total = array.Readers[receiver].Gaps;
-            for (var gap = gaps[receiver]; listening && gap < total; gap++)
+            for (var gap = gaps[receiver]; isListening && gap < total; gap++)
             {
                 events.Add(now, rig.Receivers[receiver].Name, "gap");
             }
@@ -49,7 +37,7 @@ internal sealed class EventMonitor(FramePlan plan, RadioRig rig, ReceiveArray ar
             gaps[receiver] = total;
         }
 
-        listening = true;
+        isListening = true;
     }
 
     private static string KindName(StreamEventKind kind) => kind switch
@@ -61,16 +49,28 @@ internal sealed class EventMonitor(FramePlan plan, RadioRig rig, ReceiveArray ar
         _ => "late_start",
     };
 
+    private void PollDevice(int index, long now, List<FrameTicket> tickets)
+    {
+        var device = rig.Devices[index];
+        for (var count = 0; count < MaxEventsPerPoll && device.Radio.TryReadEvent(out var streamEvent); count++)
+        {
+            if (!isListening && streamEvent.Kind == StreamEventKind.Overflow)
+            {
+                continue;
+            }
+
+            events.Add(now, device.Name, KindName(streamEvent.Kind));
+            if (userOfDevice[index] != NoUser)
+            {
+                Blame(streamEvent, userOfDevice[index], tickets);
+            }
+        }
+    }
+
     // Lost received samples need no blame here: the timestamps show exactly which frames they touch.
     private void Blame(StreamEvent streamEvent, int user, List<FrameTicket> tickets)
     {
-        var damage = streamEvent.Kind switch
-        {
-            StreamEventKind.LateBurst => Damage.LateBurst,
-            StreamEventKind.Underflow => Damage.Underflow,
-            StreamEventKind.Corruption => Damage.Corruption,
-            _ => Damage.None,
-        };
+        var damage = Exchange.DamageOf(streamEvent.Kind);
         if (damage is Damage.LateBurst or Damage.Underflow)
         {
             schedule.NoteLate();
@@ -78,11 +78,22 @@ internal sealed class EventMonitor(FramePlan plan, RadioRig rig, ReceiveArray ar
 
         foreach (var ticket in tickets)
         {
-            // With no time given it may be any frame that has been on the air. A driver can drop single packets of a late burst.
-            var hit = streamEvent.Time is { } time
-                ? time - ticket.Links[user].SendTime(ticket.Start) is var into && into >= -plan.SymbolSamples && into < plan.BurstSamples
-                : ticket.Start <= array.Latest;
-            ticket.Reported = hit && ticket.Present[user] && ticket.Reported == Damage.None ? damage : ticket.Reported;
+            if (ticket.Present[user] && ticket.Reported == Damage.None && Touches(streamEvent, user, ticket))
+            {
+                ticket.Reported = damage;
+            }
         }
+    }
+
+    /// <summary>An event with no time may belong to any frame that has been on the air. A driver can drop single packets of a late burst.</summary>
+    private bool Touches(StreamEvent streamEvent, int user, FrameTicket ticket)
+    {
+        if (streamEvent.Time is not { } time)
+        {
+            return ticket.Start <= array.Latest;
+        }
+
+        var intoBurst = time - ticket.Links[user].SendTime(ticket.Start);
+        return intoBurst >= -plan.SymbolSamples && intoBurst < plan.BurstSamples;
     }
 }

@@ -38,7 +38,8 @@ internal sealed class UserLink(RigDevice device)
         firstClockOffset ??= clockOffset;
         arrival = arrival with { DelaySamples = arrival.DelaySamples + firstClockOffset.Value - clockOffset };
         tracker = new(firstClockOffset.Value, arrayTime, arrival, sampleRateHz, device.Settings.Transmit!.FrequencyHz);
-        (misses, FoundPreamble) = (0, true);
+        misses = 0;
+        FoundPreamble = true;
     }
 
     public void Update(long arrayTime, LinkCorrection applied, UserReading reading)
@@ -54,7 +55,9 @@ internal sealed class UserLink(RigDevice device)
         else
         {
             tracker!.Update(arrayTime, applied, reading);
-            (misses, Searches, FoundPreamble) = (0, 0, false);
+            misses = 0;
+            Searches = 0;
+            FoundPreamble = false;
         }
     }
 

@@ -1,7 +1,6 @@
 using Testbed.Air.Acquisition;
 using Testbed.Air.Frames;
 using Testbed.Control.Rig;
-using Testbed.Radio;
 using Testbed.Radio.Pipeline;
 
 namespace Testbed.Control.Links;
@@ -14,11 +13,11 @@ internal sealed class UserSearch
     private readonly Preamble preamble;
     private readonly PreambleSearch search;
     private readonly Dictionary<int, IqBuffer> bursts;
-    private readonly BurstWriter writer = new();
 
     public UserSearch(FramePlan plan, RadioRig rig, ReceiveArray array, double searchSeconds)
     {
-        (this.rig, this.array) = (rig, array);
+        this.rig = rig;
+        this.array = array;
         preamble = new(plan);
         search = new(plan, preamble, [.. rig.Receivers.Select(device => device.Receiver!.Antennas)], searchSeconds);
         bursts = plan.UserAntennas.Distinct().ToDictionary(antennas => antennas, antennas => new IqBuffer(antennas, Preamble.BurstSamples));
@@ -29,14 +28,15 @@ internal sealed class UserSearch
     public double[]? DeviceFractions { get; private set; }
 
     /// <summary>Queues a preamble. Each try uses the user's next antenna, in case one is in a fade or not connected.</summary>
-    public PendingSearch Send(UserLink link, Schedule schedule, CancellationToken cancel)
+    public PendingSearch Send(UserLink link, Schedule schedule, Exchange exchange)
     {
         var burst = bursts[link.Node.Antennas];
-        preamble.Build(burst, link.Searches++ % link.Node.Antennas, link.Node.PowerDbfs);
+        preamble.Build(burst, link.Searches % link.Node.Antennas, link.Node.PowerDbfs);
+        link.Searches++;
         var clockOffset = link.Device == rig.Receivers[0] ? 0 : link.Device.Radio.ReadClock() - rig.Receivers[0].Radio.ReadClock();
         var start = schedule.Reserve(search.WindowSamples);
-        writer.Add(link.Device.Radio, burst, burst.Length, start + search.AimSamples + clockOffset);
-        writer.Flush(cancel);
+        exchange.Queue(link.Device.Radio, burst, burst.Length, start + search.AimSamples + clockOffset);
+        exchange.Send();
         return new(link, start, start + search.WindowSamples, clockOffset);
     }
 

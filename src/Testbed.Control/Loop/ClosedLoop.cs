@@ -1,32 +1,28 @@
 using Testbed.Air.Frames;
 using Testbed.Control.Links;
-using Testbed.Control.Recording;
 using Testbed.Experiments;
-using Testbed.Radio.Pipeline;
+using Testbed.Results;
 
 namespace Testbed.Control.Loop;
 
 /// <summary>
-/// The loop itself: keep frames queued ahead with the learner's latest covariances, receive the oldest, learn, and go round.
+/// The loop itself: keep frames queued ahead with their trials' latest covariances, receive the oldest, learn, and go round.
 /// A lost user is searched for between frames while the others go on.
 /// </summary>
 internal sealed class ClosedLoop(Experiment experiment, Uplink uplink, FrameProcessor processor, CancellationToken cancel)
 {
-    private const int MostDroppedInARow = 100;
-    private const int MostSearches = 60;
-    private const int MostFramesBetweenSearches = 50;
-    private readonly List<FrameTicket> queued = new(64);
-    private readonly Stack<FrameTicket> spare = new(64);
-    private readonly GapStop? gapStop = experiment.StopGap is { } gap ? new(gap, processor.Receiver.Measurement) : null;
-    private int frames = experiment.Frames;
+    private const int MaxSearches = 60;
+    private const int FramesPerFailedSearch = 3;
+    private const int MaxFramesBetweenSearches = 50;
+    private const int UsualQueueLength = 64;
+    private readonly List<FrameTicket> queued = new(UsualQueueLength);
+    private readonly Stack<FrameTicket> spare = new(UsualQueueLength);
+    private readonly Uplink.BurstReader read = processor.Receiver.Receive;
     private int sent;
     private int nextSearchFrame;
     private PendingSearch? search;
 
-    /// <summary>Where set, it is given every sample from the first frame on, and every frame's ticket.</summary>
-    public RunRecorder? Recorder { get; init; }
-
-    private ISampleSource Source => Recorder ?? (ISampleSource)uplink.Array;
+    private bool HasFramesLeft => sent < experiment.Frames && !processor.IsDone;
 
     public void Run()
     {
@@ -48,16 +44,20 @@ internal sealed class ClosedLoop(Experiment experiment, Uplink uplink, FrameProc
         processor.RequireResult();
     }
 
+    private static int FramesUntilNextSearch(UserLink link) =>
+        link.IsLocked ? 0 : Math.Min(MaxFramesBetweenSearches, FramesPerFailedSearch * link.Searches);
+
     private void Fill()
     {
-        while (sent < frames && uplink.Schedule.IsDue(queued.Count + (search is null ? 0 : 1)))
+        while (HasFramesLeft && uplink.Schedule.IsDue(queued.Count + (search is null ? 0 : 1)))
         {
-            var (lost, anyLocked) = Survey();
-            if (lost is not null && search is null && (sent >= nextSearchFrame || !anyLocked))
+            var isAnyLocked = IsAnyUserLocked();
+            var isSearchDue = search is null && (sent >= nextSearchFrame || !isAnyLocked);
+            if (isSearchDue && LeastSearchedLostUser() is { } lost)
             {
-                search = lost.Searches < MostSearches ? uplink.Search.Send(lost, uplink.Schedule, cancel) : throw lost.Unheard();
+                StartSearch(lost);
             }
-            else if (anyLocked)
+            else if (isAnyLocked)
             {
                 SendFrame();
             }
@@ -68,24 +68,51 @@ internal sealed class ClosedLoop(Experiment experiment, Uplink uplink, FrameProc
         }
     }
 
-    /// <summary>The lost user that has been searched for least, and whether anyone is left to send a frame.</summary>
-    private (UserLink? Lost, bool AnyLocked) Survey()
+    private bool IsAnyUserLocked()
     {
-        (UserLink? Lost, bool AnyLocked) found = default;
+        for (var user = 0; user < uplink.Links.Count; user++)
+        {
+            if (uplink.Links[user].IsLocked)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private UserLink? LeastSearchedLostUser()
+    {
+        UserLink? lost = null;
         for (var user = 0; user < uplink.Links.Count; user++)
         {
             var link = uplink.Links[user];
-            found = link.IsLocked ? (found.Lost, true) : (link.Searches >= found.Lost?.Searches ? found.Lost : link, found.AnyLocked);
+            if (!link.IsLocked && (lost is null || link.Searches < lost.Searches))
+            {
+                lost = link;
+            }
         }
 
-        return found;
+        return lost;
+    }
+
+    private void StartSearch(UserLink lost)
+    {
+        if (lost.Searches >= MaxSearches)
+        {
+            throw lost.Unheard();
+        }
+
+        search = uplink.Search.Send(lost, uplink.Schedule, uplink.Exchange);
     }
 
     private void SendFrame()
     {
         var ticket = spare.TryPop(out var reused) ? reused : new(processor.Receiver.Measurement.Layout);
-        ticket.Number = sent++;
-        ticket.Carried.CopyFrom(processor.Covariances);
+        ticket.Number = sent;
+        sent++;
+        ticket.Trial = processor.Trials.OwnerOf(ticket.Number);
+        ticket.Carried.CopyFrom(processor.Trials[ticket.Trial].Covariances);
         uplink.Schedule.ReserveFrame(ticket);
         uplink.Send(ticket);
         queued.Add(ticket);
@@ -93,48 +120,36 @@ internal sealed class ClosedLoop(Experiment experiment, Uplink uplink, FrameProc
 
     private void FinishFrame(FrameTicket ticket)
     {
-        var end = ticket.Start + uplink.Plan.BurstSamples + uplink.Plan.ReverseSamples;
-        uplink.Array.Expect(end);
-        processor.Receiver.Receive(Source, ticket);
-        Recorder?.ReadTo(end);
-        uplink.Downlink?.Receive(ticket);
-        uplink.Reach(end, queued);
-        uplink.Track(ticket, processor.Receiver.Report);
-        ticket.Lead = (int)(uplink.Schedule.NextPeriod - ticket.Period);
+        uplink.Receive(queued, read, processor.Receiver.Report);
+        var answerPeriod = uplink.Schedule.NextPeriod + processor.Trials.FramesUntilTurn(ticket.Trial, sent);
+        ticket.Lead = (int)(answerPeriod - ticket.Period);
         processor.Learn(ticket);
         queued.RemoveAt(0);
-        if (processor.DroppedInARow == 0 && gapStop?.IsMet(processor.Covariances) == true)
-        {
-            frames = sent;
-        }
-
         try
         {
             Fill();
         }
         finally
         {
-            Recorder?.Add(ticket);
-            processor.Publish(ticket, ticket.Carried);
+            uplink.Recorder?.Add(ticket);
+            processor.Publish(ticket);
         }
 
         spare.Push(ticket);
-        if (processor.DroppedInARow >= MostDroppedInARow)
-        {
-            throw processor.Hopeless();
-        }
+        processor.RequireProgress();
     }
 
     private void FinishSearch(PendingSearch pending)
     {
-        uplink.Search.Listen(pending, Source);
+        uplink.Search.Listen(pending, uplink.Source);
         uplink.Reach(pending.End, queued);
         if (pending.Link.IsLocked)
         {
-            uplink.Events.Add(pending.End, pending.Link.Node.Name, "user_reacquired");
+            uplink.Events.Add(pending.End, pending.Link.Node.Name, EventRow.UserReacquired);
         }
 
-        (search, nextSearchFrame) = (null, sent + (pending.Link.IsLocked ? 0 : Math.Min(MostFramesBetweenSearches, 3 * pending.Link.Searches)));
+        search = null;
+        nextSearchFrame = sent + FramesUntilNextSearch(pending.Link);
         Fill();
     }
 }

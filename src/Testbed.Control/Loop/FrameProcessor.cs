@@ -1,34 +1,39 @@
 using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
-using Testbed.Control.Results;
+using Testbed.Control.Links;
+using Testbed.Control.Output;
 using Testbed.Control.Scoring;
 using Testbed.Control.Tdd;
+using Testbed.Control.Trials;
 using Testbed.Experiments;
-using Testbed.Mimo;
-using Testbed.Mimo.Algebra;
-using Testbed.Mimo.Results;
+using Testbed.Results;
+using Testbed.Results.Recording;
 
 namespace Testbed.Control.Loop;
 
-/// <summary>What becomes of a received frame, on the air and in a replay alike: it is judged, learned from if sound, and handed on to be scored.</summary>
-internal sealed class FrameProcessor(Experiment experiment, FrameReceiver receiver, ILearner learner, GuaranteeTracker guarantee, Scorekeeper scorekeeper, EventLog events)
+/// <summary>What becomes of a received frame, on the air and in a replay alike: it is judged, given to its trial if sound, and handed on to be scored.</summary>
+internal sealed class FrameProcessor(Experiment experiment, FrameReceiver receiver, TrialSet trials, ScoringQueue scoring, EventLog events)
 {
-    private (Damage Damage, int? Culprit) lastDamage;
-    private long used;
+    private readonly GapStop? gapStop = experiment.StopGap is { } gap ? new(gap, receiver.Measurement) : null;
+    private readonly Setbacks drops = new();
+    private Damage lastDamage;
+    private int? lastCulprit;
 
     public FrameReceiver Receiver => receiver;
 
-    public CovarianceProfile Covariances => learner.Covariances;
+    public TrialSet Trials => trials;
 
-    /// <summary>Where set, the learner gets what the users work out for themselves, and not the receiver's channel estimates.</summary>
+    /// <summary>Where set, the learners get what the users work out for themselves, and not the receiver's channel estimates.</summary>
     public UserFeedback? Feedback { get; set; }
 
-    public int DroppedInARow { get; private set; }
+    /// <summary>Whether the run has met its own condition to stop, so that no more frames are to be sent.</summary>
+    public bool IsDone { get; private set; }
 
-    /// <summary>Learns from the frame just received, unless it is damaged.</summary>
+    /// <summary>Has the frame's trial learn from it, unless it is damaged.</summary>
     public void Learn(FrameTicket ticket)
     {
         var report = receiver.Report;
+        var trial = trials[ticket.Trial];
         if (ticket.Reported != Damage.None && report.Damage != Damage.Gap)
         {
             report.Explain(ticket.Reported);
@@ -36,53 +41,52 @@ internal sealed class FrameProcessor(Experiment experiment, FrameReceiver receiv
 
         if (report.Damage != Damage.None)
         {
-            (lastDamage, DroppedInARow) = ((report.Damage, report.Culprit), DroppedInARow + 1);
-            events.Add(ticket.Start, DamageText.Culprit(report.Damage, report.Culprit, experiment), "dropped_" + DamageText.Name(report.Damage));
+            Drop(ticket, report);
+            trial.CountDropped();
             return;
         }
 
-        (used, DroppedInARow) = (used + 1, 0);
+        drops.Clear();
         receiver.Accept(ticket);
-        var measurement = Feedback?.Form(receiver.Measurement) ?? receiver.Measurement;
-        learner.Update(measurement);
-        RequireFeasible(learner.Covariances);
-        guarantee.Add(learner, measurement, report.MeasuredRate);
+        trial.Learn(Feedback?.Form(receiver.Measurement) ?? receiver.Measurement, report.MeasuredRate);
+        if (trial == trials.Main && gapStop?.IsMet(trial.Covariances) == true)
+        {
+            IsDone = true;
+        }
     }
 
     /// <summary>Hands the frame on to be scored. This can wait until the next frame is on its way.</summary>
-    public void Publish(FrameTicket ticket, CovarianceProfile carried) => scorekeeper.Submit(ticket, carried, receiver, learner.Covariances);
+    public void Publish(FrameTicket ticket) => scoring.Submit(ticket, receiver, trials[ticket.Trial]);
+
+    /// <summary>Fails a run that has dropped too many frames in a row.</summary>
+    public void RequireProgress()
+    {
+        if (drops.AreTooMany)
+        {
+            throw DropsExplained();
+        }
+    }
 
     /// <summary>Fails a run that has nothing to show.</summary>
     public void RequireResult()
     {
-        if (used == 0)
+        if (trials.Used > 0)
         {
-            throw DroppedInARow == 0 ? new RunFailedException("No whole frame was received.") : Hopeless();
+            return;
         }
+
+        throw drops.InARow == 0 ? new RunFailedException("No whole frame was received.") : DropsExplained();
     }
 
-    public RunFailedException Hopeless() =>
-        new($"{DroppedInARow} frames in a row were dropped: {DamageText.Explain(lastDamage.Damage, lastDamage.Culprit, experiment)}");
-
-    // A learner may be anybody's code, and what it returns goes to a power amplifier.
-    private void RequireFeasible(CovarianceProfile q)
+    private void Drop(FrameTicket ticket, FrameReport report)
     {
-        const double Tolerance = 1e-6;
-        for (var user = 0; user < q.Layout.Users; user++)
-        {
-            var (power, bounded) = (0.0, true);
-            for (var subband = 0; subband < q.Layout.Subbands; subband++)
-            {
-                var trace = q[user, subband].View.Trace();
-                bounded &= Math.Sqrt(q[user, subband].View.SquaredNorm()) <= trace + Tolerance;
-                power += trace;
-            }
-
-            if (!bounded || !(power <= 1 + Tolerance))
-            {
-                throw new RunFailedException(
-                    $"The learner gave user \"{experiment.Users[user].Name}\" an infeasible covariance (total power {power}). Each must be semidefinite, with traces that sum to at most 1.");
-            }
-        }
+        drops.Add();
+        lastDamage = report.Damage;
+        lastCulprit = report.Culprit;
+        var node = DamageText.Culprit(report.Damage, report.Culprit, experiment);
+        events.Add(ticket.Start, node, EventRow.DroppedPrefix + DamageNames.Name(report.Damage));
     }
+
+    private RunFailedException DropsExplained() =>
+        new($"{drops.InARow} frames in a row were dropped: {DamageText.Explain(lastDamage, lastCulprit, experiment)}");
 }

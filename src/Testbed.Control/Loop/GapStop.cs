@@ -7,7 +7,7 @@ namespace Testbed.Control.Loop;
 /// <summary>Ends a run once the duality gap, on the channel as measured, is small enough.</summary>
 internal sealed class GapStop(double gap, Measurement measurement)
 {
-    private const int LeastFrames = 10;
+    private const int MinFrames = 10;
     private readonly ChannelSet latest = new(measurement.Layout);
     private readonly ChannelAverage average = new(measurement.Layout);
     private readonly RateCalculator rates = new(measurement.Layout);
@@ -18,6 +18,7 @@ internal sealed class GapStop(double gap, Measurement measurement)
     {
         latest.TryWhiten(measurement);
         average.Add(latest, measurement.Present, ChannelAverage.ErrorOf(measurement));
-        return ++frames >= LeastFrames && rates.DualityGap(average.Channels, q) <= gap;
+        frames++;
+        return frames >= MinFrames && rates.DualityGap(average.Channels, q) <= gap;
     }
 }

@@ -1,11 +1,10 @@
-using System.Text.Json.Nodes;
 using Serilog;
 using Testbed.Captures;
-using Testbed.Control.Results;
 using Testbed.Control.Rig;
 using Testbed.Experiments;
 using Testbed.Radio;
 using Testbed.Radio.Pipeline;
+using Testbed.Results;
 
 namespace Testbed.Control.Recording;
 
@@ -14,33 +13,45 @@ internal static class ReceiveOnly
 {
     private const int ChunkSamples = 2048;
     private const double SettlingSeconds = 0.02;
+    private const double MaxClockReadingErrorSeconds = 0.05;
 
-    /// <summary>Returns a summary. An interrupt or a failing radio still leaves a finished recording.</summary>
-    public static JsonObject Capture(Experiment experiment, Func<RadioRequest, IRadio> open, double seconds, string basePath, ILogger log, CancellationToken cancel)
+    /// <summary>An interrupt or a failing radio still leaves a finished recording.</summary>
+    public static CaptureSummary Capture(
+        Experiment experiment, Func<RadioRequest, IRadio> open, double seconds, string basePath, ILogger log, CancellationToken cancel)
     {
         using var rig = RadioRig.Open(experiment with { Users = [] }, open, log, cancel);
         var samples = (long)Math.Round(seconds * rig.SampleRateHz);
         var options = Recordings.Options(experiment, rig, samples);
         rig.Start(cancel);
         using var recorder = new SigmfRecorder(basePath, options);
-        var (status, error) = ("completed", (string?)null);
+        var status = Outcomes.Completed;
+        string? error = null;
         try
         {
             Record(rig, recorder, samples, log, cancel);
         }
-        catch (Exception stop) when (stop is OperationCanceledException or RunFailedException)
+        catch (OperationCanceledException)
         {
-            (status, error) = stop is RunFailedException ? ("failed", stop.Message) : ("interrupted", null);
+            status = Outcomes.Interrupted;
+        }
+        catch (RunFailedException failure)
+        {
+            error = failure.Message;
         }
 
-        var radios = RunManifest.Describe(rig);
+        var radios = rig.Describe();
         rig.Dispose();
-        var summary = Recordings.Close(recorder, log);
-        summary.Insert(0, "format", RunFolder.Format);
-        summary.Insert(1, "status", recorder.Failure is null ? status : "failed");
-        (summary["file"], summary["error"], summary["channels"]) = (recorder.MetadataPath, error ?? recorder.Failure, options.Channels);
-        (summary["sample_rate"], summary["radios"]) = (options.SampleRateHz, radios);
-        return summary;
+        var recorded = Recordings.Close(recorder, log);
+        error ??= recorded.Failure;
+        return new(recorded)
+        {
+            Status = error is null ? status : Outcomes.Failed,
+            File = recorder.MetadataPath,
+            Error = error,
+            Channels = options.Channels,
+            SampleRateHz = options.SampleRateHz,
+            Radios = radios,
+        };
     }
 
     private static void Record(RadioRig rig, SigmfRecorder recorder, long samples, ILogger log, CancellationToken cancel)
@@ -52,7 +63,8 @@ internal static class ReceiveOnly
         // The radios ran unread while the files were made, and any overflow from that must be past before the recording starts.
         array.SkipTo(now + 1);
         array.SkipTo(rig.Receivers[0].Radio.ReadClock() + (long)(SettlingSeconds * rig.SampleRateHz));
-        var (start, chunk) = (array.Latest, new IqBuffer(rig.Receivers.Sum(device => device.Receiver!.Antennas), ChunkSamples));
+        var start = array.Latest;
+        var chunk = new IqBuffer(rig.Receivers.Sum(device => device.Receiver!.Antennas), ChunkSamples);
         for (long done = 0; done < samples && recorder.Failure is null; done += ChunkSamples)
         {
             cancel.ThrowIfCancellationRequested();
@@ -67,12 +79,13 @@ internal static class ReceiveOnly
     /// <summary>Clocks set on a pulse-per-second edge differ by whole seconds. Without one there is no signal to align on.</summary>
     private static void Align(RadioRig rig, ReceiveArray array, ILogger log)
     {
-        const double MostReadingErrorSeconds = 0.05;
-        long[] rounded = [.. array.Offsets.Select(offset => (long)Math.Round(Math.Round(offset / rig.SampleRateHz) * rig.SampleRateHz))];
-        if (rig.Receivers.All(device => RadioSettings.IsOutside(device.Settings.TimeSource))
-            && rounded.Zip(array.Offsets).All(offsets => Math.Abs(offsets.First - offsets.Second) < MostReadingErrorSeconds * rig.SampleRateHz))
+        var rate = rig.SampleRateHz;
+        long[] wholeSeconds = [.. array.Offsets.Select(offset => (long)Math.Round(Math.Round(offset / rate) * rate))];
+        var claimPps = rig.Receivers.All(device => RadioSettings.IsOutside(device.Settings.TimeSource));
+        var agreeWithPps = wholeSeconds.Zip(array.Offsets).All(pair => Math.Abs(pair.First - pair.Second) < MaxClockReadingErrorSeconds * rate);
+        if (claimPps && agreeWithPps)
         {
-            rounded.CopyTo(array.Offsets, 0);
+            wholeSeconds.CopyTo(array.Offsets, 0);
         }
         else if (rig.Receivers.Count > 1)
         {

@@ -1,15 +1,20 @@
-using System.Text.Json.Nodes;
 using Serilog;
 using Testbed.Air.Frames;
 using Testbed.Captures;
 using Testbed.Control.Rig;
 using Testbed.Experiments;
+using Testbed.Results;
 
 namespace Testbed.Control.Recording;
 
 /// <summary>What recording a run and recording alone have in common.</summary>
 internal static class Recordings
 {
+    // The size of a ticket's annotation, of each user in it, and of each entry of a covariance.
+    private const long BytesPerTicket = 300;
+    private const long BytesPerUser = 130;
+    private const long BytesPerEntry = 45;
+
     public static RecordingOptions Options(Experiment experiment, RadioRig rig, long samples) =>
         new(experiment.ReceiveAntennas, rig.SampleRateHz, rig.Receivers[0].Settings.Receive!.FrequencyHz)
         {
@@ -20,14 +25,15 @@ internal static class Recordings
             Lossless = rig.Receivers[0].Radio.Info.HasVirtualTime,
         };
 
-    public static RecordingOptions Options(Experiment experiment, RadioRig rig, FramePlan plan) =>
-        Options(experiment, rig, (long)experiment.Frames * plan.PeriodSamples) with
-        {
-            ExpectedAnnotationBytes = experiment.Frames * (300L + plan.UserAntennas.Sum(antennas => 130L + (45L * plan.Subbands * antennas * antennas))),
-        };
+    public static RecordingOptions Options(Experiment experiment, RadioRig rig, FramePlan plan)
+    {
+        var userBytes = plan.UserAntennas.Sum(antennas => BytesPerUser + (BytesPerEntry * plan.Subbands * antennas * antennas));
+        var options = Options(experiment, rig, (long)experiment.Frames * plan.PeriodSamples);
+        return options with { ExpectedAnnotationBytes = experiment.Frames * (BytesPerTicket + userBytes) };
+    }
 
     /// <summary>Finishes the files, warns of any loss, and describes the result.</summary>
-    public static JsonObject Close(SigmfRecorder recorder, ILogger log)
+    public static RecordingSummary Close(SigmfRecorder recorder, ILogger log)
     {
         recorder.Dispose();
         if (recorder.Failure is { } failure)
@@ -41,11 +47,11 @@ internal static class Recordings
 
         return new()
         {
-            ["file"] = Path.GetFileName(recorder.MetadataPath),
-            ["samples_per_channel"] = recorder.SamplesWritten,
-            ["samples_dropped"] = recorder.SamplesDropped,
-            ["gaps"] = recorder.Gaps,
-            ["failure"] = recorder.Failure,
+            File = Path.GetFileName(recorder.MetadataPath),
+            SamplesPerChannel = recorder.SamplesWritten,
+            SamplesDropped = recorder.SamplesDropped,
+            Gaps = recorder.Gaps,
+            Failure = recorder.Failure,
         };
     }
 

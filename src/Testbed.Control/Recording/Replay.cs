@@ -1,40 +1,41 @@
-using System.Text.Json.Nodes;
 using Serilog;
 using Testbed.Air.Frames;
 using Testbed.Captures;
 using Testbed.Control.Loop;
-using Testbed.Control.Results;
+using Testbed.Control.Output;
 using Testbed.Control.Rig;
 using Testbed.Experiments;
-using Testbed.Mimo.Learning;
+using Testbed.Mimo;
 using Testbed.Radio.Pipeline;
+using Testbed.Results;
+using Testbed.Results.Recording;
 
 namespace Testbed.Control.Recording;
 
-/// <summary>A recorded run, ready to go through the pipeline, estimators and learner again.</summary>
+/// <summary>A recorded run, ready to go through the pipeline, estimators and learners again.</summary>
 internal sealed class Replay
 {
-    private static readonly string[] Changeable = ["estimator.", "learner.", "calibration.", "name="];
-    private readonly string folder;
+    private static readonly string[] ChangeableKeys = ["estimator.", "learner.", "calibration.", "name="];
+    private readonly RunFolder source;
     private readonly Capture capture;
     private readonly RecordedSetup setup;
-    private readonly bool learnerChanged;
+    private readonly Experiment original;
 
     public Replay(string folder, IReadOnlyList<string> settings)
     {
-        this.folder = folder;
-        if (settings.FirstOrDefault(setting => !Changeable.Any(start => setting.Replace(" ", "", StringComparison.Ordinal).StartsWith(start, StringComparison.OrdinalIgnoreCase))) is { } fixedKey)
+        if (settings.FirstOrDefault(setting => !IsChangeable(setting)) is { } fixedKey)
         {
-            throw new InputException($"--set {fixedKey}: a replay cannot change what was sent or received. It takes name and the estimator, learner and calibration keys.");
+            throw new InputException(
+                $"--set {fixedKey}: a replay cannot change what was sent or received. It takes name and the estimator, learner and calibration keys.");
         }
 
-        Manifest = RunFolder.ReadManifest(folder);
-        var recording = Path.Combine(folder, RunRecorder.BaseName + ".sigmf-meta");
-        capture = File.Exists(recording) ? Capture.Open(recording) : throw new InputException($"{folder} has no {Path.GetFileName(recording)}. Only a run made with --record can be replayed.");
+        source = RunFolder.Open(folder);
+        Manifest = source.ReadManifest();
+        capture = OpenRecording(folder);
         var file = Path.Combine(folder, RunFolder.Experiment);
-        var original = Experiment.Read(ExperimentDocument.Load(file));
+        original = Experiment.Read(ExperimentDocument.Load(file));
         Document = ExperimentDocument.Load(file, settings);
-        var changed = Document.ReadExperiment();
+        var changed = Document.ReadSome(() => Experiment.Read(Document));
         if (changed.Frame.HasReversePilots)
         {
             throw new InputException("TDD cannot be replayed: a recording holds the array's samples, not the users'. "
@@ -42,8 +43,8 @@ internal sealed class Replay
         }
 
         setup = RecordedSetup.Read(capture, original.Users.Select(user => user.Antennas));
-        Experiment = changed with { Seed = setup.Seed, Frame = setup.Frame, Radio = changed.Radio with { SampleRateHz = capture.First.SampleRateHz ?? changed.Radio.SampleRateHz } };
-        learnerChanged = changed.Learner != original.Learner || original.Frame.HasReversePilots || (string?)Manifest["algorithm"] != original.Learner.Algorithm;
+        var radio = changed.Radio with { SampleRateHz = capture.First.SampleRateHz ?? changed.Radio.SampleRateHz };
+        Experiment = changed with { Seed = setup.Seed, Frame = setup.Frame, Radio = radio };
     }
 
     public ExperimentDocument Document { get; }
@@ -51,58 +52,97 @@ internal sealed class Replay
     public Experiment Experiment { get; }
 
     /// <summary>The recorded run's run.json.</summary>
-    public JsonObject Manifest { get; }
+    public RunManifest Manifest { get; }
 
-    /// <summary>Replays into a new run folder. <paramref name="recalibrate"/> may give corrections to use in place of the recorded ones.</summary>
-    public RunResult Run(string? outFolder, ILogger? copy, Action<RunProgress>? progress, Func<RunFolder, ILogger, Corrections?>? recalibrate, CancellationToken cancel)
+    /// <summary>Replays into a new run folder.</summary>
+    public RunResult Run(ReplayOptions request, CancellationToken cancel)
     {
-        Document.ReadSome(() => Document);
-        RunFolder.RequireUnused(outFolder);
-        using var log = new RunLog(copy);
-        using var radio = new CaptureRadio(capture, cancel);
-        var options = new RunOptions(_ => radio) { Progress = progress };
+        RunFolder.RequireUnused(request.Folder);
+        using var log = new RunLog(request.Log);
+        IdleKeys.WarnForReplay(Document, Experiment, request.Learner?.Name);
+        log.WarnOfAll(Document.Warnings.Concat(capture.Warnings.Messages));
         var plan = Experiment.Plan(Experiment.Radio.SampleRateHz);
+        using var radio = new CaptureRadio(capture, cancel);
         radio.Configure(new(plan.SampleRateHz) { Receive = new([.. Enumerable.Range(0, plan.ReceiveAntennas)], Experiment.Radio.FrequencyHz) });
-        var about = new JsonObject { ["source"] = Path.GetFullPath(folder), ["mode"] = learnerChanged ? "measured_channels" : "samples" };
-        using var output = new RunOutput(
-            RunFolder.Create(outFolder, Experiment.Name + "-replay"), Document, Experiment, plan, options, log, new() { ["radios"] = Manifest["radios"]?.DeepClone(), ["replay"] = about });
-        return output.Finish(() =>
-        {
-            foreach (var warning in capture.Warnings.Messages)
-            {
-                log.Logger.Warning("{Warning}", warning);
-            }
 
-            var corrections = recalibrate?.Invoke(output.Folder, log.Logger) ?? new(setup.ReceiveChains, []) { Source = new() { ["profile"] = "as recorded" } };
-            output.Extras["calibration"] = corrections.Source;
+        var folder = RunFolder.Create(request.Folder, Experiment.Name + "-replay");
+        var learner = request.Learner ?? LearnerSource.BuiltIn(Experiment.Learner);
+        var isRecordedLearner = request.Learner is null && HasRecordedLearner();
+        var manifest = RunManifest.Of(Experiment, plan) with
+        {
+            Algorithm = learner.Name,
+            ScoredOn = ScoredOn.Estimate,
+            Radios = Manifest.Radios,
+            Inputs = TakeInputs(folder, learner, log.Logger),
+            Replay = new(source.Path, isRecordedLearner ? ReplayOrigin.OnSamples : ReplayOrigin.OnMeasuredChannels),
+        };
+        using var session = new RunSession(folder, manifest, Experiment, new(_ => radio) { Progress = request.Progress }, log, cancel);
+        return session.Complete(() =>
+        {
+            var corrections = request.Calibration?.Invoke(log.Logger) ?? new(setup.ReceiveChains, []) { Source = new("as recorded") };
+            session.Amend(summary => summary with { Calibration = corrections.Source });
             var chains = corrections.ReceiveWith(setup.AntennaDelays);
             var tones = new ToneMap(plan, Experiment.Estimator.TonesPerSubband ?? setup.TonesPerSubband);
-            var learner = Learners.Create(Experiment.Learner, tones.Layout);
-            var offline = learnerChanged ? new LearnerOnMeasuredChannels(learner, tones.Layout, plan.Pilots) : null;
+            LearnerSource[] learners = [isRecordedLearner ? learner : LearnerOnMeasuredChannels.From(learner)];
             radio.Start();
             using var array = new ReceiveArray([(radio, plan.ReceiveAntennas)], plan.SampleRateHz, cancel);
-            Play(array, output.StartScoring(plan, tones, chains, offline ?? learner, realTime: false), offline, log.Logger, cancel);
+            Play(array, session.Start(plan, tones, chains, learners, realTime: false), log.Logger, cancel);
         });
     }
 
-    private void Play(ReceiveArray array, FrameProcessor processor, LearnerOnMeasuredChannels? offline, ILogger log, CancellationToken cancel)
+    private static bool IsChangeable(string setting)
+    {
+        var compact = setting.Replace(" ", "", StringComparison.Ordinal);
+        return ChangeableKeys.Any(start => compact.StartsWith(start, StringComparison.OrdinalIgnoreCase));
+    }
+
+    private static Capture OpenRecording(string folder)
+    {
+        var path = Path.Combine(folder, RunRecorder.BaseName + ".sigmf-meta");
+        if (!File.Exists(path))
+        {
+            throw new InputException($"{folder} has no {Path.GetFileName(path)}. Only a run made with --record can be replayed.");
+        }
+
+        return Capture.Open(path);
+    }
+
+    /// <summary>Under TDD the recorded learner saw the users' estimates, which the recording lacks.</summary>
+    private bool HasRecordedLearner() =>
+        Experiment.Learner == original.Learner && Manifest.Algorithm == original.Learner.Algorithm && !original.Frame.HasReversePilots;
+
+    /// <summary>A replay reads none of the emulator's files, but its folder takes them in too, so that its experiment runs.</summary>
+    private IReadOnlyList<InputFile> TakeInputs(RunFolder folder, LearnerSource learner, ILogger log)
+    {
+        var named = Document.ToSettings().ToHashSet();
+        var inherited = Manifest.Inputs.Where(input => input.File is not null && named.Contains((input.Key, input.File)));
+        var inputs = new InputFiles(folder, log);
+        inputs.AddAll(Document.Files.Concat(learner.Files));
+        inputs.AddAll(inherited.Select(input => (input.Key, source[input.File!])));
+        inputs.WriteExperiment(Document);
+        return inputs.Files;
+    }
+
+    private void Play(ReceiveArray array, FrameProcessor processor, ILogger log, CancellationToken cancel)
     {
         var ticket = new FrameTicket(processor.Receiver.Measurement.Layout);
+        bool TryReadTicket(Annotation annotation) => RecordedJson.Guard(capture, () => TicketJson.TryRead(annotation, ticket));
+        var lastPeriod = long.MaxValue;
         try
         {
-            foreach (var annotation in capture.ReadAnnotations().Where(annotation => RecordedJson.Guard(capture, () => TicketJson.TryRead(annotation, ticket))))
+            foreach (var annotation in capture.ReadAnnotations().Where(TryReadTicket).TakeWhile(_ => ticket.Period <= lastPeriod))
             {
                 cancel.ThrowIfCancellationRequested();
+                ticket.Trial = processor.Trials.OwnerOf(ticket.Number);
                 array.Expect(ticket.Start + annotation.Count);
                 processor.Receiver.Receive(array, ticket);
                 processor.Learn(ticket);
-                if (offline is not null)
+                processor.Publish(ticket);
+                if (processor.IsDone)
                 {
-                    // The samples measure the recorded learner's rate, which must not pass for this one's.
-                    processor.Receiver.Report.MeasuredRate = double.NaN;
+                    // As on the air, the frames that were already queued still count.
+                    lastPeriod = Math.Min(lastPeriod, ticket.Period + ticket.Lead - 1);
                 }
-
-                processor.Publish(ticket, offline?.Carried ?? ticket.Carried);
             }
         }
         catch (EndOfCaptureException)

@@ -3,6 +3,7 @@ using System.Text.Json;
 using Testbed.Air.Frames;
 using Testbed.Captures;
 using Testbed.Radio.Pipeline;
+using Testbed.Results.Recording;
 
 namespace Testbed.Control.Recording;
 
@@ -24,7 +25,10 @@ internal sealed class RunRecorder : ISampleSource, IDisposable
     /// <summary>The array time <paramref name="origin"/> becomes global index 0. The caller keeps and disposes the recorder.</summary>
     public RunRecorder(ISampleSource source, SigmfRecorder recorder, FramePlan plan, long origin)
     {
-        (this.source, this.recorder, this.plan, this.origin) = (source, recorder, plan, origin);
+        this.source = source;
+        this.recorder = recorder;
+        this.plan = plan;
+        this.origin = origin;
         chunk = new(plan.ReceiveAntennas, ChunkSamples);
         json = new(bytes);
     }

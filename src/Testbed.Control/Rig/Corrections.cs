@@ -1,6 +1,6 @@
-using System.Text.Json.Nodes;
 using Testbed.Air;
 using Testbed.Experiments;
+using Testbed.Results;
 
 namespace Testbed.Control.Rig;
 
@@ -11,7 +11,7 @@ internal sealed record Corrections(IReadOnlyList<ChainCorrection> Receive, IRead
     public IReadOnlyList<ChainRatio>? Reciprocity { get; init; }
 
     /// <summary>Where the corrections came from, for the summary.</summary>
-    public JsonObject? Source { get; init; }
+    public AppliedCalibration? Source { get; init; }
 
     public static Corrections None(Experiment experiment) => new(
         [.. Enumerable.Repeat(ChainCorrection.None, experiment.ReceiveAntennas)],

@@ -1,6 +1,7 @@
 using Serilog;
 using Testbed.Experiments;
 using Testbed.Radio;
+using Testbed.Results;
 
 namespace Testbed.Control.Rig;
 
@@ -54,6 +55,9 @@ internal sealed class RadioRig : IDisposable
 
     public static InputException CannotHear(string one, string other) =>
         new($"{one} and {other} cannot hear each other: one is emulated and the other is a device. Give every node a device, or none.");
+
+    /// <summary>Each radio, with its settings as read back.</summary>
+    public StoredRadio[] Describe() => [.. devices.Select(device => StoredRadio.Of(device.Name, device.Radio.Info, device.Settings))];
 
     public void Start(CancellationToken cancel)
     {

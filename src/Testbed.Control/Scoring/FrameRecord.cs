@@ -2,6 +2,7 @@ using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Mimo;
 using Testbed.Mimo.Rates;
+using Testbed.Results;
 
 namespace Testbed.Control.Scoring;
 
@@ -10,11 +11,15 @@ internal sealed class FrameRecord(UplinkLayout layout)
 {
     public int Number { get; private set; }
 
+    public int Trial { get; private set; }
+
     public long Start { get; private set; }
 
     public int Lead { get; private set; }
 
     public Damage Damage { get; private set; }
+
+    public bool IsSound => Damage == Damage.None;
 
     public double MeasuredRate { get; private set; }
 
@@ -24,8 +29,7 @@ internal sealed class FrameRecord(UplinkLayout layout)
 
     public bool[] Present { get; } = new bool[layout.Users];
 
-    /// <summary>Each user's whole delay and carrier offset: the correction it applied plus what was left. NaN where unheard.</summary>
-    public (double DelaySamples, double CfoHz, double SnrDb)[] Links { get; } = new (double, double, double)[layout.Users];
+    public LinkReading[] Links { get; } = new LinkReading[layout.Users];
 
     public CovarianceProfile Carried { get; } = new(layout);
 
@@ -38,26 +42,41 @@ internal sealed class FrameRecord(UplinkLayout layout)
     /// <summary>The variance of each entry of <see cref="Estimate"/>.</summary>
     public double EstimateError { get; private set; }
 
-    public void Fill(FrameTicket ticket, CovarianceProfile carried, FrameReceiver receiver, CovarianceProfile learned)
+    public static long Bytes(UplinkLayout layout) => 16L * layout.Tones.Count * layout.ReceiveAntennas * layout.TransmitAntennas;
+
+    public void Fill(FrameTicket ticket, FrameReceiver receiver, CovarianceProfile learned)
     {
         var report = receiver.Report;
-        (Number, Start, Lead, TransmitClipped) = (ticket.Number, ticket.Start, ticket.Lead, ticket.TransmitClipped);
-        (Damage, MeasuredRate, ReceiveClipped) = (report.Damage, report.MeasuredRate, report.ReceiveClipped);
+        Number = ticket.Number;
+        Trial = ticket.Trial;
+        Start = ticket.Start;
+        Lead = ticket.Lead;
+        TransmitClipped = ticket.TransmitClipped;
+        Damage = report.Damage;
+        MeasuredRate = report.MeasuredRate;
+        ReceiveClipped = report.ReceiveClipped;
         ticket.Present.CopyTo(Present, 0);
         for (var user = 0; user < Links.Length; user++)
         {
-            var (applied, left) = (ticket.Links[user], report.Users[user]);
-            Links[user] = Damage == Damage.None && left.Heard
-                ? (applied.DelaySamples + left.DelaySamples, applied.CfoHz + left.CfoHz, left.SnrDb)
-                : (double.NaN, double.NaN, double.NaN);
+            Links[user] = IsSound ? WholeLink(ticket.Links[user], report.Users[user]) : LinkReading.Unheard;
         }
 
-        if (Damage == Damage.None)
+        if (IsSound)
         {
-            Carried.CopyFrom(carried);
+            Carried.CopyFrom(ticket.Carried);
             Learned.CopyFrom(learned);
             Estimate.TryWhiten(receiver.Measurement);
             EstimateError = ChannelAverage.ErrorOf(receiver.Measurement);
         }
     }
+
+    /// <summary>Marks a frame whose samples carried other covariances than those scored, as in a replay with another learner.</summary>
+    public void ReplaceCarried(CovarianceProfile neverSent)
+    {
+        Carried.CopyFrom(neverSent);
+        MeasuredRate = double.NaN;
+    }
+
+    private static LinkReading WholeLink(LinkCorrection applied, UserReading left) =>
+        left.Heard ? new(applied.DelaySamples + left.DelaySamples, applied.CfoHz + left.CfoHz, left.SnrDb) : LinkReading.Unheard;
 }

@@ -20,7 +20,8 @@ internal sealed class UserFeedback(Downlink downlink, UplinkLayout layout, int p
     /// <summary>Takes the broadcast from the receiver's measurement. A user that missed the reverse pilots is absent.</summary>
     public Measurement Form(Measurement broadcast)
     {
-        (known.Frame, known.Lead) = (broadcast.Frame, broadcast.Lead);
+        known.Frame = broadcast.Frame;
+        known.Lead = broadcast.Lead;
         known.Carried.CopyFrom(broadcast.Carried);
         for (var tone = 0; tone < layout.Tones.Count; tone++)
         {

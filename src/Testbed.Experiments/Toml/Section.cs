@@ -10,6 +10,7 @@ namespace Testbed.Experiments.Toml;
 internal sealed class Section(string path, string origin, string folder)
 {
     private readonly HashSet<string> keysAtDefault = new(StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> pathKeys = new(StringComparer.OrdinalIgnoreCase);
     private readonly List<string> warnings = [];
 
     /// <summary>Dotted, such as "user.0"; empty at the top.</summary>
@@ -24,6 +25,10 @@ internal sealed class Section(string path, string origin, string folder)
 
     /// <summary>What the readers had to say about this table's keys.</summary>
     public IReadOnlyList<string> Warnings => warnings;
+
+    /// <summary>The full paths that the readers settled on, by dotted key.</summary>
+    public IEnumerable<(string Key, string Path)> Paths =>
+        Resolved.Where(pair => pathKeys.Contains(pair.Key) && pair.Value is string).Select(pair => (Name(pair.Key), (string)pair.Value!));
 
     public string Name(string key) => path.Length == 0 ? key : $"{path}.{key}";
 
@@ -95,6 +100,7 @@ internal sealed class Section(string path, string origin, string folder)
             throw Error(key, "is not a path. Write it with / between folders.");
         }
 
+        pathKeys.Add(key);
         var full = System.IO.Path.GetFullPath(text, folder);
         var fromHere = Given[key].IsOverride && !System.IO.Path.Exists(full) && System.IO.Path.Exists(text);
         return Settle(key, fromHere ? System.IO.Path.GetFullPath(text) : full);

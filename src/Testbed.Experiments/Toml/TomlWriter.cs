@@ -7,10 +7,10 @@ namespace Testbed.Experiments.Toml;
 /// <summary>Writes a section back as TOML, with every default that its readers settled on.</summary>
 internal static class TomlWriter
 {
-    public static string Write(Section root)
+    public static string Write(Section root, IReadOnlyDictionary<string, string>? replaced)
     {
         var text = new StringBuilder();
-        Write(root, "", text);
+        Write(root, "", replaced, text);
         return text.ToString();
     }
 
@@ -24,12 +24,13 @@ internal static class TomlWriter
         .. section.Given.Where(pair => !section.Resolved.ContainsKey(pair.Key)).Select(pair => (pair.Key, pair.Value.Value)),
     ];
 
-    private static void Write(Section section, string prefix, StringBuilder text)
+    private static void Write(Section section, string prefix, IReadOnlyDictionary<string, string>? replaced, StringBuilder text)
     {
         var pairs = Pairs(section);
         foreach (var (key, value) in pairs.Where(pair => Tables(pair.Value).Length == 0))
         {
-            text.Append(key).Append(" = ").Append(Format(value)).Append('\n');
+            var written = replaced?.GetValueOrDefault(section.Name(key)) ?? value;
+            text.Append(key).Append(" = ").Append(Format(written)).Append('\n');
         }
 
         foreach (var (key, value) in pairs)
@@ -37,7 +38,7 @@ internal static class TomlWriter
             foreach (var table in Tables(value))
             {
                 text.Append(value is Section ? $"\n[{prefix}{key}]\n" : $"\n[[{prefix}{key}]]\n");
-                Write(table, $"{prefix}{key}.", text);
+                Write(table, $"{prefix}{key}.", replaced, text);
             }
         }
     }

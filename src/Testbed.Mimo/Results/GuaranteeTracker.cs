@@ -1,7 +1,5 @@
-using System.Text.Json.Nodes;
 using Testbed.Mimo.Learning;
 using Testbed.Mimo.Rates;
-using Testbed.Text;
 
 namespace Testbed.Mimo.Results;
 
@@ -21,7 +19,9 @@ internal sealed class GuaranteeTracker(UplinkLayout layout)
     private double weights;
     private double weightedRates;
     private double regret;
-    private bool delayed;
+
+    /// <summary>Whether any feedback was late. The theorem assumes that it is prompt.</summary>
+    public bool IsDelayed { get; private set; }
 
     /// <summary>Σ γ_j R_j / Σ γ_j in bit/s/Hz; null before the first step, and for other learners.</summary>
     public double? WeightedAverageRate => weights > 0 ? weightedRates / weights : null;
@@ -58,20 +58,8 @@ internal sealed class GuaranteeTracker(UplinkLayout layout)
 
         weights += common;
         weightedRates += common * carriedRate;
-        delayed |= measurement.Lead > 1;
+        IsDelayed |= measurement.Lead > 1;
     }
-
-    /// <summary>Null when there is nothing to report. The theorem assumes prompt feedback, so a run with delays is marked.</summary>
-    /// <param name="capacity">The sum capacity, or the ergodic capacity where the channel fades (Theorem 4).</param>
-    public JsonObject? ToJson(double? capacity) => weights > 0
-        ? new()
-        {
-            ["weighted_average_rate"] = Json.Number(WeightedAverageRate),
-            ["guaranteed_rate"] = Json.Number(capacity - Epsilon),
-            ["epsilon"] = Json.Number(Epsilon),
-            ["delayed_feedback"] = delayed,
-        }
-        : null;
 
     private static double Norm(Measurement measurement, int user) => Math.Sqrt(measurement.Gradients.Dot(user, measurement.Gradients));
 }

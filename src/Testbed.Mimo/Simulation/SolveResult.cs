@@ -1,6 +1,4 @@
-using System.Text.Json.Nodes;
 using Testbed.Mimo.Results;
-using Testbed.Text;
 
 namespace Testbed.Mimo.Simulation;
 
@@ -37,26 +35,4 @@ internal sealed record SolveResult
     public Score? Ergodic { get; init; }
 
     public bool Interrupted => StoppedOn == "interrupt";
-
-    public JsonObject ToJson()
-    {
-        var json = SummaryJson.Create(Interrupted ? "interrupted" : "completed", "truth", Score, Covariances, UserRates, NashGap, DualityGap);
-        json["capacity_tolerance"] = Json.Number(CapacityTolerance);
-        json["algorithm"] = Options.Learner.Algorithm;
-        json["step"] = Options.Learner.Step;
-        json["seed"] = Options.Learner.Seed;
-        json["iterations"] = Scores.Count;
-        json["stopped_on"] = StoppedOn;
-        json["guarantee"] = Guarantee.ToJson(Varies ? Ergodic?.Capacity : Score.Capacity);
-        json["rates"] = Json.Numbers(Scores.Select(score => score.Rate));
-        if (Varies)
-        {
-            json["uniform_rates"] = Json.Numbers(Scores.Select(score => score.UniformRate));
-            json["capacities"] = Json.Numbers(Scores.Select(score => score.Capacity));
-            json["ergodic_rate"] = Json.Number(Ergodic?.Rate);
-            json["ergodic_capacity"] = Json.Number(Ergodic?.Capacity);
-        }
-
-        return json;
-    }
 }

@@ -1,80 +1,106 @@
-using Testbed.Control.Results;
 using Testbed.Reports.Pages;
 using Testbed.Reports.Plotting;
-using Testbed.Reports.Reading;
 using Testbed.Reports.Runs;
-using Testbed.Text;
+using Testbed.Results;
 using static Testbed.Reports.Pages.Page;
 
 namespace Testbed.Reports.Calibration;
 
 /// <summary>The page of a calibration: each quantity before and after its correction, against its limit.</summary>
-internal static class CalibrationReport
+internal sealed class CalibrationReport(CalibrationSummary summary)
 {
-    private const string FileName = "calibration.json";
-    private const int NewestFormat = 1;
+    private const int PlotHeight = 380;
+    private readonly string radios = Provenance.Radios(summary.Radios);
+    private readonly bool hasSeveralCarriers = summary.Figures.DistinctBy(row => row.FrequencyHz).Count() > 1;
 
-    public static bool IsCalibration(string folder) => File.Exists(Path.Combine(folder, FileName)) && !File.Exists(Path.Combine(folder, RunFolder.Manifest));
+    public static Page Create(CalibrationSummary summary) => new CalibrationReport(summary).ToPage();
 
-    public static Page Read(string folder)
+    private static Curve Limits(CalibrationFigure[] rows, ChartAxis x)
     {
-        var result = Json.ReadVersioned(Path.Combine(folder, FileName), NewestFormat, Limits.SummaryBytes);
-        var (title, radios) = ($"{result.Text("name")}: {(result.Text("mode") == "verify" ? "calibration check" : "calibration")}", Provenance.Radios(result.Items("radios")));
-        StoredFigure[] rows = [.. result.Items("figures").Select(row => new StoredFigure(row))];
-        var (carriers, corrected) = (rows.DistinctBy(row => row.FrequencyHz).Count() > 1, rows.ToLookup(row => row.After is not null));
-        Figure[] figures = [.. corrected[true].GroupBy(row => row.FileStem).Select(group => Plot(group.Key, [.. group], radios, carriers))];
+        var limits = rows.Select(row => row.Limit).OfType<double>().SelectMany(limit => rows[0].IsLevel() ? [limit] : new[] { limit, -limit });
+        CurvePoint[] Line(double limit) => [new(x.Minimum ?? -0.5, limit), new(x.Maximum ?? rows.Length - 0.5, limit), new(0, double.NaN)];
+        return new("Limit", [.. limits.Distinct().SelectMany(Line)], CurveStyle.Reference);
+    }
+
+    private Page ToPage()
+    {
+        var title = $"{summary.Name}: {(summary.Mode == CalibrationSummary.Verify ? "calibration check" : "calibration")}";
+        var profile = summary.Profile is null ? "No profile was stored." : $"Profile: {summary.Profile}";
+        var isCorrected = summary.Figures.ToLookup(row => row.After is not null);
+        Figure[] figures = [.. isCorrected[true].GroupBy(row => row.FileStem()).Select(group => Plot(group.Key, [.. group]))];
+        var steps = summary.Steps.Select(step => new Html[] { step.Name, step.Cabling, Provenance.Status(step.Status), step.Message });
+        var devices = summary.Radios.Select(radio => new Html[] { radio.Name, RadioHealth.Device(radio), RadioHealth.Settings(radio) });
         var body = Html.Join(
         [
-            Html.Of($"<header><h1>{title}</h1>{Provenance.Status(result.Text("status"))} {Badge(radios)}<p>{(result.Text("profile") is { } profile ? $"Profile: {profile}" : "No profile was stored.")}</p></header>"),
-            result.Text("error") is { } error ? Note(error, "bad") : Html.Empty,
-            Section("Steps", Table(
-                ["Step", "Cabling", "Result", "Remarks"],
-                result.Items("steps").Select(step => new Html[] { step.Text("name"), step.Text("cabling"), Provenance.Status(step.Text("status")), step.Text("message") }))),
+            Html.Of($"<header><h1>{title}</h1>{Provenance.Status(summary.Status)} {Badge(radios)}<p>{profile}</p></header>"),
+            summary.Error is { } error ? Note(error, "bad") : Html.Empty,
+            Section("Steps", Table(["Step", "Cabling", "Result", "Remarks"], steps)),
             Section("Before and after", Grid(figures)),
-            Section("Corrected", Figures(corrected[true], ["Before", "After", "Uncertainty", "Limit"], row => [row.Before, row.After, row.Uncertainty, row.Limit], carriers)),
-            Section("Only measured", Figures(corrected[false], ["Value", "Uncertainty", "Limit"], row => [row.Before, row.Uncertainty, row.Limit], carriers)),
-            Section("Radios", Table(
-                ["Radio", "Device", "Settings as read back"],
-                result.Items("radios").Select(radio => new Html[] { radio.Text("name"), RadioHealth.Device(radio), RadioHealth.Settings(radio) }))),
-            Warnings(result),
-            Html.Of($"<footer>Started {result.Text("started")}. Measured by Testbed {result.Text("version")}.</footer>"),
+            Section("Corrected", Rows(isCorrected[true], ["Before", "After"], row => [row.Before, row.After])),
+            Section("Only measured", Rows(isCorrected[false], ["Value"], row => [row.Before])),
+            Section("Radios", Table(["Radio", "Device", "Settings as read back"], devices)),
+            Warnings(summary.Warnings),
+            Html.Of($"<footer>Started {summary.Started}. Measured by Testbed {summary.Version}.</footer>"),
         ]);
         return new(title, body, figures);
     }
 
-    private static Html Figures(IEnumerable<StoredFigure> rows, string[] headings, Func<StoredFigure, double?[]> numbers, bool carriers) => !rows.Any() ? Html.Empty : Table(
-        ["Step", "Quantity", "Where", .. headings, "Unit", "Result"],
-        rows.Select(row => (Html[])
+    private Html Rows(IEnumerable<CalibrationFigure> rows, string[] headings, Func<CalibrationFigure, double?[]> values)
+    {
+        Html[] Cells(CalibrationFigure row) =>
         [
             row.Step,
-            row.Quantity,
-            carriers ? $"{row.Place} at {row.FrequencyHz / 1e6:0.###} MHz" : row.Place,
-            .. numbers(row).Select(number => (Html)Fixed(number, row.IsLevel ? 1 : 3)),
+            row.Title(),
+            hasSeveralCarriers ? $"{row.Place()} at {row.FrequencyHz / 1e6:0.###} MHz" : row.Place(),
+            .. values(row).Append(row.Uncertainty).Append(row.Limit).Select(number => (Html)Fixed(number, row.IsLevel() ? 1 : 3)),
             row.Unit,
             Provenance.Status(row.Status),
-        ]));
+        ];
+        return rows.Any() ? Table(["Step", "Quantity", "Where", .. headings, "Uncertainty", "Limit", "Unit", "Result"], rows.Select(Cells)) : Html.Empty;
+    }
 
-    /// <summary>Over several carriers the channels share one plot against frequency.</summary>
-    private static Figure Plot(string stem, StoredFigure[] rows, string radios, bool carriers)
+    private Figure Plot(string stem, CalibrationFigure[] rows)
     {
         var first = rows[0];
-        Curve Marks(string label, Func<StoredFigure, double?> value, bool withBars = false) => new(
-            label,
-            [.. rows.Select((row, index) => new CurvePoint(
-                carriers ? row.FrequencyHz / 1e6 : index, value(row) ?? double.NaN, withBars ? value(row) - row.Uncertainty : null, withBars ? value(row) + row.Uncertainty : null))],
-            CurveStyle.Markers);
-        var (lowMhz, highMhz) = (rows.Min(row => row.FrequencyHz) / 1e6, rows.Max(row => row.FrequencyHz) / 1e6);
-        var margin = Math.Max(1, (highMhz - lowMhz) / 20);
-        ChartAxis x = carriers ? new("Carrier", "MHz") { Minimum = lowMhz - margin, Maximum = highMhz + margin } : new("Node/channel") { Categories = [.. rows.Select(row => row.Place)] };
-        var limits = rows.Select(row => row.Limit).OfType<double>().SelectMany(limit => first.IsLevel ? [limit] : new[] { limit, -limit }).Distinct();
+        var x = Across(rows);
         Curve[] curves =
         [
-            Marks("After", row => row.After, withBars: !first.IsLevel),
-            Marks("Before", row => row.Before),
-            Marks("Measurement's own error", row => row.IsLevel ? row.Uncertainty : null),
-            new("Limit", [.. limits.SelectMany(limit => new CurvePoint[] { new(x.Minimum ?? -0.5, limit), new(x.Maximum ?? rows.Length - 0.5, limit), new(0, double.NaN) })], CurveStyle.Reference),
+            Marks("After", rows, row => row.After, withBars: !first.IsLevel()),
+            Marks("Before", rows, row => row.Before, withBars: false),
+            Marks("Measurement's own error", rows, row => row.IsLevel() ? row.Uncertainty : null, withBars: false),
+            Limits(rows, x),
         ];
-        var chart = new Chart(first.Quantity, x, new(first.Quantity, first.Unit), [.. curves.Where(curve => curve.HasValues)]) { Subtitle = $"{first.Step} step, {radios}", Height = 380 };
-        return new(stem, chart, $"After is a second measurement, with the correction{(first.IsLevel ? "" : "; bars are one standard deviation")}.");
+        var y = new ChartAxis(first.Title(), string.IsNullOrEmpty(first.Unit) ? null : first.Unit);
+        var chart = new Chart(first.Title(), x, y, [.. curves.Where(curve => curve.HasValues)])
+        {
+            Subtitle = $"{first.Step} step, {radios}",
+            Height = PlotHeight,
+        };
+        return new(stem, chart, $"After is a second measurement, with the correction{(first.IsLevel() ? "" : "; bars are one standard deviation")}.");
+    }
+
+    /// <summary>Over several carriers the channels share one plot against frequency.</summary>
+    private ChartAxis Across(CalibrationFigure[] rows)
+    {
+        if (!hasSeveralCarriers)
+        {
+            return new("Node/channel") { Categories = [.. rows.Select(row => row.Place())] };
+        }
+
+        var lowMhz = rows.Min(row => row.FrequencyHz) / 1e6;
+        var highMhz = rows.Max(row => row.FrequencyHz) / 1e6;
+        var margin = Math.Max(1, (highMhz - lowMhz) / 20);
+        return new("Carrier", "MHz") { Minimum = lowMhz - margin, Maximum = highMhz + margin };
+    }
+
+    private Curve Marks(string label, CalibrationFigure[] rows, Func<CalibrationFigure, double?> value, bool withBars)
+    {
+        CurvePoint Mark(CalibrationFigure row, int index)
+        {
+            var bar = withBars ? row.Uncertainty : null;
+            return new(hasSeveralCarriers ? row.FrequencyHz / 1e6 : index, value(row) ?? double.NaN, value(row) - bar, value(row) + bar);
+        }
+
+        return new(label, [.. rows.Select(Mark)], CurveStyle.Markers);
     }
 }

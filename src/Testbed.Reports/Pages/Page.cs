@@ -1,8 +1,6 @@
 using System.Globalization;
 using System.Text;
-using System.Text.Json.Nodes;
 using Testbed.Hashing;
-using Testbed.Reports.Reading;
 using Testbed.Text;
 
 namespace Testbed.Reports.Pages;
@@ -41,7 +39,7 @@ internal sealed record Page(string Title, Html Body, IReadOnlyList<Figure> Figur
 
     public static Html Note(string text, string tone = "warn") => Html.Of($"""<p class="note {tone}">{text}</p>""");
 
-    public static Html Warnings(JsonNode result) => result.Items("warnings") is { Length: > 0 } warnings
+    public static Html Warnings(IReadOnlyList<string> warnings) => warnings.Count > 0
         ? Section("Warnings", Html.Of($"<ul>{Html.Join(warnings.Select(warning => Html.Of($"<li>{warning}</li>")))}</ul>"))
         : Html.Empty;
 

@@ -1,4 +1,4 @@
-using System.Globalization;
+using Testbed.Results;
 using Testbed.Text;
 
 namespace Testbed.Reports.Reading;
@@ -6,10 +6,10 @@ namespace Testbed.Reports.Reading;
 /// <summary>events.csv, counted by node and kind.</summary>
 internal sealed class EventHistory(string path, IEnumerable<string> nodes) : IDisposable
 {
-    private const int MostTracks = 8192;
+    private const int MaxTracks = 8192;
     private readonly GrowingCsv file = new(path);
     private readonly Dictionary<string, string> nodeOfCell = nodes.DistinctBy(Csv.Text).ToDictionary(Csv.Text);
-    private readonly OrderedDictionary<string, EventTrack> tracks = [];
+    private readonly OrderedDictionary<(string Node, string Kind), EventTrack> tracks = [];
 
     /// <summary>In the order of their first events.</summary>
     public IReadOnlyList<EventTrack> Tracks => tracks.Values;
@@ -20,23 +20,20 @@ internal sealed class EventHistory(string path, IEnumerable<string> nodes) : IDi
 
     public void Dispose() => file.Dispose();
 
-    private void Add(ReadOnlySpan<char> row)
+    private void Add(ReadOnlySpan<char> line)
     {
-        // Only the node, in the middle, can hold a comma.
-        var (first, last) = (row.IndexOf(','), row.LastIndexOf(','));
-        if (first == last || !double.TryParse(row[..first], NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds) || !double.IsFinite(seconds) || tracks.Count >= MostTracks)
+        if (EventRow.Parse(line) is not { } row || tracks.Count >= MaxTracks)
         {
             Unreadable++;
             return;
         }
 
-        var key = row[first..].ToString();
-        if (!tracks.TryGetValue(key, out var track))
+        if (!tracks.TryGetValue((row.Node, row.Kind), out var track))
         {
-            var cell = row[(first + 1)..last].ToString();
-            tracks[key] = track = new(nodeOfCell.GetValueOrDefault(cell, cell), row[(last + 1)..].ToString());
+            track = new(nodeOfCell.GetValueOrDefault(row.Node, row.Node), row.Kind);
+            tracks.Add((row.Node, row.Kind), track);
         }
 
-        track.Add(seconds);
+        track.Add(row.Seconds);
     }
 }

@@ -1,47 +1,48 @@
-using System.Text.Json.Nodes;
-using Testbed.Control.Results;
 using Testbed.Experiments;
-using Testbed.Text;
+using Testbed.Results;
 
 namespace Testbed.Reports.Reading;
 
 /// <summary>What a run's folder holds, whether the run ended well, failed, was killed or is still going.</summary>
 internal sealed class RunFiles : IDisposable
 {
-    public const string Running = "running";
     public const string Unfinished = "unfinished";
-    private JsonObject? summary;
-    private JsonObject? checkpoint;
+    private readonly RunFolder folder;
+    private RunSummary? checkpoint;
 
-    private RunFiles(string folder)
+    private RunFiles(RunFolder folder)
     {
-        (Folder, Manifest) = (Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)), RunFolder.ReadManifest(folder));
-        Users = [.. Manifest.Items("users").Select((user, index) => user.Text("name") ?? $"user{index}")];
-        Frames = new(Path.Combine(folder, RunFolder.Frames), Users.Count);
-        Events = new(Path.Combine(folder, RunFolder.Events), Users.Concat(Radios.Select(radio => radio.Text("name") ?? "")));
-        var experiment = Path.Combine(folder, RunFolder.Experiment);
+        this.folder = folder;
+        Manifest = folder.ReadManifest();
+        Summary = new(Manifest);
+        Users = [.. Manifest.Users.Select((user, index) => user.Name ?? $"user{index}")];
+        Frames = new(folder[RunFolder.Frames], Users.Count);
+        Events = new(folder[RunFolder.Events], Users.Concat(Radios.Select(radio => radio.Name)));
+        var experiment = folder[RunFolder.Experiment];
         Settings = File.Exists(experiment) ? [.. ExperimentDocument.Load(experiment).ToSettings()] : [];
     }
 
-    public string Folder { get; }
+    public string Folder => folder.Path;
 
-    public JsonObject Manifest { get; }
+    public RunManifest Manifest { get; }
 
-    public string Name => Manifest.Text("name") ?? Path.GetFileName(Folder);
+    public string Name => Manifest.Name ?? Path.GetFileName(Folder);
 
     public IReadOnlyList<string> Users { get; }
 
-    public JsonNode?[] Radios => Manifest.Items("radios");
+    public IReadOnlyList<StoredRadio> Radios => Manifest.Radios;
 
     public IReadOnlyList<(string Key, string Value)> Settings { get; }
 
-    /// <summary>The summary, or else the last checkpoint, or else the manifest, which has no scores.</summary>
-    public JsonObject Summary => summary ?? checkpoint ?? Manifest;
+    /// <summary>The summary, or else the last checkpoint, or else one with no scores.</summary>
+    public RunSummary Summary { get; private set; }
 
-    public JsonNode? Signals { get; private set; }
+    public Signals? Signals { get; private set; }
 
-    /// <summary>The summary's status; without one, <see cref="Running"/> or <see cref="Unfinished"/>.</summary>
+    /// <summary>The summary's status; without one, running or <see cref="Unfinished"/>.</summary>
     public string Status { get; private set; } = Unfinished;
+
+    public bool IsRunning => Status == Outcomes.Running;
 
     public FrameHistory Frames { get; }
 
@@ -49,7 +50,7 @@ internal sealed class RunFiles : IDisposable
 
     public static RunFiles Read(string folder, bool running = false, CancellationToken cancel = default)
     {
-        var run = new RunFiles(folder);
+        var run = new RunFiles(RunFolder.Open(folder));
         try
         {
             run.Refresh(running, cancel);
@@ -65,10 +66,11 @@ internal sealed class RunFiles : IDisposable
     /// <summary>Takes in what has been written since. Only the caller can know that a run is <paramref name="running"/>.</summary>
     public void Refresh(bool running, CancellationToken cancel = default)
     {
-        summary = Optional(RunFolder.Summary);
-        checkpoint = summary is null ? Optional(RunFolder.Progress) ?? checkpoint : null;
-        Signals = Optional(RunFolder.Signals) ?? checkpoint.Field("signals") ?? Signals;
-        Status = summary.Text("status") ?? (running ? Running : Unfinished);
+        var final = folder.Read<RunSummary>(RunFolder.Summary);
+        checkpoint = final is null ? folder.Read<RunSummary>(RunFolder.Progress) ?? checkpoint : null;
+        Summary = final ?? checkpoint ?? Summary;
+        Signals = folder.Read<Signals>(RunFolder.Signals) ?? checkpoint?.Signals ?? Signals;
+        Status = final?.Status ?? (running ? Outcomes.Running : Unfinished);
         Frames.ReadNew(cancel);
         Events.ReadNew(cancel);
     }
@@ -77,19 +79,5 @@ internal sealed class RunFiles : IDisposable
     {
         Frames.Dispose();
         Events.Dispose();
-    }
-
-    private JsonObject? Optional(string file)
-    {
-        var path = Path.Combine(Folder, file);
-        try
-        {
-            return File.Exists(path) ? Json.ReadVersioned(path, RunFolder.Format, Limits.SummaryBytes) : null;
-        }
-        catch (InputException) when (!File.Exists(path))
-        {
-            // The run removes its checkpoint as it ends.
-            return null;
-        }
     }
 }

@@ -9,7 +9,7 @@ namespace Testbed.Reports.Runs;
 internal sealed class Comparison(IReadOnlyList<RunFiles> runs)
 {
     private readonly string[] labels = Labels(runs);
-    private readonly string[] scorings = [.. runs.Select(run => run.Summary.Text("scored_on")).OfType<string>().Distinct()];
+    private readonly string[] scorings = [.. runs.Select(run => run.Summary.ScoredOn).OfType<string>().Distinct()];
 
     public Page ToPage()
     {
@@ -44,7 +44,7 @@ internal sealed class Comparison(IReadOnlyList<RunFiles> runs)
     private Figure Plot(string column, string title, ChartAxis y, string caption)
     {
         var curves = runs.Zip(labels, (run, label) => Column(run, Provenance.RanAnotherLearner(run) ? $"{label} (on measured channels)" : label, column, CurveStyle.Trace)).Where(curve => curve.HasValues).ToList();
-        if (column == "rate" && runs.Select(run => (run.Summary.Number("uniform_rate"), run.Summary.Number("capacity"))).Distinct().ToArray() is [(not null, not null)])
+        if (column == "rate" && runs.Select(run => (run.Summary.UniformRate, run.Summary.Capacity)).Distinct().ToArray() is [(not null, not null)])
         {
             var longest = runs.MaxBy(run => run.Frames.Used)!;
             curves.AddRange(Column(longest, "Capacity", "capacity", CurveStyle.Reference), Column(longest, "Uniform power", "uniform_rate", CurveStyle.Reference));
@@ -60,11 +60,15 @@ internal sealed class Comparison(IReadOnlyList<RunFiles> runs)
         runs.Zip(labels, (run, label) => (Html[])
         [
             label,
-            run.Manifest.Text("algorithm"),
-            .. "gain_share rate capacity uniform_rate measured_rate".Split(' ').Select(key => (Html)Fixed(run.Summary.Number(key), 3)),
+            run.Manifest.Algorithm,
+            Fixed(run.Summary.GainShare, 3),
+            Fixed(run.Summary.Rate, 3),
+            Fixed(run.Summary.Capacity, 3),
+            Fixed(run.Summary.UniformRate, 3),
+            Fixed(run.Summary.MeasuredRate, 3),
             $"{RunReport.FrameCounts(run).Used}",
             $"{RunReport.FrameCounts(run).Dropped}",
-            Html.Of($"{Provenance.Status(run.Status)} {Provenance.Line(run, scored: true)}; {RunReport.Basis(run)}. {run.Summary.Text("error")}"),
+            Html.Of($"{Provenance.Status(run.Status)} {Provenance.Line(run, scored: true)}; {RunReport.Basis(run)}. {run.Summary.Error}"),
         ]));
 
     private Html Differences()

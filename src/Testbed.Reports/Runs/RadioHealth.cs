@@ -1,6 +1,6 @@
-using System.Text.Json.Nodes;
 using Testbed.Reports.Pages;
 using Testbed.Reports.Reading;
+using Testbed.Results;
 
 namespace Testbed.Reports.Runs;
 
@@ -11,47 +11,89 @@ internal static class RadioHealth
 
     public static Html Table(RunFiles run)
     {
-        var events = run.Events.Tracks.ToLookup(track => track.Node);
-        var radios = run.Radios.Select(radio => (Name: radio.Text("name") ?? "", Radio: radio)).ToList();
-
         // A user may share a receiver's radio, and a dropped frame may point to no node at all.
-        radios.AddRange(events.Select(node => node.Key).Except([.. radios.Select(radio => radio.Name)]).Select(name => (name, (JsonNode?)null)));
-        return radios.Count == 0 ? Html.Empty : Page.Table(
-            ["Radio", "Health", "Events", "Device", "Settings as read back"],
-            radios.Select(item => new Html[]
-            {
-                item.Name is "" ? "whole array" : item.Name,
-                State(run, item.Name, [.. events[item.Name]]),
-                string.Join(", ", events[item.Name].Select(track => $"{track.Label}\u00A0×\u00A0{track.Count}")),
-                Device(item.Radio),
-                Settings(item.Radio),
-            }));
+        var events = run.Events.Tracks.ToLookup(track => track.Node);
+        string[] names = [.. run.Radios.Select(radio => radio.Name).Union(events.Select(node => node.Key))];
+        var rows = names.Select(name => Row(run, name, [.. events[name]]));
+        return names.Length == 0 ? Html.Empty : Page.Table(["Radio", "Health", "Events", "Device", "Settings as read back"], rows);
+    }
+
+    public static string Device(StoredRadio radio) => radio.Simulated ? $"simulated {radio.Hardware}" : $"{radio.Driver} {radio.Hardware} {radio.Serial}";
+
+    public static string Settings(StoredRadio radio)
+    {
+        string?[] parts = [Chain("RX", radio.Receive), Chain("TX", radio.Transmit), radio.ClockSource is { } clock ? $"{clock} clock" : null];
+        return string.Join("; ", parts.OfType<string>());
+    }
+
+    private static Html[] Row(RunFiles run, string name, EventTrack[] tracks)
+    {
+        var radio = run.Radios.FirstOrDefault(radio => radio.Name == name);
+        return
+        [
+            name is "" ? "whole array" : name,
+            State(run, name, tracks),
+            string.Join(", ", tracks.Select(track => $"{track.Label}\u00A0×\u00A0{track.Count}")),
+            radio is null ? "" : Device(radio),
+            radio is null ? "" : Settings(radio),
+        ];
     }
 
     private static Html State(RunFiles run, string name, EventTrack[] tracks)
     {
         long Count(string kind) => tracks.Where(track => track.Kind == kind).Sum(track => track.Count);
-        var recent = tracks.Any(track => !(track.LastSeconds < run.Frames.LastSeconds - RecentSeconds));
-        return run.Summary.Text("error") is { } error && name.Length > 0 && (error.StartsWith($"{name}:", StringComparison.Ordinal) || error.Contains($"\"{name}\"", StringComparison.Ordinal))
-                ? Page.Badge("failed", "bad")
-            : Count("user_lost") > Count("user_reacquired") ? Page.Badge("lost", "bad")
-            : tracks.Length > 0 ? run.Status != RunFiles.Running ? Page.Badge("had faults", "warn") : recent ? Page.Badge("recent faults", "warn") : Page.Badge("recovered", "good")
-            : Provenance.Replay(run) is not null ? Page.Badge("recorded")
-            : run.Frames.Used + run.Frames.Dropped == 0 ? Page.Badge(run.Status == RunFiles.Running ? "acquiring" : "no frames")
-            : Page.Badge("no faults", "good");
+        if (IsBlamed(name, run.Summary.Error))
+        {
+            return Page.Badge("failed", "bad");
+        }
+
+        if (Count(EventRow.UserLost) > Count(EventRow.UserReacquired))
+        {
+            return Page.Badge("lost", "bad");
+        }
+
+        return tracks.Length > 0 ? StateAfterFaults(run, tracks) : StateWithoutFaults(run);
     }
 
-    public static string Device(JsonNode? radio) =>
-        radio is null ? "" : radio.Flag("simulated") ? $"simulated {radio.Text("hardware")}" : $"{radio.Text("driver")} {radio.Text("hardware")} {radio.Text("serial")}";
+    private static bool IsBlamed(string name, string? error) => error is not null && name.Length > 0
+        && (error.StartsWith($"{name}:", StringComparison.Ordinal) || error.Contains($"\"{name}\"", StringComparison.Ordinal));
 
-    public static string Settings(JsonNode? radio) =>
-        string.Join("; ", new[] { Chain("RX", radio.Field("receive")), Chain("TX", radio.Field("transmit")), radio.Text("clock_source") is { } clock ? $"{clock} clock" : null }.OfType<string>());
-
-    private static string? Chain(string direction, JsonNode? chain) => chain is null ? null : string.Join(", ", new[]
+    private static Html StateAfterFaults(RunFiles run, EventTrack[] tracks)
     {
-        $"{direction} channel {string.Join(' ', chain.Field("channels").AsNumbers())}",
-        chain.Number("frequency") is { } hertz ? $"{hertz / 1e6:0.######} MHz" : null,
-        chain.Number("gain_db") is { } gain ? $"{gain:0.##} dB" : null,
-        chain.Text("port") is { } port ? $"port {port}" : null,
-    }.OfType<string>());
+        if (!run.IsRunning)
+        {
+            return Page.Badge("had faults", "warn");
+        }
+
+        var hasRecovered = tracks.All(track => track.LastSeconds < run.Frames.LastSeconds - RecentSeconds);
+        return hasRecovered ? Page.Badge("recovered", "good") : Page.Badge("recent faults", "warn");
+    }
+
+    private static Html StateWithoutFaults(RunFiles run)
+    {
+        if (run.Manifest.Replay is not null)
+        {
+            return Page.Badge("recorded");
+        }
+
+        var hasFrames = run.Frames.Used + run.Frames.Dropped > 0;
+        return hasFrames ? Page.Badge("no faults", "good") : Page.Badge(run.IsRunning ? "acquiring" : "no frames");
+    }
+
+    private static string? Chain(string direction, StoredChain? chain)
+    {
+        if (chain is null)
+        {
+            return null;
+        }
+
+        string?[] parts =
+        [
+            $"{direction} channel {string.Join(' ', chain.Channels)}",
+            $"{chain.FrequencyHz / 1e6:0.######} MHz",
+            chain.GainDb is { } gain ? $"{gain:0.##} dB" : null,
+            chain.Port is { } port ? $"port {port}" : null,
+        ];
+        return string.Join(", ", parts.OfType<string>());
+    }
 }

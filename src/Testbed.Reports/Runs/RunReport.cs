@@ -8,50 +8,77 @@ namespace Testbed.Reports.Runs;
 /// <summary>The page of one run or replay, saved or live.</summary>
 internal static class RunReport
 {
+    private const string Thinned = "Long curves are thinned to the lowest and highest value of each short stretch; frames.csv has every frame. ";
+
     public static Page Create(RunFiles run)
     {
-        var (time, state) = (new TimeFigures(run), new StateFigures(run));
-        static Figure[] Present(params Figure?[] figures) => [.. figures.OfType<Figure>()];
+        var time = new TimeFigures(run);
+        var state = new StateFigures(run);
         var learning = Present(time.Rate(), time.Gain(), time.UserRates(), state.Covariances());
         var links = Present(state.Channel(), state.Spectrum(), time.CarrierOffset(), time.Delay(), time.Snr(), time.Faults());
         var radios = Section("Radios", RadioHealth.Table(run));
-        var watching = run.Status == RunFiles.Running;
         var body = Html.Join(
         [
             Html.Of($"<header><h1>{run.Name}</h1>{Provenance.Badges(run)}<p>{Outline(run)}</p></header>"),
-            watching ? Html.Of($"""<progress value="{run.Frames.Used + run.Frames.Dropped}" max="{Planned(run)}"></progress>""") : Html.Empty,
+            run.IsRunning ? Html.Of($"""<progress value="{run.Frames.Used + run.Frames.Dropped}" max="{Planned(run)}"></progress>""") : Html.Empty,
             .. Notes(run),
             Tiles(run),
-            watching ? radios : Html.Empty,
+            run.IsRunning ? radios : Html.Empty,
             Section("Learning", Grid(learning)),
             Section("Channel and links", Grid(links)),
-            watching ? Html.Empty : radios,
+            run.IsRunning ? Html.Empty : radios,
             Section("Users", Users(run)),
-            Warnings(run.Summary),
+            Warnings(run.Summary.Warnings),
             Section("Settings", Settings(run)),
-            Html.Of($"<footer>{(run.Frames.IsThinned ? "Long curves are thinned to the lowest and highest value of each short stretch; frames.csv has every frame. " : "")}Run by Testbed {run.Manifest.Text("version")}.</footer>"),
+            Html.Of($"<footer>{(run.Frames.IsThinned ? Thinned : "")}Run by Testbed {run.Manifest.Version}.</footer>"),
         ]);
         return new($"{run.Name}: {run.Status}", body, [.. learning, .. links]);
     }
 
     /// <summary>What the headline rates are the rates of.</summary>
-    public static string Basis(RunFiles run) => run.Summary.Number("rate") is null ? "no scores"
-        : run.Status is RunFiles.Running or RunFiles.Unfinished ? $"figures {(run.Summary.Flag("channel_varies") ? "are means up to" : "as of")} the last checkpoint"
-        : run.Summary.Flag("channel_varies") ? "figures are means over time" : "figures are for the final covariances";
+    public static string Basis(RunFiles run)
+    {
+        if (run.Summary.Rate is null)
+        {
+            return "no scores";
+        }
+
+        var varies = run.Summary.ChannelVaries == true;
+        if (run.IsRunning || run.Status == RunFiles.Unfinished)
+        {
+            return varies ? "figures are means up to the last checkpoint" : "figures as of the last checkpoint";
+        }
+
+        return varies ? "figures are means over time" : "figures are for the final covariances";
+    }
+
+    /// <summary>The rows are ahead of a checkpoint, and a summary is ahead of rows that a full disk cut short.</summary>
+    public static (long Used, long Dropped) FrameCounts(RunFiles run) =>
+        (Math.Max(run.Frames.Used, run.Summary.Frames.Used), Math.Max(run.Frames.Dropped, run.Summary.Frames.Dropped));
+
+    private static Figure[] Present(params Figure?[] figures) => [.. figures.OfType<Figure>()];
 
     private static string? Planned(RunFiles run) => run.Settings.FirstOrDefault(setting => setting.Key == "frames").Value;
 
     private static string Outline(RunFiles run)
     {
-        var plan = run.Manifest.Field("plan");
-        var started = DateTimeOffset.TryParse(run.Manifest.Text("started"), CultureInfo.InvariantCulture, out var when) ? $" · {when.UtcDateTime:yyyy-MM-dd HH:mm} UTC" : "";
-        return $"{run.Manifest.Text("algorithm")} · {run.Users.Count} {(run.Users.Count == 1 ? "user" : "users")}, {plan.Number("receive_antennas")} receive antennas · "
-            + $"{plan.Number("sample_rate") / 1e6:0.######} MS/s · seed {run.Manifest.Field("seed")}{started} · {Basis(run)}";
+        var manifest = run.Manifest;
+        var hasStart = DateTimeOffset.TryParse(manifest.Started, CultureInfo.InvariantCulture, out var started);
+        string?[] parts =
+        [
+            manifest.Algorithm,
+            $"{run.Users.Count} {(run.Users.Count == 1 ? "user" : "users")}, {manifest.Plan?.ReceiveAntennas} receive antennas",
+            $"{manifest.Plan?.SampleRateHz / 1e6:0.######} MS/s",
+            $"seed {manifest.Seed}",
+            hasStart ? $"{started.UtcDateTime:yyyy-MM-dd HH:mm} UTC" : null,
+            Basis(run),
+        ];
+        return string.Join(" · ", parts.OfType<string>());
     }
 
     private static IEnumerable<Html> Notes(RunFiles run)
     {
-        if (run.Summary.Text("error") is { } error)
+        if (run.Summary.Error is { } error)
         {
             yield return Note(error, "bad");
         }
@@ -61,16 +88,17 @@ internal static class RunReport
             yield return Note("This run has no summary: it was killed, or is still going. The page shows what it had written.");
         }
 
-        if (Provenance.Replay(run) is not null)
+        if (run.Manifest.Replay is { } replay)
         {
-            var how = Provenance.RanAnotherLearner(run) ? "This learner is not the recorded one. It ran on the channels measured from the recording, and its covariances were never on the air." : "";
-            yield return Note($"A replay of {run.Manifest.Field("replay").Text("source")}. {how}", "plain");
+            const string NeverSent = "This learner is not the recorded one. "
+                + "It ran on the channels measured from the recording, and its covariances were never on the air.";
+            yield return Note($"A replay of {replay.Source}. {(Provenance.RanAnotherLearner(run) ? NeverSent : "")}", "plain");
         }
 
-        var clipped = run.Summary.Field("clipped");
-        if (clipped.Number("transmit") + clipped.Number("receive") > 0)
+        var clipped = run.Summary.Clipped;
+        if (clipped.Transmit + clipped.Receive > 0)
         {
-            yield return Note($"Samples clipped: {clipped.Number("transmit")} in transmission and {clipped.Number("receive")} in reception.");
+            yield return Note($"Samples clipped: {clipped.Transmit} in transmission and {clipped.Receive} in reception.");
         }
 
         if (run.Frames.Unreadable + run.Events.Unreadable > 0)
@@ -79,46 +107,49 @@ internal static class RunReport
         }
     }
 
+    private static Html Tile(string name, string value, string unit) =>
+        Html.Of($"""<div class="tile"><span>{name}</span><b>{value}</b> <small>{unit}</small></div>""");
+
+    private static Html RateTile(string name, double? rate) => Tile(name, Fixed(rate, 3), "bit/s/Hz");
+
     private static Html Tiles(RunFiles run)
     {
-        static Html Tile(string name, string value, string unit) => Html.Of($"""<div class="tile"><span>{name}</span><b>{value}</b> <small>{unit}</small></div>""");
-        Html Rate(string name, string key) => Tile(name, Fixed(run.Summary.Number(key), 3), "bit/s/Hz");
+        var summary = run.Summary;
         var (used, dropped) = FrameCounts(run);
         Html[] tiles =
         [
-            Tile("Gain share", Fixed(run.Summary.Number("gain_share"), 3), ""),
-            Rate("Rate", "rate"),
-            Rate("Capacity", "capacity"),
-            Rate("Uniform power", "uniform_rate"),
-            Rate("Measured rate", "measured_rate"),
+            Tile("Gain share", Fixed(summary.GainShare, 3), ""),
+            RateTile("Rate", summary.Rate),
+            RateTile("Capacity", summary.Capacity),
+            RateTile("Uniform power", summary.UniformRate),
+            RateTile("Measured rate", summary.MeasuredRate),
             Tile("Frames used", $"{used}", Planned(run) is { } planned ? $"of {planned}" : ""),
             Tile("Frames dropped", $"{dropped}", ""),
         ];
         return Html.Of($"""<div class="tiles">{Html.Join(tiles)}</div>""");
     }
 
-    /// <summary>The rows are ahead of a checkpoint, and a summary is ahead of rows that a full disk cut short.</summary>
-    public static (double Used, double Dropped) FrameCounts(RunFiles run) =>
-        (Math.Max(run.Frames.Used, run.Summary.Field("frames").Number("used") ?? 0), Math.Max(run.Frames.Dropped, run.Summary.Field("frames").Number("dropped") ?? 0));
-
-    private static Html Users(RunFiles run) => run.Summary.Number("rate") is null ? Html.Empty : Table(
+    private static Html Users(RunFiles run) => run.Summary.Rate is null ? Html.Empty : Table(
         ["User", "Antennas", "Rate (bit/s/Hz)", "Power in each mode", "SNR (dB)", "Carrier offset (Hz)", "Delay (samples)", "Frames absent"],
-        run.Summary.Items("users").Select(user => new Html[]
+        run.Summary.Users.Select(user => new Html[]
         {
-            user.Text("name"),
-            Fixed(user.Number("antennas"), 0),
-            Fixed(user.Number("rate"), 3),
+            user.Name,
+            Fixed(user.Antennas, 0),
+            Fixed(user.Rate, 3),
             string.Join(", ", StateFigures.ModeShares(StateFigures.Eigenvalues(user)).Select(share => Fixed(share, 3))),
-            Fixed(user.Number("snr_db"), 1),
-            Fixed(user.Number("cfo_hz"), 1),
-            Fixed(user.Number("delay_samples"), 2),
-            Fixed(user.Number("frames_absent"), 0),
+            Fixed(user.SnrDb, 1),
+            Fixed(user.CfoHz, 1),
+            Fixed(user.DelaySamples, 2),
+            Fixed(user.FramesAbsent, 0),
         }));
 
     private static Html Settings(RunFiles run)
     {
-        var tables = run.Settings.GroupBy(setting => setting.Key.LastIndexOf('.') is var dot and > 0 ? setting.Key[..dot] : "experiment").Select(table => Html.Of(
-            $"<div><h3>{table.Key}</h3><dl>{Html.Join(table.Select(setting => Html.Of($"<dt>{setting.Key.Split('.')[^1]}</dt><dd>{setting.Value}</dd>")))}</dl></div>"));
+        static string TableOf(string key) => key.LastIndexOf('.') is var dot and > 0 ? key[..dot] : "experiment";
+        static Html Entry((string Key, string Value) setting) => Html.Of($"<dt>{setting.Key.Split('.')[^1]}</dt><dd>{setting.Value}</dd>");
+        var tables = run.Settings
+            .GroupBy(setting => TableOf(setting.Key))
+            .Select(table => Html.Of($"<div><h3>{table.Key}</h3><dl>{Html.Join(table.Select(Entry))}</dl></div>"));
         return run.Settings.Count == 0 ? Html.Empty : Html.Of($"""<div class="settings">{Html.Join(tables)}</div>""");
     }
 }

@@ -1,9 +1,8 @@
-using System.Text.Json.Nodes;
-using Testbed.Mimo;
 using Testbed.Mimo.Algebra;
 using Testbed.Reports.Pages;
 using Testbed.Reports.Plotting;
 using Testbed.Reports.Reading;
+using Testbed.Results;
 
 namespace Testbed.Reports.Runs;
 
@@ -16,7 +15,7 @@ internal sealed class StateFigures(RunFiles run)
     private const double MapRangeDb = 50;
 
     /// <summary>The eigenvalues of each of a user's subbands, largest first.</summary>
-    public static double[][] Eigenvalues(JsonNode? user) => [.. user.Items("covariance").Select(EigenvaluesOf)];
+    public static double[][] Eigenvalues(UserSummary user) => [.. user.Covariance.Select(stored => stored?.ToSquare()?.CovarianceEigenvalues() ?? [])];
 
     /// <summary>The share of a user's power in its strongest mode, its second and so on, over all subbands.</summary>
     public static double[] ModeShares(double[][] subbands) =>
@@ -24,9 +23,9 @@ internal sealed class StateFigures(RunFiles run)
 
     public Figure? Covariances()
     {
-        (string Name, double[][] Subbands)[] users = [.. run.Users.Zip(run.Summary.Items("users").Select(Eigenvalues))];
+        (string Name, double[][] Subbands)[] users = [.. run.Users.Zip(run.Summary.Users.Select(Eigenvalues))];
         var count = users.Sum(user => user.Subbands.Length);
-        if (count == 0 || run.Summary.Number("rate") is null)
+        if (count == 0 || run.Summary.Rate is null)
         {
             return null;
         }
@@ -52,7 +51,7 @@ internal sealed class StateFigures(RunFiles run)
 
     public Figure? Channel()
     {
-        double[][] links = [.. run.Signals.Items("link_snr_db").Select(row => row.AsNumbers())];
+        var links = run.Signals?.LinkSnrDb ?? [];
         if (!links.Any(row => row.Any(double.IsFinite)))
         {
             return null;
@@ -62,8 +61,8 @@ internal sealed class StateFigures(RunFiles run)
         var (down, across) = (((links.Length - 1) / MostMapRows) + 1, ((links.Max(row => row.Length) - 1) / MostMapColumns) + 1);
         static double MeanDb(IEnumerable<double> levels) => Decibels.FromPower(levels.Average(level => double.IsFinite(level) ? Decibels.ToPower(level) : 0));
         double[][] cells = [.. links.Chunk(down).Select(rows => rows.SelectMany(row => row.Index()).GroupBy(link => link.Index / across, link => link.Item).Select(MeanDb).ToArray())];
-        var columns = run.Users.Zip(run.Manifest.Items("users")).SelectMany(user =>
-            Enumerable.Range(0, (int)Math.Clamp(user.Second.Number("antennas") ?? 0, 0, Limits.AntennasPerUser)).Select(antenna => $"{user.First}/{antenna}"));
+        var columns = run.Users.Zip(run.Manifest.Users).SelectMany(user =>
+            Enumerable.Range(0, Math.Clamp(user.Second.Antennas, 0, Limits.AntennasPerUser)).Select(antenna => $"{user.First}/{antenna}"));
         var x = new ChartAxis("User/transmit antenna") { Categories = [.. columns.Chunk(across).Select(names => names[0])] };
         var y = new ChartAxis("Receive antenna") { Categories = [.. cells.Select((_, row) => $"{row * down}")] };
         double[] levels = [.. cells.SelectMany(row => row).Where(double.IsFinite).DefaultIfEmpty()];
@@ -76,32 +75,14 @@ internal sealed class StateFigures(RunFiles run)
 
     public Figure? Spectrum()
     {
-        var spectrum = run.Signals.Field("spectrum");
-        var hertz = spectrum.Field("frequency_hz").AsNumbers();
-        Curve Level(string label, string key) => new(label, [.. hertz.Zip(spectrum.Field(key).AsNumbers(), (x, y) => new CurvePoint(x / 1e3, y))]);
+        var spectrum = run.Signals?.Spectrum;
+        var hertz = spectrum?.FrequencyHz ?? [];
+        Curve Level(string label, double[]? dbfs) => new(label, [.. hertz.Zip(dbfs ?? [], (x, y) => new CurvePoint(x / 1e3, y))]);
+        Curve[] curves = [Level("Data symbols", spectrum?.DataDbfs), Level("Silence", spectrum?.SilenceDbfs)];
         return hertz.Length == 0 ? null : Plot(
             "spectrum",
-            new("Received spectrum", new("Offset from the carrier", "kHz"), new("Power per bin", "dBFS"), [Level("Data symbols", "data_dbfs"), Level("Silence", "silence_dbfs")]),
+            new("Received spectrum", new("Offset from the carrier", "kHz"), new("Power per bin", "dBFS"), curves),
             "The mean over antennas and frames. A peak in the silence is a spur or an interferer.");
-    }
-
-    private static double[] EigenvaluesOf(JsonNode? stored)
-    {
-        double[][] Part(string key) => [.. stored.Items(key).Select(row => row.AsNumbers())];
-        var (re, im) = (Part("re"), Part("im"));
-        var size = re.Length;
-        if (size is 0 or > Limits.AntennasPerUser || im.Length != size || re.Concat(im).Any(row => row.Length != size || !row.All(value => Math.Abs(value) <= 2)))
-        {
-            return [];
-        }
-
-        var matrix = new ComplexMatrix(size, size);
-        for (var at = 0; at < size * size; at++)
-        {
-            matrix[at / size, at % size] = new(re[at / size][at % size], im[at / size][at % size]);
-        }
-
-        return matrix.CovarianceEigenvalues();
     }
 
     private Figure Plot(string name, Chart chart, string caption) => new(name, chart with { Subtitle = Provenance.Line(run, false), Height = TimeFigures.Height }, caption);

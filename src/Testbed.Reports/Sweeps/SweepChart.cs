@@ -1,6 +1,7 @@
-using Testbed.Control.Sweeps;
 using Testbed.Reports.Plotting;
 using Testbed.Reports.Runs;
+using Testbed.Results;
+using Testbed.Results.Sweeps;
 
 namespace Testbed.Reports.Sweeps;
 
@@ -25,7 +26,7 @@ internal static class SweepChart
         var across = grid.Axes.Count > 0 ? grid.Axes[0] : new("Experiment", [$"\"{sweep.Name}\""]);
         var numbers = across.Values.Count > 1 ? across.Numbers : null;
         var count = grid.Cells / across.Values.Count;
-        double? Value(int point) => results[point] is { Status: PointResult.Completed } result ? value(result) : null;
+        double? Value(int point) => results[point] is { Status: Outcomes.Completed } result ? value(result) : null;
         Curve Line(int curve)
         {
             var points = across.Values.Select((_, x) =>

@@ -10,7 +10,7 @@ public sealed class PublicApiTests
     public void The_public_API_is_the_checked_in_snapshot()
     {
         var assemblies = Directory.GetFiles(AppContext.BaseDirectory, "*.dll").Select(Path.GetFileNameWithoutExtension).OfType<string>()
-            .Where(name => name == "SoapySDRSharp" || (name.StartsWith("Testbed.", StringComparison.Ordinal) && !name.EndsWith(".Tests", StringComparison.Ordinal)))
+            .Where(name => name is "SoapySDRSharp" or "Testbed" || (name.StartsWith("Testbed.", StringComparison.Ordinal) && !name.EndsWith(".Tests", StringComparison.Ordinal)))
             .Order(StringComparer.Ordinal).Select(Assembly.Load).Where(assembly => assembly.GetExportedTypes().Length > 0);
         var options = new ApiGeneratorOptions { IncludeAssemblyAttributes = false, TreatRecordsAsClasses = false };
         var actual = string.Concat(assemblies.Select(assembly => $"// {assembly.GetName().Name}\n{assembly.GeneratePublicApi(options).ReplaceLineEndings("\n").TrimEnd()}\n"));

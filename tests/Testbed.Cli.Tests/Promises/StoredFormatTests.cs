@@ -33,6 +33,27 @@ public sealed class StoredFormatTests
         Assert.Equal(JsonNode.Parse(File.ReadAllText(Path.Combine(stored, "profile.json")))!["entries"]!.AsArray().Count, (int)run["calibration"]!["entries"]!);
     }
 
+    [Fact]
+    public void A_format_1_sweep_resumes_and_keeps_its_points()
+    {
+        using var folder = new TempFolder();
+        var stored = Repository.File("tests/Testbed.Cli.Tests/Promises/Stored/sweep-1");
+        foreach (var file in Directory.GetFiles(stored, "*", SearchOption.AllDirectories))
+        {
+            var copy = folder[Path.Combine("sweep", Path.GetRelativePath(stored, file))];
+            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
+            File.Copy(file, copy);
+        }
+
+        var sweep = Tool.Run(
+            "sweep", folder["sweep/stored.toml"], "--vary", "user.snr_db=-5,0", "--seeds", "2", "--out", folder["sweep"], "--json").Succeeded();
+
+        Assert.Contains("2 of 4 points to run", sweep.Error, StringComparison.Ordinal);
+        Assert.Equal(4, (int)sweep.Json["completed"]!);
+        var rate = JsonNode.Parse(File.ReadAllText(Path.Combine(stored, "points/00002.json")))!["rate"]!.ToJsonString();
+        Assert.Contains(rate, File.ReadAllLines(folder["sweep/sweep.csv"])[3], StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData("run-1", "Sum rate")]
     [InlineData("calibration-1", "reciprocity")]

@@ -1,5 +1,6 @@
 using Testbed.Reports.Calibration;
 using Testbed.Reports.Plotting;
+using Testbed.Results;
 
 namespace Testbed.Cli.Tests.Reports;
 
@@ -19,7 +20,7 @@ public sealed class CalibrationReportTests : IDisposable
 
         var report = Tool.Run("report", folder.Path, "--json").Succeeded().Json;
 
-        var charts = CalibrationReport.Read(folder.Path).Figures.Select(figure => figure.Chart).ToArray();
+        var charts = CalibrationReport.Create(CalibrationSummary.Read(folder.Path)).Figures.Select(figure => figure.Chart).ToArray();
         Assert.Equal([("After", -41), ("Before", -28), ("Measurement's own error", -70), ("Limit", -50)], charts[0].Curves.Select(curve => (curve.Label, curve.Points[1].Y)));
         Assert.Equal(new CurvePoint(0, 0.5, 0.25, 0.75), charts[1].Curves[0].Points[0]);
         Assert.Equal([2, -2], charts[1].Curves[1].Points.Select(point => point.Y).Where(double.IsFinite).Distinct());

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Xml.Linq;
-using Testbed.Cli.Commands;
+using Testbed.Reporting;
 using Testbed.Reports.Plotting;
 using Testbed.Reports.Reading;
 using Testbed.Reports.Runs;
@@ -38,9 +38,10 @@ public sealed class ReportTests(SampleRun sample) : IClassFixture<SampleRun>, ID
 
         Assert.Equal(Column("time_s").Zip(Column("capacity")), charts["rate"].Curves.Single(curve => curve.Label == "Capacity").Points.Select(point => (point.X, point.Y)));
         Assert.Equal(Column("user1_cfo_hz"), charts["carrier_offset"].Curves[1].Points.Select(point => point.Y));
-        Assert.Equal((double)run.Signals!["link_snr_db"]![3]![1]!, charts["channel"].Map!.Rows[3][1], 1e-9);
+        JsonNode Stored(string file) => JsonNode.Parse(File.ReadAllText(Path.Combine(sample.Folder, file)))!;
+        Assert.Equal((double)Stored("signals.json")["link_snr_db"]![3]![1]!, charts["channel"].Map!.Rows[3][1], 1e-9);
         Assert.Equal(File.ReadLines(Path.Combine(sample.Folder, "events.csv")).Count() - 1, charts["faults"].Curves.Sum(curve => curve.Points.Count));
-        foreach (var (index, user) in run.Summary["users"]!.AsArray().Index())
+        foreach (var (index, user) in Stored("summary.json")["users"]!.AsArray().Index())
         {
             // A 2×2 Hermitian matrix of trace 1 has the eigenvalues ½ ± √(¼ − det).
             double Entry(string part, int row, int column) => (double)user!["covariance"]![0]![part]![row]![column]!;
@@ -130,7 +131,8 @@ public sealed class ReportTests(SampleRun sample) : IClassFixture<SampleRun>, ID
         Directory.CreateDirectory(Path.Combine(sample.CopyTo(folder["copy"]), "report.html"));
         using var error = new StringWriter();
 
-        ReportCommand.TryWrite(folder["copy"], new(TextWriter.Null, error));
+        using var log = new Terminal(TextWriter.Null, error).CreateLog();
+        FolderReport.TryWrite(folder["copy"], log);
 
         Assert.StartsWith("warning: the results are saved", error.ToString(), StringComparison.Ordinal);
         Assert.Equal(1, Tool.Run("report", folder["copy"]).ExitCode);

@@ -1,4 +1,4 @@
-using Testbed.Control.Sweeps;
+using Testbed.Results.Sweeps;
 
 namespace Testbed.Cli.Tests.Sweeps;
 

@@ -1,5 +1,6 @@
-using Testbed.Control.Sweeps;
 using Testbed.Reports.Sweeps;
+using Testbed.Results.Sweeps;
+using Testbed.Sweeping;
 
 namespace Testbed.Cli.Tests.Sweeps;
 

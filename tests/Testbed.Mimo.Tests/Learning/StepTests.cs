@@ -95,7 +95,7 @@ public class StepTests
         var result = channel.Solve("mxl", 2, step: "1/n");
 
         Assert.Equal((result.Score.UniformRate + (result.Scores[0].Rate / 2)) / 1.5, result.Guarantee.WeightedAverageRate!.Value, 1e-12);
-        Assert.Null(channel.Solve("iwf", 2).ToJson()["guarantee"]);
+        Assert.Null(channel.Solve("iwf", 2).Guarantee.Epsilon);
     }
 
     [Fact]

@@ -1,0 +1,7 @@
+namespace Testbed.Results;
+
+/// <summary>The calibration that a run applied.</summary>
+/// <param name="Profile">The profile's file, or "as recorded" in a replay.</param>
+/// <param name="Steps">The steps whose values applied.</param>
+/// <param name="Entries">How many of the profile's entries applied.</param>
+public sealed record AppliedCalibration(string? Profile, IReadOnlyList<string>? Steps = null, int? Entries = null);

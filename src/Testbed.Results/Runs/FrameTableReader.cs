@@ -1,0 +1,82 @@
+using System.Globalization;
+
+namespace Testbed.Results;
+
+/// <summary>Reads the rows that frames.csv has gained since the last look.</summary>
+internal sealed class FrameTableReader(string path) : IDisposable
+{
+    private readonly GrowingCsv file = new(path);
+    private double[] values = [];
+    private int timeColumn;
+    private int statusColumn;
+
+    /// <summary>Takes a row: its time, whether its frame was used, and a number for each column, NaN where there is none.</summary>
+    public delegate void RowHandler(double seconds, bool isUsed, ReadOnlySpan<double> values);
+
+    /// <summary>The column names; empty until the first line is there.</summary>
+    public string[] Header => file.Header;
+
+    /// <summary>Damaged rows, which are left out.</summary>
+    public long Unreadable { get; private set; }
+
+    public void ReadNew(RowHandler handle, CancellationToken cancel) => file.ReadNew(row => Read(row, handle), cancel);
+
+    public void Dispose() => file.Dispose();
+
+    private void Read(ReadOnlySpan<char> row, RowHandler handle)
+    {
+        if (values.Length == 0)
+        {
+            FindColumns();
+        }
+
+        if (TryParse(row, out var isUsed))
+        {
+            handle(values[timeColumn], isUsed, values);
+        }
+        else
+        {
+            Unreadable++;
+        }
+    }
+
+    private bool TryParse(ReadOnlySpan<char> row, out bool isUsed)
+    {
+        isUsed = false;
+        if (row.Count(',') + 1 != values.Length)
+        {
+            return false;
+        }
+
+        Array.Fill(values, double.NaN);
+        var column = 0;
+        foreach (var range in row.Split(','))
+        {
+            var cell = row[range];
+            if (column == statusColumn)
+            {
+                isUsed = cell is FrameColumns.Used;
+            }
+            else if (!cell.IsEmpty && !double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out values[column]))
+            {
+                return false;
+            }
+
+            column++;
+        }
+
+        return double.IsFinite(values[timeColumn]);
+    }
+
+    private void FindColumns()
+    {
+        timeColumn = Array.IndexOf(Header, FrameColumns.Time);
+        statusColumn = Array.IndexOf(Header, FrameColumns.Status);
+        if (timeColumn < 0 || statusColumn < 0)
+        {
+            throw new InputException($"{path} has no time_s and status columns, so it is not as the run wrote it. Restore it from a copy.");
+        }
+
+        values = new double[Header.Length];
+    }
+}

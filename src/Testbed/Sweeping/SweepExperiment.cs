@@ -1,0 +1,97 @@
+using Serilog.Core;
+using Testbed.Control.Rig;
+using Testbed.Experiments;
+using Testbed.Results;
+using Testbed.Results.Sweeps;
+using Testbed.Running;
+using Testbed.Text;
+
+namespace Testbed.Sweeping;
+
+/// <summary>The experiment at each point of a sweep. Its file is read once, so an edit during the sweep changes nothing.</summary>
+internal sealed class SweepExperiment
+{
+    private readonly string path;
+    private readonly string text;
+    private readonly SweepRequest request;
+    private readonly bool[] emulated;
+
+    /// <summary>Checks every cell of the grid, so that a mistake in the last is found before the first runs.</summary>
+    public SweepExperiment(string path, SweepRequest request, CancellationToken cancel)
+    {
+        this.path = path;
+        this.request = request;
+        SweepAxis[] axes = [.. request.Vary.Select(SweepAxis.Parse)];
+        text = TextFile.Read(path, Limits.ExperimentBytes);
+        if (axes.FirstOrDefault(axis => request.Settings.Select(SweepAxis.KeyOf).Contains(axis.Key)) is { } both)
+        {
+            throw new InputException($"{both.Key} is given by both --set and --vary. Remove one of them.");
+        }
+
+        var root = ExperimentDocument.Parse(text, path, request.Settings).Root;
+        Grid = new(axes, request.Seeds, root.Seed("seed", 1));
+        emulated = new bool[Grid.Cells];
+        var cells = Enumerable.Range(0, Grid.Cells).Select(cell => Check(cell * Grid.Seeds, cancel));
+        Manifest = SweepManifest.Create(root.Text("name", Path.GetFileNameWithoutExtension(path)), Grid, cells);
+    }
+
+    public SweepGrid Grid { get; }
+
+    public SweepManifest Manifest { get; }
+
+    public bool IsEmulated(int point) => emulated[Grid.Cell(point)];
+
+    public PointResult Run(int point, string runFolder, SweepFolder sweep, CancellationToken cancel)
+    {
+        using var run = Prepare(point);
+        var own = new RunRequest { Folder = runFolder, MayTransmit = request.MayTransmit, Record = request.Record, Learner = request.Learner };
+        var summary = run.Run(own, cancel, sharedInputs: sweep[InputFiles.FolderName]).ToSummary();
+        if (summary.Warnings is [var first, ..])
+        {
+            var more = summary.Warnings.Count > 1 ? $" ({summary.Warnings.Count - 1} more in its {RunFolder.Summary})" : "";
+            request.Log?.Warning("point {Point}: {Warning}{More}", point, first, more);
+        }
+
+        return PointResult.Of(summary);
+    }
+
+    /// <summary>A message with the experiment named by its file alone.</summary>
+    public string Portable(string message) => message.Replace(path + ":", Path.GetFileName(path) + ":", StringComparison.Ordinal);
+
+    /// <summary>Emulated radios are opened, since they cost nothing and may refuse a setting. Real ones are not touched.</summary>
+    private static void CheckRadios(BackEnds backEnds, CancellationToken cancel)
+    {
+        var hasDevice = backEnds.Experiment.Nodes.ToLookup(node => node.Device is not null);
+        if (hasDevice.Count > 1 && !backEnds.Emulator.WantsModule)
+        {
+            throw RadioRig.CannotHear(hasDevice[false].First().Name, hasDevice[true].First().Name);
+        }
+
+        if (!hasDevice.Contains(true))
+        {
+            RadioRig.Open(backEnds.Experiment, radio => backEnds.Emulator.Open(radio.Name, radio.Log), Logger.None, cancel).Dispose();
+        }
+    }
+
+    private PreparedRun Prepare(int point) => new(ExperimentDocument.Parse(text, path, [.. request.Settings, .. Grid.Settings(point)]));
+
+    /// <summary>Returns what the point's results depend on, for the fingerprint.</summary>
+    private (string Key, string Value)[] Check(int point, CancellationToken cancel)
+    {
+        try
+        {
+            cancel.ThrowIfCancellationRequested();
+            using var run = Prepare(point);
+            run.BackEnds.RequireConsent(request.MayTransmit);
+            emulated[Grid.Cell(point)] = run.BackEnds.IsEmulated;
+            CheckRadios(run.BackEnds, cancel);
+            (string, string)[] learner = request.Learner is { } custom ? [("learner", custom.Name), .. custom.Files] : [];
+            return [.. SweepSettings.Of(run.Document), ("profile", run.Experiment.Calibration.Profile ?? ""), .. learner];
+        }
+        catch (InputException error)
+        {
+            var message = Grid.Settings(point).Aggregate(error.Message, (said, setting) => said.Replace($"--set {setting}: ", "", StringComparison.Ordinal));
+            throw new InputException($"Nothing was run, because of {Grid.Describe(point)}: {message}", error);
+        }
+    }
+}
