@@ -25,7 +25,7 @@ internal static class Calibrator
         request.Planned?.Invoke(steps);
         RunFolder.RequireUnused(request.Folder);
         using var log = new RunLog(request.Log);
-        IdleKeys.WarnOfUnused(document, "calibrate", "frames", "estimator", "record");
+        IdleKeys.WarnOfUnused(document, "calibrate", "frames", "estimator", "record", "payload");
         log.WarnOfAll(document.Warnings);
         using var bench = new Bench(experiment, request.OpenRadio, request.MayTransmit, log.Logger, cancel) { Known = new(stored, experiment.Calibration, log.Logger) };
         var runner = new StepRunner(bench, request, stored, steps, log.Logger, cancel);

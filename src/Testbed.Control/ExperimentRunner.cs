@@ -4,6 +4,7 @@ using Testbed.Captures;
 using Testbed.Control.Links;
 using Testbed.Control.Loop;
 using Testbed.Control.Output;
+using Testbed.Control.Payloads;
 using Testbed.Control.Recording;
 using Testbed.Control.Rig;
 using Testbed.Control.Tdd;
@@ -33,6 +34,7 @@ public static class ExperimentRunner
         }
 
         RunFolder.RequireUnused(options.Folder);
+        var payloadFiles = PayloadFile.ReadAll(document, experiment);
         using var log = new RunLog(options.Log);
         IdleKeys.WarnForRun(document, experiment, options.CustomLearner?.Name, options.Record);
         log.WarnOfAll(document.Warnings.Concat(options.Warnings));
@@ -69,12 +71,19 @@ public static class ExperimentRunner
 
             // The streams stop here. The radios are released only after the summary is saved: a driver that has lost its device may hang then.
             using var uplink = new Uplink(experiment, rig, corrections, session.Events, cancel);
-            RunLoop(experiment, [learner], uplink, session, recording, log.Logger, cancel);
+            RunLoop(experiment, [learner], payloadFiles, uplink, session, recording, log.Logger, cancel);
         });
     }
 
     private static void RunLoop(
-        Experiment experiment, LearnerSource[] learners, Uplink uplink, RunSession session, RecordingOptions? recording, ILogger log, CancellationToken cancel)
+        Experiment experiment,
+        LearnerSource[] learners,
+        IReadOnlyList<PayloadFile> payloadFiles,
+        Uplink uplink,
+        RunSession session,
+        RecordingOptions? recording,
+        ILogger log,
+        CancellationToken cancel)
     {
         var plan = uplink.Plan;
         var tones = ChooseTones(experiment, plan, new Acquisition(experiment, uplink, cancel).Run(), log);
@@ -86,16 +95,21 @@ public static class ExperimentRunner
                 cfoHz);
         }
 
-        var processor = session.Start(plan, tones, uplink.ReceiveChains, learners, realTime: !uplink.Array.HasVirtualTime);
+        var isRealTime = !uplink.Array.HasVirtualTime;
+        var context = new PayloadContext(experiment, plan, tones, learners.Length, session.Folder, session.Events, log);
+        using var payload = context.CreateLive(payloadFiles, isRealTime);
+        uplink.Payload = payload;
+        var processor = session.Start(plan, tones, uplink.ReceiveChains, learners, payload, isRealTime);
         var isTdd = uplink.Downlink is not null;
         session.Amend(summary => summary with { Feedback = isTdd ? "tdd" : "receiver" });
         processor.Feedback = isTdd ? TddStart.Run(experiment, uplink, tones, log, cancel) : null;
         var corrections = uplink.Corrections;
         var fields = RecordedSetup.ToFields(experiment.Seed, plan, tones, uplink.AntennaDelays, corrections.Receive, corrections.Transmit);
+        payload.RecordSetup(fields);
         var files = recording is null ? null : new SigmfRecorder(session.Folder[RunRecorder.BaseName], recording with { Fields = fields });
         try
         {
-            using var recorder = files is null ? null : new RunRecorder(uplink.Array, files, plan, session.Events.Origin);
+            using var recorder = files is null ? null : new RunRecorder(uplink.Array, files, plan, payload, session.Events.Origin);
             uplink.Recorder = recorder;
             new ClosedLoop(experiment, uplink, processor, cancel).Run();
         }
@@ -106,6 +120,7 @@ public static class ExperimentRunner
             var leadSeconds = uplink.Exchange.LeadSeconds;
             var recorded = files is null ? null : Recordings.Close(files, log);
             session.Amend(summary => summary with { LeadSeconds = leadSeconds, Recording = recorded });
+            payload.Finish();
         }
     }
 

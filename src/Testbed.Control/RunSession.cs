@@ -5,6 +5,7 @@ using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Control.Loop;
 using Testbed.Control.Output;
+using Testbed.Control.Payloads;
 using Testbed.Control.Scoring;
 using Testbed.Control.Trials;
 using Testbed.Experiments;
@@ -26,6 +27,7 @@ internal sealed class RunSession : IDisposable
     private ImmutableArray<Func<RunSummary, RunSummary>> amendments = [];
     private RunScores? scores;
     private ScoringQueue? queue;
+    private IPayload? payload;
     private bool isRealTime;
     private int framesSeen;
     private long lastCheckpoint = Stopwatch.GetTimestamp();
@@ -56,8 +58,10 @@ internal sealed class RunSession : IDisposable
     public void Amend(Func<RunSummary, RunSummary> change) => ImmutableInterlocked.Update(ref amendments, all => all.Add(change));
 
     /// <summary>Makes the learners and starts the scoring thread, once the tones are known. Returns the processor that feeds both.</summary>
-    public FrameProcessor Start(FramePlan plan, ToneMap tones, IReadOnlyList<ChainCorrection> chains, IEnumerable<LearnerSource> learners, bool realTime)
+    public FrameProcessor Start(
+        FramePlan plan, ToneMap tones, IReadOnlyList<ChainCorrection> chains, IEnumerable<LearnerSource> learners, IPayload carried, bool realTime)
     {
+        payload = carried;
         isRealTime = realTime;
         foreach (var learner in learners)
         {
@@ -68,7 +72,7 @@ internal sealed class RunSession : IDisposable
         var receiver = new FrameReceiver(plan, tones, new(plan, experiment.Seed), chains, experiment.Estimator.Factor, dataSymbols);
         scores = new(plan, tones, receiver, Trials, options.Truth, log.Logger);
         queue = new(tones.Layout, realTime, Score, cancel);
-        return new(experiment, receiver, Trials, queue, Events);
+        return new(experiment, receiver, Trials, carried, queue, Events);
     }
 
     /// <summary>Does the work, and saves the summary whether it completes, is interrupted or fails.</summary>
@@ -151,7 +155,7 @@ internal sealed class RunSession : IDisposable
             return null;
         }
 
-        var checkpoint = Summary(Outcomes.Running, isFinal: false) with { Signals = scores!.DescribeSignals() };
+        var checkpoint = Summary(Outcomes.Running, isFinal: false) with { Signals = DescribeSignals() };
         lastCheckpoint = Stopwatch.GetTimestamp();
         return checkpoint;
     }
@@ -169,6 +173,7 @@ internal sealed class RunSession : IDisposable
             Folder = Folder.Path,
         };
         summary = scores?.Describe(summary, isFinal) ?? summary;
+        summary = payload?.Describe(summary) ?? summary;
         foreach (var amend in amendments)
         {
             summary = amend(summary);
@@ -177,13 +182,15 @@ internal sealed class RunSession : IDisposable
         return summary with { Warnings = log.Warnings };
     }
 
+    private Signals DescribeSignals() => payload!.Describe(scores!.DescribeSignals());
+
     private void Save(RunSummary summary)
     {
         Folder.Write(RunFolder.Summary, summary);
         File.Delete(Folder[RunFolder.Progress]);
         if (scores is not null && summary.Frames.Used > 0)
         {
-            Folder.Write(RunFolder.Signals, scores.DescribeSignals());
+            Folder.Write(RunFolder.Signals, DescribeSignals());
             ChannelExport.WriteChannel(Folder, scores.MeasuredChannel.Channels);
             ChannelExport.WriteCovariances(Folder, Trials.Main.Covariances);
         }

@@ -17,6 +17,8 @@ internal static class Limits
     public const int SolveLead = 64;
     public const int SolveSnrDb = 100;
     public const long ExperimentBytes = 1 << 20;
+    public const int PayloadBytes = 64 << 20;
+    public const int PayloadBytesInAll = 256 << 20;
     public const int CaptureSegments = 100_000_000;
     public const int MetadataItemBytes = 16 << 20;
     public const int ArchiveMembers = 10_000;

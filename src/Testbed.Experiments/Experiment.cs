@@ -21,6 +21,8 @@ internal sealed record Experiment
 
     public required LearnerOptions Learner { get; init; }
 
+    public required PayloadOptions Payload { get; init; }
+
     /// <summary>End the run once the duality gap is within this many bit/s/Hz.</summary>
     public double? StopGap { get; init; }
 
@@ -65,6 +67,7 @@ internal sealed record Experiment
             Frame = FrameReader.Read(root),
             Estimator = EstimatorOptions.Read(root.Table("estimator")),
             Learner = LearnerReader.Read(root.Table("learner"), seed, frames),
+            Payload = PayloadOptions.Read(root, users),
             Calibration = CalibrationOptions.Read(root.Table("calibration"), radio),
             StopGap = root.Table("learner").OptionalNumber("stop_gap", 0, 1e6),
             RecordsCi16 = root.Table("record").Choice("datatype", "cf32", "cf32", "ci16", "cf32_le", "ci16_le").StartsWith("ci16", StringComparison.Ordinal),
@@ -75,6 +78,7 @@ internal sealed record Experiment
         }
 
         FrameReader.Check(root, experiment.Plan(radio.SampleRateHz), experiment.Estimator);
+        experiment.Payload.Check(root, experiment.Estimator, experiment.Plan(radio.SampleRateHz).DataSymbols);
         return experiment;
     }
 

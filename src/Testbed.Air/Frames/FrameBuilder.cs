@@ -4,7 +4,7 @@ using Testbed.Mimo.Algebra;
 
 namespace Testbed.Air.Frames;
 
-/// <summary>Builds one user's bursts: pilots, then data x = Q^½·s with s from its seeded Gaussian codebook.</summary>
+/// <summary>Builds one user's bursts: pilots, then data x = Q^½·s with s from the ticket's codewords.</summary>
 internal sealed class FrameBuilder
 {
     /// <summary>Just inside full scale: some drivers wrap around at exactly 1.</summary>
@@ -14,27 +14,26 @@ internal sealed class FrameBuilder
     private readonly PilotBook pilots;
     private readonly int user;
     private readonly int antennas;
-    private readonly long seed;
     private readonly float amplitude;
     private readonly IReadOnlyList<ChainCorrection> chains;
     private readonly Fft fft;
-    private readonly SeededRandom codebook = new(0);
     private readonly HermitianEigen eigen;
     private readonly ComplexMatrix[] roots;
-    private readonly IqBuffer codewords;
     private readonly IqBuffer responses;
     private readonly Iq[] active;
     private readonly Iq[] spectrum;
 
-    public FrameBuilder(FramePlan plan, PilotBook pilots, int user, long seed, double powerDbfs, IReadOnlyList<ChainCorrection> chains)
+    public FrameBuilder(FramePlan plan, PilotBook pilots, int user, double powerDbfs, IReadOnlyList<ChainCorrection> chains)
     {
-        (this.plan, this.pilots, this.user, this.seed, this.chains) = (plan, pilots, user, seed, chains);
+        this.plan = plan;
+        this.pilots = pilots;
+        this.user = user;
+        this.chains = chains;
         antennas = plan.UserAntennas[user];
         amplitude = (float)Math.Sqrt(Decibels.ToPower(powerDbfs) / plan.ActiveSubcarriers);
         fft = new(plan.FftSize);
         eigen = new(antennas);
         roots = [.. Enumerable.Range(0, plan.Subbands).Select(_ => new ComplexMatrix(antennas, antennas))];
-        codewords = new(antennas, plan.ActiveSubcarriers);
         responses = new(antennas, plan.ActiveSubcarriers);
         active = new Iq[plan.ActiveSubcarriers];
         spectrum = new Iq[plan.FftSize];
@@ -56,7 +55,8 @@ internal sealed class FrameBuilder
             AddData(ticket);
         }
 
-        var (first, end) = (plan.FirstPilotSymbol(user) * plan.SymbolSamples, ticket.IsProbe ? plan.ProbeSamples : plan.BurstSamples);
+        var first = plan.FirstPilotSymbol(user) * plan.SymbolSamples;
+        var end = ticket.IsProbe ? plan.ProbeSamples : plan.BurstSamples;
         var clipped = 0;
         for (var antenna = 0; antenna < antennas; antenna++)
         {
@@ -102,27 +102,27 @@ internal sealed class FrameBuilder
             eigen.SquareRoot(ticket.Carried[user, subband], roots[subband], 1 / ticket.Carried.Layout.SubbandWeight(subband));
         }
 
-        codebook.Restart(seed, "codebook", ((long)ticket.Number * Limits.Users) + user);
         for (var symbol = 0; symbol < plan.DataSymbols; symbol++)
         {
-            codebook.FillGaussian(codewords.All);
             for (var antenna = 0; antenna < antennas; antenna++)
             {
-                Precode(antenna);
+                Precode(ticket.Codewords, symbol, antenna);
                 Modulate(antenna, plan.FirstDataSymbol + symbol);
             }
         }
     }
 
-    private void Precode(int antenna)
+    private void Precode(IqBuffer codewords, int symbol, int antenna)
     {
         active.AsSpan().Clear();
         for (var subband = 0; subband < plan.Subbands; subband++)
         {
-            var (from, to) = (plan.FirstSubcarrier(subband), plan.FirstSubcarrier(subband + 1));
+            var first = plan.FirstSubcarrier(subband);
+            var width = plan.FirstSubcarrier(subband + 1) - first;
             for (var stream = 0; stream < antennas; stream++)
             {
-                IqMath.AddScaled(codewords[stream][from..to], (Iq)roots[subband][antenna, stream], active.AsSpan(from));
+                var symbols = codewords[plan.FirstColumn(user) + stream].Slice((symbol * plan.ActiveSubcarriers) + first, width);
+                IqMath.AddScaled(symbols, (Iq)roots[subband][antenna, stream], active.AsSpan(first));
             }
         }
     }

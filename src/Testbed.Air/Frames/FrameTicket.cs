@@ -22,6 +22,15 @@ internal sealed class FrameTicket(UplinkLayout layout)
 
     public CovarianceProfile Carried { get; } = new(layout);
 
+    /// <summary>
+    /// The unit-power s of x = Q^½·s, where <see cref="HasCodewords"/>. A row for each transmit antenna holds the active
+    /// subcarriers of each data symbol in turn. The rows of a user who is absent mean nothing.
+    /// </summary>
+    public IqBuffer Codewords { get; private set; } = new(1, 0);
+
+    /// <summary>False for a probe, and in a replay for a frame whose symbols cannot be known.</summary>
+    public bool HasCodewords { get; set; }
+
     public bool[] Present { get; } = new bool[layout.Users];
 
     public LinkCorrection[] Links { get; } = new LinkCorrection[layout.Users];
@@ -34,4 +43,16 @@ internal sealed class FrameTicket(UplinkLayout layout)
 
     /// <summary>Periods from this frame to the first that can carry what is learned from it.</summary>
     public int Lead { get; set; }
+
+    /// <summary>Returns <see cref="Codewords"/> at the plan's size, for a payload to fill.</summary>
+    public IqBuffer ReserveCodewords(FramePlan plan)
+    {
+        if (Codewords.Length == 0)
+        {
+            Codewords = new(plan.TransmitAntennas, plan.DataSymbols * plan.ActiveSubcarriers);
+        }
+
+        HasCodewords = true;
+        return Codewords;
+    }
 }

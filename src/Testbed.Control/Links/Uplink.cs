@@ -2,6 +2,7 @@ using Testbed.Air;
 using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Control.Output;
+using Testbed.Control.Payloads;
 using Testbed.Control.Recording;
 using Testbed.Control.Rig;
 using Testbed.Control.Tdd;
@@ -34,7 +35,7 @@ internal sealed class Uplink : IDisposable
         links = [.. rig.Users.Select(device => new UserLink(device))];
         builders =
         [
-            .. experiment.Users.Select((user, index) => new FrameBuilder(Plan, Pilots, index, experiment.Seed, user.PowerDbfs, corrections.Transmit[index])),
+            .. experiment.Users.Select((user, index) => new FrameBuilder(Plan, Pilots, index, user.PowerDbfs, corrections.Transmit[index])),
         ];
         rig.Start(cancel);
         events.Origin = rig.Receivers[0].Radio.ReadClock();
@@ -71,6 +72,9 @@ internal sealed class Uplink : IDisposable
     /// <summary>Where set, it is given every sample that is read from then on.</summary>
     public RunRecorder? Recorder { get; set; }
 
+    /// <summary>Fills the data symbols. Until it is set, only probes can be sent.</summary>
+    public ILivePayload? Payload { get; set; }
+
     public ISampleSource Source => Recorder ?? (ISampleSource)Array;
 
     public IReadOnlyList<UserLink> Links => links;
@@ -91,6 +95,15 @@ internal sealed class Uplink : IDisposable
         {
             ticket.Present[user] = links[user].IsLocked;
             ticket.Links[user] = links[user].At(ticket.Start);
+        }
+
+        if (!ticket.IsProbe)
+        {
+            Payload!.Load(ticket);
+        }
+
+        for (var user = 0; user < links.Length; user++)
+        {
             if (ticket.Present[user])
             {
                 ticket.TransmitClipped += builders[user].Build(ticket);

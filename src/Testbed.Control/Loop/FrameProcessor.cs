@@ -2,6 +2,7 @@ using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Control.Links;
 using Testbed.Control.Output;
+using Testbed.Control.Payloads;
 using Testbed.Control.Scoring;
 using Testbed.Control.Tdd;
 using Testbed.Control.Trials;
@@ -12,7 +13,8 @@ using Testbed.Results.Recording;
 namespace Testbed.Control.Loop;
 
 /// <summary>What becomes of a received frame, on the air and in a replay alike: it is judged, given to its trial if sound, and handed on to be scored.</summary>
-internal sealed class FrameProcessor(Experiment experiment, FrameReceiver receiver, TrialSet trials, ScoringQueue scoring, EventLog events)
+internal sealed class FrameProcessor(
+    Experiment experiment, FrameReceiver receiver, TrialSet trials, IPayload payload, ScoringQueue scoring, EventLog events)
 {
     private readonly GapStop? gapStop = experiment.StopGap is { } gap ? new(gap, receiver.Measurement) : null;
     private readonly Setbacks drops = new();
@@ -55,8 +57,13 @@ internal sealed class FrameProcessor(Experiment experiment, FrameReceiver receiv
         }
     }
 
-    /// <summary>Hands the frame on to be scored. This can wait until the next frame is on its way.</summary>
-    public void Publish(FrameTicket ticket) => scoring.Submit(ticket, receiver, trials[ticket.Trial]);
+    /// <summary>Hands the frame on to be decoded and scored. This can wait until the next frame is on its way.</summary>
+    public void Publish(FrameTicket ticket)
+    {
+        payload.Receive(ticket, receiver);
+        IsDone |= payload.IsDelivered;
+        scoring.Submit(ticket, receiver, trials[ticket.Trial]);
+    }
 
     /// <summary>Fails a run that has dropped too many frames in a row.</summary>
     public void RequireProgress()

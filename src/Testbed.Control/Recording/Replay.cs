@@ -3,6 +3,7 @@ using Testbed.Air.Frames;
 using Testbed.Captures;
 using Testbed.Control.Loop;
 using Testbed.Control.Output;
+using Testbed.Control.Payloads;
 using Testbed.Control.Rig;
 using Testbed.Experiments;
 using Testbed.Mimo;
@@ -19,6 +20,7 @@ internal sealed class Replay
     private readonly RunFolder source;
     private readonly Capture capture;
     private readonly RecordedSetup setup;
+    private readonly FileHeader[]? codedFiles;
     private readonly Experiment original;
 
     public Replay(string folder, IReadOnlyList<string> settings)
@@ -43,6 +45,7 @@ internal sealed class Replay
         }
 
         setup = RecordedSetup.Read(capture, original.Users.Select(user => user.Antennas));
+        codedFiles = RecordedPayload.Read(capture, original.Users.Count);
         var radio = changed.Radio with { SampleRateHz = capture.First.SampleRateHz ?? changed.Radio.SampleRateHz };
         Experiment = changed with { Seed = setup.Seed, Frame = setup.Frame, Radio = radio };
     }
@@ -86,7 +89,9 @@ internal sealed class Replay
             LearnerSource[] learners = [isRecordedLearner ? learner : LearnerOnMeasuredChannels.From(learner)];
             radio.Start();
             using var array = new ReceiveArray([(radio, plan.ReceiveAntennas)], plan.SampleRateHz, cancel);
-            Play(array, session.Start(plan, tones, chains, learners, realTime: false), log.Logger, cancel);
+            var context = new PayloadContext(Experiment, plan, tones, learners.Length, folder, session.Events, log.Logger);
+            using var payload = context.CreateReplayed(codedFiles);
+            Play(array, session.Start(plan, tones, chains, learners, payload, realTime: false), payload, log.Logger, cancel);
         });
     }
 
@@ -94,6 +99,17 @@ internal sealed class Replay
     {
         var compact = setting.Replace(" ", "", StringComparison.Ordinal);
         return ChangeableKeys.Any(start => compact.StartsWith(start, StringComparison.OrdinalIgnoreCase));
+    }
+
+    private static bool TryRestore(Annotation annotation, FrameTicket ticket, IReplayedPayload payload)
+    {
+        if (!TicketJson.TryRead(annotation, ticket))
+        {
+            return false;
+        }
+
+        payload.Restore(ticket, annotation.Json);
+        return true;
     }
 
     private static Capture OpenRecording(string folder)
@@ -123,10 +139,10 @@ internal sealed class Replay
         return inputs.Files;
     }
 
-    private void Play(ReceiveArray array, FrameProcessor processor, ILogger log, CancellationToken cancel)
+    private void Play(ReceiveArray array, FrameProcessor processor, IReplayedPayload payload, ILogger log, CancellationToken cancel)
     {
         var ticket = new FrameTicket(processor.Receiver.Measurement.Layout);
-        bool TryReadTicket(Annotation annotation) => RecordedJson.Guard(capture, () => TicketJson.TryRead(annotation, ticket));
+        bool TryReadTicket(Annotation annotation) => RecordedJson.Guard(capture, () => TryRestore(annotation, ticket, payload));
         var lastPeriod = long.MaxValue;
         try
         {
@@ -148,6 +164,10 @@ internal sealed class Replay
         catch (EndOfCaptureException)
         {
             log.Warning("The recording ends inside frame {Frame}, so the replay stops before it", ticket.Number);
+        }
+        finally
+        {
+            payload.Finish();
         }
 
         processor.RequireResult();

@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Text.Json;
 using Testbed.Air.Frames;
 using Testbed.Captures;
+using Testbed.Control.Payloads;
 using Testbed.Radio.Pipeline;
 using Testbed.Results.Recording;
 
@@ -15,6 +16,7 @@ internal sealed class RunRecorder : ISampleSource, IDisposable
     private readonly ISampleSource source;
     private readonly SigmfRecorder recorder;
     private readonly FramePlan plan;
+    private readonly ILivePayload payload;
     private readonly long origin;
     private readonly IqBuffer chunk;
     private readonly ArrayBufferWriter<byte> bytes = new(1 << 16);
@@ -23,11 +25,12 @@ internal sealed class RunRecorder : ISampleSource, IDisposable
     private (long Start, int Count) held;
 
     /// <summary>The array time <paramref name="origin"/> becomes global index 0. The caller keeps and disposes the recorder.</summary>
-    public RunRecorder(ISampleSource source, SigmfRecorder recorder, FramePlan plan, long origin)
+    public RunRecorder(ISampleSource source, SigmfRecorder recorder, FramePlan plan, ILivePayload payload, long origin)
     {
         this.source = source;
         this.recorder = recorder;
         this.plan = plan;
+        this.payload = payload;
         this.origin = origin;
         chunk = new(plan.ReceiveAntennas, ChunkSamples);
         json = new(bytes);
@@ -65,7 +68,10 @@ internal sealed class RunRecorder : ISampleSource, IDisposable
     {
         bytes.ResetWrittenCount();
         json.Reset();
+        json.WriteStartObject();
         TicketJson.Write(json, ticket);
+        payload.Record(json);
+        json.WriteEndObject();
         json.Flush();
         recorder.Annotate(ticket.Start - origin, plan.BurstSamples, bytes.WrittenSpan[1..^1]);
         WriteHeld();

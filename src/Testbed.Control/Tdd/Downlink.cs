@@ -40,7 +40,7 @@ internal sealed class Downlink(Experiment experiment, RadioRig rig, Uplink uplin
         [
             .. uplink.Corrections.Receive.Select((chain, antenna) => Delayed(chain.DelaySamples - RatioDelay(antenna) - fractions[antenna])),
         ];
-        var builder = new FrameBuilder(users[0].Plan, book, 0, experiment.Seed, experiment.ReversePowerDbfs, chains);
+        var builder = new FrameBuilder(users[0].Plan, book, 0, experiment.ReversePowerDbfs, chains);
         builder.Build(new(users[0].Estimates.Layout) { IsProbe = true });
         FindRoundTrips();
         answer = ByDevice(builder.Burst);

@@ -10,10 +10,6 @@ internal sealed class FileSender(int user, byte[] content)
 {
     private readonly ByteRanges waiting = new(content.Length);
     private readonly Lock gate = new();
-    private long lostBytes;
-
-    /// <summary>The bytes that were sent and did not arrive, each counted as often as that happened.</summary>
-    public long LostBytes => Interlocked.Read(ref lostBytes);
 
     /// <summary>Puts waiting bytes into the user's blocks, as far as either lasts, and lists them in the grant.</summary>
     public void Fill(Grant grant, Span<byte> frameBytes)
@@ -35,7 +31,6 @@ internal sealed class FileSender(int user, byte[] content)
         lock (gate)
         {
             waiting.Add(piece.FileOffset, piece.FileOffset + piece.Length);
-            lostBytes += piece.Length;
         }
     }
 

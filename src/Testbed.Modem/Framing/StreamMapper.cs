@@ -14,21 +14,19 @@ internal sealed class StreamMapper(FramePlan plan, CellMap cells, long seed)
     private readonly int[] selected = new int[cells.Count];
 
     /// <summary>
-    /// Fills the rows of a user's antennas with s = U·(its modes' symbols). That is white and of unit power,
+    /// Fills the rows of each user's antennas with s = U·(its modes' symbols). That is white and of unit power,
     /// like a Gaussian codeword, and x = Q^½·s puts each mode's symbols on its own eigenvector.
     /// </summary>
-    public void MapUser(Grant grant, int user, ReadOnlySpan<byte> frameBytes, IqBuffer codewords)
+    public void Map(Grant grant, ReadOnlySpan<byte> frameBytes, IqBuffer codewords)
     {
-        var antennas = plan.UserAntennas[user];
-        var first = plan.FirstColumn(user);
-        codewords.All.Slice(first * codewords.Length, antennas * codewords.Length).Clear();
-        foreach (var mode in grant.Modes.Slice(first, antennas))
+        codewords.All.Clear();
+        foreach (var mode in grant.Modes)
         {
             seeds.FillFiller(grant.Frame, mode.Column, modeSymbols);
             MapBlocks(grant, mode, frameBytes, modeSymbols);
-            for (var antenna = 0; antenna < antennas; antenna++)
+            for (var antenna = 0; antenna < plan.UserAntennas[mode.User]; antenna++)
             {
-                Steer(grant, mode, antenna, codewords[first + antenna]);
+                Steer(grant, mode, antenna, codewords[plan.FirstColumn(mode.User) + antenna]);
             }
         }
     }

@@ -30,5 +30,8 @@ internal sealed class DecodedFrame(FramePlan plan)
     /// <summary>No cell carries more than a byte.</summary>
     public static int MaxBytes(FramePlan plan) => plan.TransmitAntennas * plan.DataSymbols * plan.ActiveSubcarriers;
 
-    public static int MaxBlocks(FramePlan plan) => plan.TransmitAntennas + (MaxBytes(plan) / (BaseGraph.Two.MaxMessageBits / 8));
+    public static int MaxBlocks(FramePlan plan) => plan.TransmitAntennas * MaxStreamBlocks(plan.DataSymbols * plan.ActiveSubcarriers);
+
+    /// <summary>A stream is cut into blocks no shorter than it must be.</summary>
+    public static int MaxStreamBlocks(int cells) => 1 + (cells / (BaseGraph.Two.MaxMessageBits / 8));
 }

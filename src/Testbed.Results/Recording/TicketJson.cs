@@ -7,10 +7,10 @@ namespace Testbed.Results.Recording;
 /// <summary>A frame's ticket as a SigMF annotation. Numbers are written so that they read back to the bit.</summary>
 internal static class TicketJson
 {
+    /// <summary>Writes its fields into an object that is open.</summary>
     public static void Write(Utf8JsonWriter json, FrameTicket ticket)
     {
         var layout = ticket.Carried.Layout;
-        json.WriteStartObject();
         json.WriteString("core:label", "frame");
         json.WriteNumber("testbed:frame", ticket.Number);
         json.WriteNumber("testbed:period", ticket.Period);
@@ -41,7 +41,6 @@ internal static class TicketJson
         }
 
         json.WriteEndArray();
-        json.WriteEndObject();
     }
 
     /// <summary>False for an annotation that is not a frame's, such as one added by hand.</summary>

@@ -45,6 +45,21 @@ public sealed record RunSummary : RunDescription
     /// <summary>log det W − log det N₀ from received samples alone, over the last frames.</summary>
     public double? MeasuredRate { get; init; }
 
+    /// <summary>With a coded payload, the correct information bits for each data subcarrier and symbol, over the last frames.</summary>
+    public double? Goodput { get; init; }
+
+    /// <summary>The 95% interval of <see cref="Goodput"/>, as its low and high ends.</summary>
+    public IReadOnlyList<double>? GoodputInterval { get; init; }
+
+    /// <summary>The correct information bits of those frames for each second of air time, after every overhead and loss.</summary>
+    public double? ThroughputBps { get; init; }
+
+    /// <summary>The blocks and streams of a coded payload.</summary>
+    public PayloadSummary? Payload { get; init; }
+
+    /// <summary>With a coded payload, what became of each payload_file.</summary>
+    public IReadOnlyList<FileSummary>? Files { get; init; }
+
     /// <summary>Whether the channel changed during the run.</summary>
     public bool? ChannelVaries { get; init; }
 

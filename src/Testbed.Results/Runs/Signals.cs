@@ -9,6 +9,9 @@ internal sealed record Signals
 
     /// <summary>|h|² over the noise, for each receive antenna and each transmit antenna.</summary>
     public double[][] LinkSnrDb { get => field ?? []; init; }
+
+    /// <summary>Only with a coded payload.</summary>
+    public IReadOnlyList<Constellation>? Constellations { get; init; }
 }
 
 /// <summary>The power in each bin, from the lowest frequency to the highest.</summary>

@@ -87,7 +87,7 @@ public static partial class Lab
 
         using var backEnds = new BackEnds(experiment);
         using var log = new RunLog(request.Log);
-        IdleKeys.WarnOfUnused(experiment, "capture", "frames", "user", "frame", "learner", "estimator", "calibration");
+        IdleKeys.WarnOfUnused(experiment, "capture", "frames", "user", "frame", "learner", "estimator", "calibration", "payload");
         log.WarnOfAll(experiment.Warnings);
         var name = request.Name ?? $"capture-{DateTime.UtcNow:yyyyMMdd-HHmmss}";
         return ReceiveOnly.Capture(backEnds.Experiment, backEnds.Open, request.Seconds, name, log.Logger, cancel);

@@ -1,5 +1,6 @@
 using Testbed.Calibration;
 using Testbed.Control;
+using Testbed.Control.Payloads;
 using Testbed.Experiments;
 
 namespace Testbed.Running;
@@ -11,6 +12,7 @@ internal sealed class PreparedRun : IDisposable
     {
         Document = document;
         BackEnds = new(document);
+        PayloadFile.ReadAll(document, Experiment);
         Options = StoredCalibration.Apply(document, new(BackEnds.Open) { Truth = BackEnds.Truth });
     }
 

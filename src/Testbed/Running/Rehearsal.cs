@@ -63,6 +63,7 @@ internal static class Rehearsal
             radio = { subbands = {{frame.Subbands}}, search_time = 0.003 }
             estimator = { tones_per_subband = {{tones}} }
             emulator = { faults = "silent-drop:frame=8:for=0.001:rate=1" }
+            payload = { mode = "{{(experiment.Payload.IsCoded ? "coded" : "gaussian")}}" }
             receiver = [{ antennas = {{experiment.ReceiveAntennas}} }]
             user = [{{string.Join(", ", users)}}]
 

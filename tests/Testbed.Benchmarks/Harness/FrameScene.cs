@@ -28,7 +28,7 @@ internal sealed class FrameScene
             whitened[0][link % receiveAntennas, link / receiveAntennas] = Math.Sqrt(snr) * random.NextComplexGaussian();
         }
 
-        FrameBuilder[] builders = [.. userAntennas.Select((count, user) => new FrameBuilder(Plan, pilots, user, 1, PowerDbfs, [.. Enumerable.Repeat(ChainCorrection.None, count)]))];
+        FrameBuilder[] builders = [.. userAntennas.Select((count, user) => new FrameBuilder(Plan, pilots, user, PowerDbfs, [.. Enumerable.Repeat(ChainCorrection.None, count)]))];
         Frames = [.. Enumerable.Range(0, frames).Select(number => Mix(number, builders, random))];
     }
 
@@ -56,6 +56,7 @@ internal sealed class FrameScene
         var frame = new IqBuffer(Plan.ReceiveAntennas, Plan.PeriodSamples);
         random.FillGaussian(frame.All, (float)Math.Sqrt(Math.Pow(10, PowerDbfs / 10) * Plan.FftSize / Plan.ActiveSubcarriers));
         Ticket.Number = number;
+        new GaussianCodebook(Plan, 1).Fill(Ticket);
         foreach (var (user, builder) in builders.Index())
         {
             builder.Build(Ticket);

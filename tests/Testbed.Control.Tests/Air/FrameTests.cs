@@ -46,10 +46,12 @@ public sealed class FrameTests
     [Fact]
     public void The_codebook_follows_from_the_seed_and_the_frame_number()
     {
-        var (builder, ticket) = Builder(new(new(), 1e6, 2, [2]));
+        var plan = new FramePlan(new(), 1e6, 2, [2]);
+        var (builder, ticket) = Builder(plan);
         Iq[] Burst(int number)
         {
             ticket.Number = number;
+            new GaussianCodebook(plan, 1).Fill(ticket);
             builder.Build(ticket);
             return builder.Burst.All.ToArray();
         }
@@ -118,7 +120,8 @@ public sealed class FrameTests
     {
         var ticket = new FrameTicket(new ToneMap(plan, 1).Layout);
         ticket.Present[0] = true;
-        return (new(plan, new(plan, 1), 0, 1, -18, Plain), ticket);
+        new GaussianCodebook(plan, 1).Fill(ticket);
+        return (new(plan, new(plan, 1), 0, -18, Plain), ticket);
     }
 
     private sealed class Mixer(IqBuffer burst, Complex[,] channel, float noiseRms, int late) : ISampleSource

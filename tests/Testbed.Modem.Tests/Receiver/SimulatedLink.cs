@@ -168,6 +168,7 @@ internal sealed class SimulatedLink
 
     private void Propagate()
     {
+        mapper.Map(Grant, sent, codewords);
         random.FillGaussian(Frame.Data.All);
         Array.Clear(Frame.SymbolHit);
         for (var tone = 0; tone < Frame.Tones.Count; tone++)
@@ -178,7 +179,6 @@ internal sealed class SimulatedLink
         for (var user = 0; user < Plan.Users; user++)
         {
             EstimateChannel(user);
-            mapper.MapUser(Grant, user, sent, codewords);
             AddSignal(user);
         }
     }
