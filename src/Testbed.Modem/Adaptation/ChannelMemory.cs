@@ -20,10 +20,13 @@ internal sealed class ChannelMemory
     private const double ChangeThreshold = 2.5;
 
     private readonly FramePlan plan;
+    private readonly int[] wanted;
     private readonly int[] subcarriers;
     private readonly int[] firstProbes;
     private readonly ComplexMatrix[] adjoints;
     private readonly ComplexMatrix[] noises;
+    private readonly ComplexMatrix measured;
+    private readonly ComplexMatrix weighted;
     private readonly double[] errorVariances;
 
     public ChannelMemory(FramePlan plan)
@@ -40,9 +43,12 @@ internal sealed class ChannelMemory
             firstProbes[subband + 1] = probes.Count;
         }
 
+        wanted = [.. probes];
         subcarriers = [.. probes];
         adjoints = [.. probes.Select(_ => new ComplexMatrix(plan.TransmitAntennas, plan.ReceiveAntennas))];
         noises = [.. probes.Select(_ => new ComplexMatrix(plan.ReceiveAntennas, plan.ReceiveAntennas))];
+        measured = new(plan.UserAntennas.Max(), plan.ReceiveAntennas);
+        weighted = new(plan.UserAntennas.Max(), plan.ReceiveAntennas);
         errorVariances = [.. plan.UserAntennas.Select(_ => double.PositiveInfinity)];
     }
 
@@ -56,11 +62,12 @@ internal sealed class ChannelMemory
 
     public ComplexMatrix Noise(int probe) => noises[probe];
 
-    public void Update(ReceivedFrame frame, ReadOnlySpan<bool> present, UserChannel[] channels)
+    public void Update(ReceivedFrame frame, ReadOnlySpan<bool> present, DecodedFrame decoded)
     {
         var tone = 0;
         for (var probe = 0; probe < Probes; probe++)
         {
+            subcarriers[probe] = NearestClean(wanted[probe], frame.SubcarrierHit);
             while (subcarriers[probe] >= frame.Tones.First(tone) + frame.Tones.Width(tone))
             {
                 tone++;
@@ -73,7 +80,7 @@ internal sealed class ChannelMemory
         {
             if (present[user] && frame.Repeats(user) > 0)
             {
-                Update(user, channels[user]);
+                Update(user, decoded.Channels[user], decoded.NoisePrecision);
             }
         }
     }
@@ -89,40 +96,57 @@ internal sealed class ChannelMemory
     }
 
     /// <summary>A Kalman filter for each user, after its common phase, which is arbitrary in every frame, has been matched.</summary>
-    private void Update(int user, UserChannel channel)
+    private void Update(int user, UserChannel channel, ComplexMatrix noisePrecision)
     {
-        var links = channel.Links.Channels;
+        var fresh = measured.View.RowBlock(0, plan.UserAntennas[user]);
+        var product = weighted.View.RowBlock(0, fresh.Rows);
         var match = Complex.Zero;
         var energy = 0.0;
         for (var probe = 0; probe < Probes; probe++)
         {
-            var adjoint = ChannelAdjoint(probe, user);
-            for (var link = 0; link < links; link++)
-            {
-                var (sender, antenna) = Math.DivRem(link, plan.ReceiveAntennas);
-                var value = channel.Links[link][subcarriers[probe]];
-                match += adjoint[sender, antenna] * value;
-                energy += value.Power;
-            }
-
-            energy += adjoint.SquaredNorm();
+            var remembered = ChannelAdjoint(probe, user);
+            channel.GetAdjoint(subcarriers[probe], Complex.One, fresh);
+            Product.Set(fresh, noisePrecision, product);
+            energy += product.Dot(fresh);
+            Product.Set(remembered, noisePrecision, product);
+            energy += product.Dot(remembered);
+            match += Correlate(product, fresh);
         }
 
-        var distance = (energy - (2 * match.Magnitude)) / (Probes * links);
+        var distance = (energy - (2 * match.Magnitude)) / (Probes * channel.Links.Channels);
         var hasChanged = distance > ChangeThreshold * (errorVariances[user] + channel.ErrorVariance);
         var variance = hasChanged ? distance - channel.ErrorVariance : errorVariances[user];
         var gain = Math.Max(MinGain, 1 / (1 + (channel.ErrorVariance / variance)));
         errorVariances[user] = gain * channel.ErrorVariance;
-        var turn = Complex.FromPolarCoordinates(gain, match.Phase);
+        var turn = Complex.FromPolarCoordinates(1, -match.Phase);
         for (var probe = 0; probe < Probes; probe++)
         {
-            var adjoint = ChannelAdjoint(probe, user);
-            for (var link = 0; link < links; link++)
+            channel.GetAdjoint(subcarriers[probe], turn, fresh);
+            ChannelAdjoint(probe, user).Combine(1 - gain, fresh, gain);
+        }
+    }
+
+    /// <summary>A probe steps off a subcarrier that was hit. Erasures are allowed for by the share of the rate that is sent.</summary>
+    private static int NearestClean(int subcarrier, ReadOnlySpan<bool> hit)
+    {
+        var below = hit[..subcarrier].LastIndexOf(false);
+        var stepsUp = hit[subcarrier..].IndexOf(false);
+        var isBelowNearer = below >= 0 && (stepsUp < 0 || subcarrier - below < stepsUp);
+        return isBelowNearer ? below : subcarrier + Math.Max(0, stepsUp);
+    }
+
+    /// <summary>Σ a·conj(b).</summary>
+    private static Complex Correlate(MatrixView a, MatrixView b)
+    {
+        var sum = Complex.Zero;
+        for (var row = 0; row < a.Rows; row++)
+        {
+            for (var column = 0; column < a.Columns; column++)
             {
-                var (sender, antenna) = Math.DivRem(link, plan.ReceiveAntennas);
-                var measured = channel.Links[link][subcarriers[probe]].Conjugate();
-                adjoint[sender, antenna] = ((1 - gain) * adjoint[sender, antenna]) + (turn * measured);
+                sum += a[row, column] * Complex.Conjugate(b[row, column]);
             }
         }
+
+        return sum;
     }
 }

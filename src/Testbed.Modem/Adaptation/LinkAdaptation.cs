@@ -55,7 +55,7 @@ internal sealed class LinkAdaptation
             return;
         }
 
-        learnedChannel.Update(frame, grant.Present, decoded.Channels);
+        learnedChannel.Update(frame, grant.Present, decoded);
         adapters[trial].Update(grant, decoded, learnedChannel);
         lock (gate)
         {

@@ -13,6 +13,7 @@ internal sealed class CellMap
     private const int SubcarriersPerReference = 52;
     private const double GoldenSection = 0.6180339887498949;
     private readonly int[] references;
+    private readonly bool[] isReference;
     private readonly int[] scattered;
     private readonly int[] subbands;
     private readonly int[] subbandCells;
@@ -31,7 +32,13 @@ internal sealed class CellMap
         var hops = Scatter(Subcarriers);
         int Reference(int index) => (index / perSymbol * Subcarriers) + hops[index % Subcarriers];
         references = [.. Enumerable.Range(0, Symbols * perSymbol).Select(Reference)];
-        scattered = [.. Scatter(Count).Except(references)];
+        isReference = new bool[Count];
+        foreach (var cell in references)
+        {
+            isReference[cell] = true;
+        }
+
+        scattered = [.. Scatter(Count).Where(cell => !isReference[cell])];
         subbandCells = new int[plan.Subbands];
         foreach (var cell in scattered)
         {
@@ -46,6 +53,8 @@ internal sealed class CellMap
     public int Count => Symbols * Subcarriers;
 
     public ReadOnlySpan<int> References => references;
+
+    public bool IsReference(int cell) => isReference[cell];
 
     public int Subband(int subcarrier) => subbands[subcarrier];
 

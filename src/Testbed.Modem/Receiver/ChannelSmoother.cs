@@ -1,7 +1,8 @@
-using System.Numerics.Tensors;
 using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Dsp;
+using Testbed.Mimo;
+using Testbed.Mimo.Algebra;
 
 namespace Testbed.Modem.Receiver;
 
@@ -16,22 +17,26 @@ internal sealed class ChannelSmoother
     private const int SpareOrders = 8;
 
     private readonly FramePlan plan;
-    private readonly Iq[][] polynomials;
+    private readonly PolynomialBasis polynomials;
     private readonly Iq[] unramp;
     private readonly IqBuffer coefficients;
+    private readonly ComplexMatrix adjoints;
+    private readonly ComplexMatrix weighted;
     private readonly double[] energies;
 
     public ChannelSmoother(FramePlan plan)
     {
         this.plan = plan;
         var echoOrders = (int)(Math.PI * plan.PrefixSamples * plan.ActiveSubcarriers / plan.FftSize);
-        polynomials = Polynomials(plan, Math.Min(plan.ActiveSubcarriers, echoOrders + SpareOrders));
+        polynomials = new(plan, echoOrders + SpareOrders);
         unramp = new Iq[plan.ActiveSubcarriers];
-        coefficients = new(plan.UserAntennas.Max() * plan.ReceiveAntennas, polynomials.Length);
-        energies = new double[polynomials.Length];
+        coefficients = new(plan.UserAntennas.Max() * plan.ReceiveAntennas, polynomials.Orders);
+        adjoints = new(polynomials.Orders, plan.ReceiveAntennas);
+        weighted = new(polynomials.Orders, plan.ReceiveAntennas);
+        energies = new double[polynomials.Orders];
     }
 
-    public void Smooth(ReceivedFrame frame, int user, UserChannel channel)
+    public void Smooth(ReceivedFrame frame, int user, ComplexMatrix noisePrecision, UserChannel channel)
     {
         var turnsPerBin = -frame.DelaySamples(user) / plan.FftSize;
         for (var subcarrier = 0; subcarrier < unramp.Length; subcarrier++)
@@ -40,7 +45,8 @@ internal sealed class ChannelSmoother
             unramp[subcarrier] = channel.Ramp[subcarrier].Conjugate();
         }
 
-        var errorVariance = Project(frame, user, channel);
+        polynomials.LeaveOut(frame.SubcarrierHit);
+        Project(frame, user, noisePrecision, channel);
         var orders = SignificantOrders(channel.Links.Channels);
         channel.Links.All.Clear();
         var keptNoise = 0.0;
@@ -57,89 +63,46 @@ internal sealed class ChannelSmoother
             }
         }
 
-        channel.ErrorVariance = errorVariance * keptNoise / plan.ActiveSubcarriers;
+        channel.ErrorVariance = keptNoise / polynomials.CleanSubcarriers / Math.Max(1, frame.Repeats(user));
         channel.PilotSnr = frame.Repeats(user) > 0 ? pilotSnr : 0;
     }
 
-    /// <summary>Orthonormal over the active subcarriers, by Gram-Schmidt.</summary>
-    private static Iq[][] Polynomials(FramePlan plan, int orders)
-    {
-        double[] frequencies = [.. Enumerable.Range(0, plan.ActiveSubcarriers).Select(subcarrier => (double)plan.Frequency(subcarrier))];
-        var found = new List<double[]>();
-        var next = new double[frequencies.Length];
-        Array.Fill(next, 1);
-        while (found.Count < orders)
-        {
-            foreach (var lower in found)
-            {
-                TensorPrimitives.MultiplyAdd(lower, -TensorPrimitives.Dot<double>(lower, next), next, next.AsSpan());
-            }
-
-            TensorPrimitives.Divide(next, TensorPrimitives.Norm<double>(next), next.AsSpan());
-            found.Add([.. next]);
-            TensorPrimitives.Multiply<double>(next, frequencies, next);
-        }
-
-        return [.. found.Select(polynomial => polynomial.Select(value => new Iq((float)value, 0)).ToArray())];
-    }
-
-    /// <summary>Replaces each run of subcarriers that were hit by a line between its clean neighbours.</summary>
-    private static void Bridge(Span<Iq> link, ReadOnlySpan<bool> hit)
-    {
-        var lastClean = -1;
-        for (var subcarrier = 0; subcarrier < link.Length; subcarrier++)
-        {
-            if (hit[subcarrier])
-            {
-                continue;
-            }
-
-            var from = link[lastClean < 0 ? subcarrier : lastClean];
-            for (var between = lastClean + 1; between < subcarrier; between++)
-            {
-                link[between] = from + ((link[subcarrier] - from) * ((float)(between - lastClean) / (subcarrier - lastClean)));
-            }
-
-            lastClean = subcarrier;
-        }
-
-        link[(lastClean + 1)..].Fill(lastClean < 0 ? default : link[lastClean]);
-    }
-
-    /// <summary>Finds each order's mean energy over that of noise, and returns the raw estimates' mean error variance.</summary>
-    private double Project(ReceivedFrame frame, int user, UserChannel channel)
+    /// <summary>Finds each order's coefficients, and their mean energy over that of the noise in them.</summary>
+    private void Project(ReceivedFrame frame, int user, ComplexMatrix noisePrecision, UserChannel channel)
     {
         Array.Clear(energies);
-        var meanVariance = 0.0;
-        for (var antenna = 0; antenna < plan.ReceiveAntennas; antenna++)
+        var scale = (double)Math.Max(1, frame.Repeats(user)) / channel.Links.Channels;
+        for (var sender = 0; sender < plan.UserAntennas[user]; sender++)
         {
-            var variance = MeanNoise(frame, antenna) / Math.Max(1, frame.Repeats(user));
-            meanVariance += variance / plan.ReceiveAntennas;
-            for (var sender = 0; sender < plan.UserAntennas[user]; sender++)
+            for (var antenna = 0; antenna < plan.ReceiveAntennas; antenna++)
             {
                 var link = channel.LinkIndex(antenna, sender);
                 var raw = channel.Links[link];
                 IqMath.Multiply(frame.Channel(antenna, plan.FirstColumn(user) + sender), unramp, raw);
-                Bridge(raw, frame.SubcarrierHit);
-                for (var order = 0; order < polynomials.Length; order++)
+                for (var order = 0; order < polynomials.Orders; order++)
                 {
                     var coefficient = IqMath.Correlate(raw, polynomials[order]);
                     coefficients[link][order] = coefficient;
-                    energies[order] += coefficient.Power / (variance * channel.Links.Channels);
+                    adjoints[order, antenna] = coefficient.Conjugate();
                 }
             }
-        }
 
-        return meanVariance;
+            // c†N⁻¹c, so that an interferer from one direction does not drown the others.
+            Product.Set(adjoints, noisePrecision, weighted);
+            for (var order = 0; order < polynomials.Orders; order++)
+            {
+                energies[order] += scale * weighted.View.RowBlock(order, 1).Dot(adjoints.View.RowBlock(order, 1));
+            }
+        }
     }
 
     /// <summary>An order lowers the error if its energy is twice that of noise. With few links, chance asks for more.</summary>
     private int SignificantOrders(int links)
     {
         var threshold = 2 + (2.0 / links);
-        var orders = 1;
+        var orders = Math.Min(1, polynomials.Orders);
         var surplus = 0.0;
-        for (var order = 1; order < energies.Length; order++)
+        for (var order = 1; order < polynomials.Orders; order++)
         {
             surplus += energies[order] - threshold;
             if (surplus > 0)
@@ -150,16 +113,5 @@ internal sealed class ChannelSmoother
         }
 
         return orders;
-    }
-
-    private static double MeanNoise(ReceivedFrame frame, int antenna)
-    {
-        var power = 0.0;
-        for (var tone = 0; tone < frame.Tones.Count; tone++)
-        {
-            power += frame.Tones.Layout.Tones[tone].Weight * frame.Noise(tone)[antenna, antenna].Real;
-        }
-
-        return power;
     }
 }

@@ -18,6 +18,9 @@ internal sealed class DecodedFrame(FramePlan plan)
 
     public UserChannel[] Channels { get; } = [.. Enumerable.Range(0, plan.Users).Select(user => new UserChannel(plan, user))];
 
+    /// <summary>The inverse of the noise covariance, averaged over the band. Channels are compared in its metric.</summary>
+    public ComplexMatrix NoisePrecision { get; } = new(plan.ReceiveAntennas, plan.ReceiveAntennas);
+
     /// <summary>Each user's <see cref="PhaseTracker.MeanSquareSlope"/>.</summary>
     public double[] MeanSquareTurns { get; } = new double[plan.Users];
 

@@ -138,15 +138,7 @@ internal sealed class Equalizer
 
             var channel = channels[user];
             var adjoint = channelAdjoint.View.RowBlock(0, senders);
-            for (var sender = 0; sender < senders; sender++)
-            {
-                for (var antenna = 0; antenna < plan.ReceiveAntennas; antenna++)
-                {
-                    var link = channel.Links[channel.LinkIndex(antenna, sender)];
-                    adjoint[sender, antenna] = (link[subcarrier] * channel.Ramp[subcarrier]).Conjugate();
-                }
-            }
-
+            channel.GetAdjoint(subcarrier, channel.Ramp[subcarrier], adjoint);
             filters[subcarrier].SetModes(plan.FirstColumn(user), adjoint, grant.Precoders[user, cells.Subband(subcarrier)]);
         }
     }

@@ -1,8 +1,6 @@
 using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
-using Testbed.Mimo;
 using Testbed.Mimo.Algebra;
-using Testbed.Mimo.Estimation;
 using Testbed.Modem.Framing;
 
 namespace Testbed.Modem.Receiver;
@@ -22,12 +20,10 @@ internal sealed class SicReceiver
     private readonly StreamDecoder decoder;
     private readonly StreamMapper mapper;
     private readonly PhaseTracker[] phases;
-    private readonly CovarianceAccumulator leftover;
-    private readonly ComplexMatrix residualCovariance;
-    private readonly IqBuffer gathered;
+    private readonly Cholesky cholesky;
+    private readonly ExcessMeter excess;
     private readonly Iq[] estimates;
     private readonly Iq[] symbols;
-    private readonly bool[] isReference;
 
     /// <summary>By column: how many streams had been cancelled when it was last tried. −1 before its first try.</summary>
     private readonly int[] triedAt;
@@ -42,18 +38,11 @@ internal sealed class SicReceiver
         decoder = new(cells, seed);
         mapper = new(plan, cells, seed);
         phases = [.. Enumerable.Range(0, plan.Users).Select(_ => new PhaseTracker(cells.Symbols))];
-        leftover = new(plan.ReceiveAntennas);
-        residualCovariance = new(plan.ReceiveAntennas, plan.ReceiveAntennas);
-        gathered = new(plan.ReceiveAntennas, cells.Count);
+        cholesky = new(plan.ReceiveAntennas);
+        excess = new(plan.ReceiveAntennas, cells);
         estimates = new Iq[cells.Count];
         symbols = new Iq[cells.Count];
         triedAt = new int[plan.TransmitAntennas];
-        isReference = new bool[cells.Count];
-        foreach (var cell in cells.References)
-        {
-            isReference[cell] = true;
-        }
-
         Result = new(plan);
     }
 
@@ -61,11 +50,12 @@ internal sealed class SicReceiver
 
     public void Decode(ReceivedFrame frame, Grant grant)
     {
+        InvertNoise(frame);
         for (var user = 0; user < plan.Users; user++)
         {
             if (grant.Present[user])
             {
-                smoother.Smooth(frame, user, Result.Channels[user]);
+                smoother.Smooth(frame, user, Result.NoisePrecision, Result.Channels[user]);
                 phases[user].Start(-frame.PilotSymbol(user), Result.Channels[user].PilotSnr, grant.TurnSpreads[user]);
             }
         }
@@ -77,6 +67,21 @@ internal sealed class SicReceiver
         for (var user = 0; user < plan.Users; user++)
         {
             Result.MeanSquareTurns[user] = phases[user].MeanSquareSlope;
+        }
+    }
+
+    private void InvertNoise(ReceivedFrame frame)
+    {
+        var precision = Result.NoisePrecision;
+        precision.Clear();
+        for (var tone = 0; tone < frame.Tones.Count; tone++)
+        {
+            precision.View.Add(frame.Noise(tone), frame.Tones.Layout.Tones[tone].Weight);
+        }
+
+        if (cholesky.TryFactor(precision))
+        {
+            cholesky.Invert(precision);
         }
     }
 
@@ -185,7 +190,7 @@ internal sealed class SicReceiver
             for (var subcarrier = 0; subcarrier < sinrs.Length; subcarrier++)
             {
                 var cell = (symbol * sinrs.Length) + subcarrier;
-                var sinr = isReference[cell] ? 0 : sinrs[subcarrier];
+                var sinr = cells.IsReference(cell) ? 0 : sinrs[subcarrier];
                 sum += estimates[cell] * symbols[cell].Conjugate() * sinr;
                 weight += symbols[cell].Power * sinr;
             }
@@ -206,48 +211,6 @@ internal sealed class SicReceiver
             }
         }
 
-        Result.Excess.Clear();
-        Result.ExcessCells = 0;
-        for (var tone = 0; tone < frame.Tones.Count; tone++)
-        {
-            var count = GatherResidual(frame, tone, allDecoded);
-            Result.Excess.View.Add(frame.Noise(tone), -count);
-            Result.ExcessCells += count;
-        }
-
-        if (Result.ExcessCells > 0)
-        {
-            leftover.Reset();
-            leftover.Add(gathered.All, gathered.Length, Result.ExcessCells);
-            leftover.Mean(residualCovariance);
-            Result.Excess.View.Combine(1.0 / Result.ExcessCells, residualCovariance, 1);
-        }
-    }
-
-    /// <summary>Appends a tone's clean, known cells to those gathered, and returns how many there are.</summary>
-    private int GatherResidual(ReceivedFrame frame, int tone, bool allKnown)
-    {
-        var first = frame.Tones.First(tone);
-        var end = first + frame.Tones.Width(tone);
-        var count = 0;
-        for (var antenna = 0; antenna < plan.ReceiveAntennas; antenna++)
-        {
-            var from = equalizer.Residual[antenna];
-            var to = gathered[antenna][Result.ExcessCells..];
-            count = 0;
-            for (var symbol = 0; symbol < cells.Symbols; symbol++)
-            {
-                for (var subcarrier = first; subcarrier < end && !frame.SymbolHit[symbol]; subcarrier++)
-                {
-                    var cell = (symbol * cells.Subcarriers) + subcarrier;
-                    if (!frame.SubcarrierHit[subcarrier] && (allKnown || isReference[cell]))
-                    {
-                        to[count++] = from[cell];
-                    }
-                }
-            }
-        }
-
-        return count;
+        excess.Measure(frame, equalizer.Residual, allDecoded, Result);
     }
 }
