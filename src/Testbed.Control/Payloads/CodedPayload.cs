@@ -61,6 +61,9 @@ internal sealed class CodedPayload : ILivePayload
         worker = isRealTime ? new("decode", backlog, job => Decode(job.Frame, job.Copy)) : null;
     }
 
+    /// <summary>Runs on the decoder's thread before each frame. It lets a test hold the decoder up.</summary>
+    public Action? BeforeDecoding { get; init; }
+
     public bool IsDelivered => deliveries.HaveAllFilesArrived;
 
     public void Load(FrameTicket ticket)
@@ -126,6 +129,7 @@ internal sealed class CodedPayload : ILivePayload
 
     private void Decode(CodedFrame frame, ReceivedFrame copy)
     {
+        BeforeDecoding?.Invoke();
         decoder.Decode(copy, frame.Grant);
         adaptation.Learn(frame.Trial, frame.Grant, copy, decoder.Result);
         copies.Return(copy);
