@@ -51,6 +51,12 @@ public sealed class Measurement
     /// <summary>How many frames after <see cref="Frame"/> the learner's answer will be on the air.</summary>
     public int Lead { get; set; } = 1;
 
+    /// <summary>
+    /// Set where the estimates come from pilots on the air, which leave each user's common phase unknown: the share of a period
+    /// by which each user's pilots come before the middle of the data. Null for matrices.
+    /// </summary>
+    internal double[]? PilotLeads { get; set; }
+
     internal UserMatrices Gradients { get; }
 
     /// <summary>The estimate of W⁻¹, the inverse covariance of signal plus noise.</summary>
@@ -86,6 +92,7 @@ public sealed class Measurement
         source.Present.CopyTo(Present, 0);
         Frame = source.Frame;
         Lead = source.Lead;
+        PilotLeads = source.PilotLeads;
     }
 
     /// <summary>Computes the gradients and mean channels. Call it after filling the precisions and channels.</summary>

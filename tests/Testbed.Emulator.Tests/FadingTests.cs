@@ -20,6 +20,29 @@ public class FadingTests
         }
     }
 
+    [Theory]
+    [InlineData(1, 0, false, 1)]
+    [InlineData(5, 4, false, 1)]
+    [InlineData(1, 0, true, 16)]
+    public void One_link_of_any_seed_has_unit_power_over_300_seconds(double speedMps, double kFactor, bool selective, int rows)
+    {
+        var profile = selective ? DelayProfile.Etu : DelayProfile.Flat;
+        var model = new FadingModel { DopplerHz = FadingModel.Doppler(speedMps, 2.45e9), KFactor = kFactor, Profile = profile };
+        var response = new Complex[rows];
+        var steps = (int)(300 * 2.5 * model.DopplerHz);
+        for (var seed = 1; seed <= 20; seed++)
+        {
+            var channel = model.Create(rows, 1, seed, 0);
+            var power = Enumerable.Range(0, steps).Average(step =>
+            {
+                channel.Response(Gains(channel, 0, 300.0 * step / steps), 2e5, response, 1);
+                return response[^1].MagnitudeSquared();
+            });
+
+            Assert.Equal(1, power, 0.02);
+        }
+    }
+
     [Fact]
     public void The_line_of_sight_holds_its_share_of_a_Rician_channels_power()
     {

@@ -97,6 +97,8 @@ internal sealed class FramePlan
 
     public int BurstSamples => (FirstDataSymbol + DataSymbols + 1) * SymbolSamples;
 
+    public double DataMiddleSamples => (FirstDataSymbol + (DataSymbols / 2.0)) * SymbolSamples;
+
     public int ProbeSamples => (FirstDataSymbol + 1) * SymbolSamples;
 
     /// <summary>The FFT window opens this far into a symbol: mid-prefix, so that early and late paths both fit.</summary>
@@ -111,6 +113,9 @@ internal sealed class FramePlan
     public int FirstColumn(int user) => firstColumns[user];
 
     public int FirstPilotSymbol(int user) => FirstSilenceSymbol + SilenceSymbols + (Pilots * firstColumns[user]);
+
+    /// <summary>From the start of the frame to the middle of a user's pilots.</summary>
+    public double PilotsMiddleSamples(int user) => (FirstPilotSymbol(user) + FirstPilotSymbol(user + 1)) / 2.0 * SymbolSamples;
 
     /// <summary>The signed frequency index of an active subcarrier, counted from the lowest.</summary>
     public int Frequency(int subcarrier) => subcarrier - (ActiveSubcarriers / 2) + (subcarrier < ActiveSubcarriers / 2 ? 0 : 1);

@@ -14,6 +14,9 @@ internal sealed class DataScreen(FramePlan plan, NoiseFloor floor, int symbols)
     /// <summary>A frame with a smaller share of clean data symbols is given up.</summary>
     private const double MinCleanShare = 0.15;
 
+    /// <summary>A channel that moves by a share c of its energy changes one direction's power by about 2√c.</summary>
+    private const double MotionVariance = 4;
+
     private const int MaxRounds = 4;
     private const int ClusterSteps = 4;
     private const double ClusterSigmas = 3;
@@ -23,6 +26,9 @@ internal sealed class DataScreen(FramePlan plan, NoiseFloor floor, int symbols)
     private readonly ComplexMatrix reference = new(plan.ReceiveAntennas, plan.ReceiveAntennas);
     private readonly double[] sorted = new double[symbols];
     private readonly bool[] marks = new bool[symbols];
+
+    /// <summary>The loudest symbol's whitened power over the clean ones', in the last frame that was screened.</summary>
+    public double HighestOverClean { get; private set; }
 
     private int MinClean => (int)Math.Ceiling(MinCleanShare * symbols);
 
@@ -52,7 +58,9 @@ internal sealed class DataScreen(FramePlan plan, NoiseFloor floor, int symbols)
 
             powers.Measure(spectra, whitener);
             var degrees = Degrees(hit, prediction.Change);
-            PowerTest.MarkHits(powers.Means, CleanLevel(degrees), degrees, marks);
+            var level = CleanLevel(degrees);
+            HighestOverClean = sorted[^1] / level;
+            PowerTest.MarkHits(powers.Means, level, degrees, marks);
             if (hit.SequenceEqual(marks))
             {
                 if (round > 0)
@@ -87,7 +95,7 @@ internal sealed class DataScreen(FramePlan plan, NoiseFloor floor, int symbols)
         }
 
         var perSubcarrier = Math.Max(1.0 / plan.ReceiveAntennas, scatter / hit.Count(false));
-        return 1 / ((perSubcarrier / floor.Mask.Kept) + floor.LeakageVariance + (change / plan.ReceiveAntennas));
+        return 1 / ((perSubcarrier / floor.Mask.Kept) + floor.LeakageVariance + (MotionVariance * change / plan.ReceiveAntennas));
     }
 
     /// <summary>The mean of the quietest cluster, found by climbing from the loudest symbol that has to be clean.</summary>

@@ -26,6 +26,9 @@ internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int s
     private const double MinShareOfUsualPower = 0.5;
     private const double NoiseMarginPerLink = 0.15;
 
+    /// <summary>On a moving channel the root of the peak may fall by so many times what the motion gives on average.</summary>
+    private const double FadeSigmas = 2;
+
     /// <summary>A channel that looks shifted in more than this share of frames has a longer cable, which does no harm.</summary>
     private const double MaxSuspicion = 0.6;
 
@@ -35,7 +38,8 @@ internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int s
 
     /// <summary>The shifted antenna, judged from the pilots of the frame just estimated, or null.</summary>
     /// <param name="shares">For each antenna, the share of its usual power that the pilots which were not hit should bring.</param>
-    public int? FindShiftedAntenna(ReadOnlySpan<double> shares)
+    /// <param name="change">The share of its energy by which the channel moves in a frame.</param>
+    public int? FindShiftedAntenna(ReadOnlySpan<double> shares, double change)
     {
         if (ArrayDelay() is not { } arrayDelay)
         {
@@ -50,7 +54,9 @@ internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int s
             var profile = profiles[antenna];
             var usual = usuals[antenna];
             var expected = usual with { Peak = usual.Peak * shares[antenna], Power = usual.Power * shares[antenna] };
-            var looksShifted = HasMoved(profile, peaks[antenna], arrayDelay) || IsWipedOut(profile, expected, arrayDelay);
+            var fade = Math.Min(1, FadeSigmas * Math.Sqrt(change / profile.Links));
+            var faded = expected with { Peak = expected.Peak * (1 - fade) * (1 - fade) };
+            var looksShifted = HasMoved(profile, peaks[antenna], arrayDelay) || IsWipedOut(profile, faded, arrayDelay);
             if (looksShifted && usual.Suspicion < MaxSuspicion)
             {
                 shifted = antenna;

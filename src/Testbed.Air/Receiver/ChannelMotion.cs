@@ -13,6 +13,7 @@ internal sealed class ChannelMotion
 
     private double changePerSquareSample;
     private double energy;
+    private double frames;
     private double frameChange;
     private double frameEnergy;
 
@@ -23,6 +24,7 @@ internal sealed class ChannelMotion
         {
             changePerSquareSample += frameChange - (changePerSquareSample / MemoryFrames);
             energy += frameEnergy - (energy / MemoryFrames);
+            frames += 1 - (frames / MemoryFrames);
         }
 
         DiscardFrame();
@@ -49,7 +51,9 @@ internal sealed class ChannelMotion
     /// <summary>The share of its energy by which the channel moves in a short time. It grows with the time's square.</summary>
     public double ChangeOver(double samples)
     {
-        var change = changePerSquareSample * samples * samples / energy;
+        // In a fade the channel moves as fast as ever, which is then a larger share.
+        var lowerEnergy = frameEnergy > 0 ? Math.Min(energy, frames * frameEnergy) : energy;
+        var change = changePerSquareSample * samples * samples / lowerEnergy;
         return change > Negligible ? change : 0;
     }
 }

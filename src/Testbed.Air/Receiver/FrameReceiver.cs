@@ -17,6 +17,9 @@ internal sealed class FrameReceiver
     /// <summary>In a busy room, data with so many times the predicted power lies inside a burst throughout.</summary>
     private const double MaxPowerOverPrediction = 1.5;
 
+    /// <summary>Over the clean symbols' whitened power.</summary>
+    private const double MinLoneBurstPower = 4;
+
     /// <summary>Past this share, a change no longer grows with the square of time.</summary>
     private const double MaxChange = 0.25;
 
@@ -41,6 +44,8 @@ internal sealed class FrameReceiver
         screen = new(plan, pilots.Floor, dataSymbols);
         check = new(tones.Layout);
         SignalSpectrum = WelchSpectrum.Rectangular(plan.FftSize);
+        var users = Enumerable.Range(0, plan.Users);
+        Measurement.PilotLeads = [.. users.Select(user => (plan.DataMiddleSamples - plan.PilotsMiddleSamples(user)) / plan.PeriodSamples)];
     }
 
     public FrameReport Report => pilots.Report;
@@ -75,6 +80,7 @@ internal sealed class FrameReceiver
         if (ReadData(source, ticket.Start))
         {
             Report.Mark(JudgeData());
+            Report.HasReadings &= Report.Damage != Damage.Inconsistent;
         }
 
         pilots.CheckClipping(plan.FirstDataSymbol + dataSymbols);
@@ -158,6 +164,7 @@ internal sealed class FrameReceiver
             if (!DataHit.Contains(true))
             {
                 pilots.Channels.Discard();
+                Report.HasReadings = false;
             }
 
             return burstsAreKnown ? Damage.Interference : Damage.Inconsistent;
@@ -169,10 +176,16 @@ internal sealed class FrameReceiver
 
     private void NoteSoundData()
     {
-        Interference.AddData(spectra, DataHit, data.Power);
-        if (DataHit.Contains(true))
+        // A fade can make a few symbols stand out a little. Unless the silence has shown bursts, it takes more to count as one.
+        var isBurst = DataHit.Contains(true) && (pilots.IsBusy || screen.HighestOverClean > MinLoneBurstPower);
+        if (isBurst)
         {
             pilots.NoteBurst();
+        }
+
+        if (isBurst || !DataHit.Contains(true))
+        {
+            Interference.AddData(spectra, DataHit, data.Power);
         }
 
         if (!DataHit[^pilots.Symbols.LastRunSymbols])

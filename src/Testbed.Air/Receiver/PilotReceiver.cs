@@ -18,12 +18,16 @@ internal sealed class PilotReceiver
     private const int MaxHeldFrames = 16;
     private const double MaxHeldChange = 0.25;
 
+    /// <summary>A user whose pilots are hit in more frames in a row, though their silence was clean, is taken as missing.</summary>
+    private const int MaxHitsAfterCleanSilence = 8;
+
     private readonly FramePlan plan;
     private readonly IqBuffer silence;
     private readonly IqBuffer spectra;
     private readonly AlignmentCheck alignment;
     private readonly bool[] hit;
     private readonly int[] heldFrames;
+    private readonly int[] hitsAfterCleanSilence;
     private int busyFramesLeft;
 
     public PilotReceiver(FramePlan plan, ToneMap tones, PilotBook pilots, IReadOnlyList<ChainCorrection> chains)
@@ -42,6 +46,7 @@ internal sealed class PilotReceiver
         alignment = new(Estimator.AntennaProfiles.Spectra, plan.Pilots, plan.ActiveSubcarriers);
         hit = new bool[plan.FirstDataSymbol + plan.DataSymbols];
         heldFrames = new int[plan.Users];
+        hitsAfterCleanSilence = new int[plan.Users];
     }
 
     public SymbolReader Symbols { get; }
@@ -213,6 +218,11 @@ internal sealed class PilotReceiver
     /// <summary>False if interference leaves the frame with no estimate of the user.</summary>
     private bool TryStore(int user, long frameStart)
     {
+        if (IsHitSuspiciouslyOften(user))
+        {
+            Report.Users[user] = default;
+        }
+
         var reading = Report.Users[user];
         if (!reading.IsHit && reading is not { Heard: true, Mistimed: false })
         {
@@ -236,6 +246,19 @@ internal sealed class PilotReceiver
             && Channels.Motion.ChangeOver(frameStart - stored.FrameStart) <= MaxHeldChange;
     }
 
+    /// <summary>A user who has jumped in time sends its data over the pilots, and would pass for interference for ever.</summary>
+    private bool IsHitSuspiciouslyOften(int user)
+    {
+        if (!Report.Users[user].IsHit)
+        {
+            hitsAfterCleanSilence[user] = 0;
+            return false;
+        }
+
+        hitsAfterCleanSilence[user] += Report.SilenceWasHit ? 0 : 1;
+        return hitsAfterCleanSilence[user] > MaxHitsAfterCleanSilence;
+    }
+
     private void CheckAlignment()
     {
         if (Report.Damage is not (Damage.None or Damage.Interference))
@@ -244,7 +267,8 @@ internal sealed class PilotReceiver
         }
 
         // A shifted antenna brings other parts of the frame into the pilots, which can look like a burst.
-        if (alignment.FindShiftedAntenna(Estimator.AntennaProfiles.Shares()) is { } antenna)
+        var change = Channels.Motion.ChangeOver(plan.PeriodSamples);
+        if (alignment.FindShiftedAntenna(Estimator.AntennaProfiles.Shares(), change) is { } antenna)
         {
             Report.Explain(Damage.ChannelMisaligned, antenna);
             Channels.Discard();

@@ -28,10 +28,13 @@ internal sealed class Exchange
     {
         this.sampleRateHz = sampleRateHz;
         this.cancel = cancel;
+        HasVirtualTime = hasVirtualTime;
         var firstSeconds = leadSeconds ?? (hasVirtualTime ? VirtualLeadSeconds : WallLeadSeconds);
         LeadSamples = Math.Max(bounds.MinSamples, (long)(firstSeconds * sampleRateHz));
         maxLeadSamples = Math.Max(bounds.NeededSamples, (long)(MaxLeadSeconds * sampleRateHz));
     }
+
+    public bool HasVirtualTime { get; }
 
     public long LeadSamples { get; private set; }
 

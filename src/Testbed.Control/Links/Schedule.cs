@@ -19,6 +19,7 @@ internal sealed class Schedule(FramePlan plan, Exchange exchange, Func<long> now
     private long freeFrom = long.MinValue;
     private long suspectUntil = long.MinValue;
     private long receivedUntil = long.MinValue;
+    private long maxReadAhead;
     private long? firstFrameStart;
 
     /// <summary>The period that the next frame will take. Half the lead is enough to reach it.</summary>
@@ -49,8 +50,7 @@ internal sealed class Schedule(FramePlan plan, Exchange exchange, Func<long> now
             return true;
         }
 
-        var nextStart = firstFrameStart + (NextPeriod * plan.PeriodSamples);
-        return queued < framesInLead + MaxExtraFrames && nextStart <= now() + Lead + plan.PeriodSamples;
+        return queued < framesInLead + MaxExtraFrames && (exchange.HasVirtualTime ? IsDueInVirtualTime(queued) : IsDueOnWallClock());
     }
 
     /// <summary>Takes the next stretch of air, off the grid, and returns its start.</summary>
@@ -70,7 +70,11 @@ internal sealed class Schedule(FramePlan plan, Exchange exchange, Func<long> now
     }
 
     /// <summary>Notes that everything before <paramref name="time"/> has been received.</summary>
-    public void Reached(long time) => receivedUntil = time;
+    public void Reached(long time)
+    {
+        receivedUntil = time;
+        maxReadAhead = Math.Max(maxReadAhead, now() - time);
+    }
 
     /// <summary>Takes note of a late burst. Those queued with the same lead may be late too, so it grows once for all of them.</summary>
     public void NoteLate()
@@ -84,4 +88,16 @@ internal sealed class Schedule(FramePlan plan, Exchange exchange, Func<long> now
 
     /// <summary>Whether a burst was already queued when one was last found to be late.</summary>
     public bool MayBeLate(long start) => start < suspectUntil;
+
+    private bool IsDueOnWallClock() => firstFrameStart + (NextPeriod * plan.PeriodSamples) <= now() + Lead + plan.PeriodSamples;
+
+    /// <summary>
+    /// The newest sample jumps about with the reader's blocks. Going by the furthest that it has been ahead keeps the feedback
+    /// delay the same in every frame, which a learner that predicts needs.
+    /// </summary>
+    private bool IsDueInVirtualTime(int queued)
+    {
+        var afterOldestEnds = ((long)queued * plan.PeriodSamples) - plan.BurstSamples - plan.ReverseSamples;
+        return afterOldestEnds < Math.Max(Lead, (Lead / 2) + maxReadAhead);
+    }
 }

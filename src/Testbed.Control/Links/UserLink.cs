@@ -44,6 +44,11 @@ internal sealed class UserLink(RigDevice device)
 
     public void Update(long arrayTime, LinkCorrection applied, UserReading reading)
     {
+        if (reading.IsHit)
+        {
+            return;
+        }
+
         if (!reading.Heard)
         {
             misses++;

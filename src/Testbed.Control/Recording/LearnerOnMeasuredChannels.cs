@@ -46,6 +46,7 @@ internal sealed class LearnerOnMeasuredChannels(ILearner inner, UplinkLayout lay
         measurement.Present.CopyTo(own.Present, 0);
         own.Frame = measurement.Frame;
         own.Lead = measurement.Lead;
+        own.PilotLeads = measurement.PilotLeads;
         own.Refresh();
         inner.Update(own);
         QueueAnswer(measurement.Frame + measurement.Lead);

@@ -18,6 +18,9 @@ internal sealed class Downlink(Experiment experiment, RadioRig rig, Uplink uplin
 
     public IReadOnlyList<UserReceiver> Users => users;
 
+    /// <summary>The share of a period by which each user's reverse pilots come before the middle of the data. It is negative.</summary>
+    public double[] PilotLeads { get; } = [.. rig.Users.Select((_, user) => PilotLead(uplink.Plan, uplink.Plan.Reverse(user)))];
+
     /// <summary>The length of the answer; 0 until <see cref="Start"/>.</summary>
     public int AnswerSamples => IsStarted ? uplink.Plan.ReverseSamples : 0;
 
@@ -94,6 +97,9 @@ internal sealed class Downlink(Experiment experiment, RadioRig rig, Uplink uplin
     }
 
     /// <summary>Each try has its preamble on the array's next antenna, in case one is in a fade or not connected.</summary>
+    private static double PilotLead(FramePlan plan, FramePlan reverse) =>
+        (plan.DataMiddleSamples - plan.BurstSamples - reverse.PilotsMiddleSamples(0)) / plan.PeriodSamples;
+
     private void FindRoundTrips()
     {
         var preamble = new Preamble(uplink.Plan);

@@ -22,6 +22,7 @@ internal sealed class UserFeedback(Downlink downlink, UplinkLayout layout, int p
     {
         known.Frame = broadcast.Frame;
         known.Lead = broadcast.Lead;
+        known.PilotLeads = downlink.PilotLeads;
         known.Carried.CopyFrom(broadcast.Carried);
         for (var tone = 0; tone < layout.Tones.Count; tone++)
         {

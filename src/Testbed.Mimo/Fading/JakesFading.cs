@@ -12,6 +12,9 @@ internal sealed class JakesFading : FadingChannel
 {
     private const int Waves = 64;
 
+    /// <summary>The share of its part that an angle may lie in. Two waves of nearly one frequency would beat for minutes.</summary>
+    private const double AngleSpread = 0.5;
+
     private readonly FadingModel model;
     private readonly Complex[] lineOfSight;
     private readonly double[] shiftsHz = new double[Waves];
@@ -30,7 +33,8 @@ internal sealed class JakesFading : FadingChannel
         int[][] orders = [.. draw.Chunk(Waves).Select(_ => Enumerable.Range(0, Waves).OrderBy(_ => random.NextDouble()).ToArray())];
         for (var wave = 0; wave < Waves; wave++)
         {
-            shiftsHz[wave] = model.DopplerHz * double.CosPi((wave + random.NextDouble()) / Waves);
+            var place = wave + 0.5 + (AngleSpread * (random.NextDouble() - 0.5));
+            shiftsHz[wave] = model.DopplerHz * double.CosPi(place / Waves);
             double[] turns = [.. orders.Select(_ => random.NextDouble())];
             for (var i = 0; i < draw.Length; i++)
             {
@@ -43,6 +47,11 @@ internal sealed class JakesFading : FadingChannel
             {
                 weights[(i * Waves) + wave] = (Iq)(draw[i] / Math.Sqrt(Waves));
             }
+        }
+
+        for (var link = 0; link < rows * columns && GainCount > Waves; link++)
+        {
+            Orthogonalise(link);
         }
     }
 
@@ -64,6 +73,30 @@ internal sealed class JakesFading : FadingChannel
         {
             Complex scatter = IqMath.Correlate(weights.AsSpan(i * Waves, Waves), conjugates);
             gains[i] = i < lineOfSight.Length ? scatter + lineOfSight[i] : scatter;
+        }
+    }
+
+    private Span<Iq> Weights(int path, int link) => weights.AsSpan(((path * Rows * Columns) + link) * Waves, Waves);
+
+    /// <summary>With more gains than waves not all can be orthogonal, but one link's paths can, each with its own power.</summary>
+    private void Orthogonalise(int link)
+    {
+        for (var path = 0; path < Profile.Paths; path++)
+        {
+            var own = Weights(path, link);
+            for (var earlier = 0; earlier < path; earlier++)
+            {
+                var other = Weights(earlier, link);
+                IqMath.AddScaled(other, IqMath.Correlate(own, other) * (float)(-1 / IqMath.Energy(other)), own);
+            }
+
+            IqMath.Scale(own, new((float)(1 / Math.Sqrt(IqMath.Energy(own))), 0), own);
+        }
+
+        for (var path = 0; path < Profile.Paths; path++)
+        {
+            var amplitude = Math.Sqrt(model.MeanPower * Profile.Powers[path] / (model.KFactor + 1));
+            IqMath.Scale(Weights(path, link), new((float)amplitude, 0), Weights(path, link));
         }
     }
 }

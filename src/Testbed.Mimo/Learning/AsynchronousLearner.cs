@@ -8,12 +8,16 @@ namespace Testbed.Mimo.Learning;
 /// </summary>
 internal sealed class AsynchronousLearner : ILearner
 {
+    /// <summary>The most that a user forgets in one of its own updates.</summary>
+    private const double MaxForgotten = 0.3;
+
     private readonly UplinkLayout layout;
     private readonly ScoreMatrices scores;
     private readonly StepSchedule[] schedules;
     private readonly (UserMatrices Gradients, CovarianceProfile Carried)[] history;
     private readonly SeededRandom random;
     private readonly FeedbackDelay delay = new();
+    private readonly Forgetting forgetting;
     private long updates;
 
     public AsynchronousLearner(LearnerOptions options, UplinkLayout layout)
@@ -24,6 +28,7 @@ internal sealed class AsynchronousLearner : ILearner
         schedules = [.. Enumerable.Range(0, layout.Users).Select(user => new StepSchedule(rule, Math.Max(1, options.Horizon / layout.Users), layout, user, 1))];
         history = [.. Enumerable.Range(0, options.MaxDelay + 1).Select(_ => (new UserMatrices(layout), new CovarianceProfile(layout)))];
         random = new(options.Seed, "update times");
+        forgetting = new(options, layout);
         Covariances = new(layout);
     }
 
@@ -40,12 +45,16 @@ internal sealed class AsynchronousLearner : ILearner
         var (gradients, carried) = history[(updates++ - age) % history.Length];
 
         // A user counts delay in its own updates, which are one in K.
-        var ownDelay = 1 + (int)Math.Round((delay.Next(measurement) - 1 + ((history.Length - 1) / 2.0)) / layout.Users);
+        var updatesLate = delay.Next(measurement);
+        var forgotten = Math.Min(MaxForgotten, layout.Users * forgetting.Next(measurement, updatesLate));
+        var ownDelay = 1 + (int)Math.Round((updatesLate - 1 + ((history.Length - 1) / 2.0)) / layout.Users);
         var steps = schedules[user];
+        steps.Forget(forgotten);
         steps.Begin(gradients, carried, measurement.Present, ownDelay);
         var before = gradients.Dot(user, Covariances.Matrices);
         if (steps[user] > 0)
         {
+            Forgetting.Apply(scores, user, forgotten);
             scores.Advance(user, gradients, steps[user], Covariances);
         }
 

@@ -12,8 +12,21 @@ internal sealed class AutomaticStep
     private const double MostGrowth = 16;
     private const double Decay = 0.75;
 
+    /// <summary>Scores that are being forgotten need a larger step to stay sharp.</summary>
+    private const double GrowthWhileForgetting = 2.5;
+
     private double growth = 1;
     private double cuts;
+
+    /// <summary>Drops a share of the cuts, and all that are older than the scores now are.</summary>
+    public void Forget(double share)
+    {
+        if (share > 0)
+        {
+            cuts = Math.Min(cuts * (1 - share), 1 / share);
+            growth = Math.Max(growth, GrowthWhileForgetting);
+        }
+    }
 
     /// <param name="ratio">From the <see cref="OvershootDetector"/>.</param>
     /// <param name="delay">Updates from a move to the first gradient that shows it. That many verdicts weigh as one.</param>

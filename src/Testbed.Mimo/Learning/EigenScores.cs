@@ -66,6 +66,10 @@ internal sealed class EigenScores : IScores
         }
     }
 
+    public void Forget(int user, double keep) => TensorPrimitives.Multiply(logPowers[user], keep, logPowers[user]);
+
+    public double Spread(int user) => Math.Sqrt(TensorPrimitives.SumOfSquares<double>(logPowers[user]) / logPowers[user].Length);
+
     private void Turn(MatrixView basis, Span<double> logs, MatrixView gradient, double step)
     {
         var size = logs.Length;

@@ -10,6 +10,8 @@ internal sealed class MatrixExponentialLearner(LearnerOptions options, UplinkLay
 
     public CovarianceProfile Covariances { get; } = new(layout);
 
+    public Forgetting Forgetting { get; } = new(options, layout);
+
     public IScores Scores => scores;
 
     /// <summary>The steps of the last update.</summary>
@@ -18,13 +20,17 @@ internal sealed class MatrixExponentialLearner(LearnerOptions options, UplinkLay
     public void Update(Measurement measurement)
     {
         var gradients = measurement.Gradients;
-        Steps.Begin(gradients, measurement.Carried, measurement.Present, delay.Next(measurement));
+        var updatesLate = delay.Next(measurement);
+        var forgotten = Forgetting.Next(measurement, updatesLate);
+        Steps.Forget(forgotten);
+        Steps.Begin(gradients, measurement.Carried, measurement.Present, updatesLate);
         var slope = 0.0;
         for (var user = 0; user < layout.Users; user++)
         {
             if (Steps[user] > 0)
             {
                 var before = gradients.Dot(user, Covariances.Matrices);
+                Forgetting.Apply(scores, user, forgotten);
                 scores.Advance(user, gradients, Steps[user], Covariances);
                 slope += gradients.Dot(user, Covariances.Matrices) - before;
             }

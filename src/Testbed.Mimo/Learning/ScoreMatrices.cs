@@ -18,6 +18,8 @@ internal sealed class ScoreMatrices(UplinkLayout layout) : IScores
     /// <summary>Y = keep·Y.</summary>
     public void Forget(int user, double keep) => scores.Combine(user, 0, scores, keep);
 
+    public double Spread(int user) => Math.Sqrt(scores.Dot(user, scores) / (layout.Subbands * layout.Antennas(user)));
+
     /// <summary>Y += step·V.</summary>
     public void Advance(int user, UserMatrices gradients, double step, CovarianceProfile q)
     {

@@ -24,6 +24,16 @@ internal sealed class StepSchedule(StepRule rule, long horizon, UplinkLayout lay
     /// <summary>The user's step in the current update. It is 0 for a user who is absent, or whose gradient is zero or not finite.</summary>
     public double this[int user] => steps[user - firstUser];
 
+    /// <summary>Drops a share of what the automatic rule remembers, as the scores drop theirs.</summary>
+    public void Forget(double share)
+    {
+        automatic.Forget(share);
+        for (var i = 0; i < users && share > 0; i++)
+        {
+            counts[i] = Math.Min(counts[i], (long)(2 / share));
+        }
+    }
+
     /// <summary>Chooses the steps for one update.</summary>
     /// <param name="gradients">The measured gradients.</param>
     /// <param name="carried">The covariances at which they were measured.</param>

@@ -19,6 +19,7 @@ internal sealed class GuaranteeTracker(UplinkLayout layout)
     private double weights;
     private double weightedRates;
     private double regret;
+    private bool hasForgotten;
 
     /// <summary>Whether any feedback was late. The theorem assumes that it is prompt.</summary>
     public bool IsDelayed { get; private set; }
@@ -26,13 +27,13 @@ internal sealed class GuaranteeTracker(UplinkLayout layout)
     /// <summary>Σ γ_j R_j / Σ γ_j in bit/s/Hz; null before the first step, and for other learners.</summary>
     public double? WeightedAverageRate => weights > 0 ? weightedRates / weights : null;
 
-    /// <summary>ε in bit/s/Hz.</summary>
-    public double? Epsilon => weights > 0 ? RateCalculator.BitsPerNat * regret / weights : null;
+    /// <summary>ε in bit/s/Hz. Null once the learner has forgotten scores, which the theorem does not cover.</summary>
+    public double? Epsilon => weights > 0 && !hasForgotten ? RateCalculator.BitsPerNat * regret / weights : null;
 
     /// <summary>Call after each update, with the sum rate of the covariances that the measured frame carried.</summary>
     public void Add(ILearner learner, Measurement measurement, double carriedRate)
     {
-        if (learner is not MatrixExponentialLearner { Scores: ScoreMatrices, Steps: var steps })
+        if (learner is not MatrixExponentialLearner { Scores: ScoreMatrices, Steps: var steps, Forgetting: var forgetting })
         {
             return;
         }
@@ -56,6 +57,7 @@ internal sealed class GuaranteeTracker(UplinkLayout layout)
             }
         }
 
+        hasForgotten = forgetting.HasForgotten;
         weights += common;
         weightedRates += common * carriedRate;
         IsDelayed |= measurement.Lead > 1;

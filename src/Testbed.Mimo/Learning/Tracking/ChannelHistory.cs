@@ -4,37 +4,60 @@ using Testbed.Mimo.Algebra;
 
 namespace Testbed.Mimo.Learning.Tracking;
 
-/// <summary>The last channel estimates, by age, with their times and each user's inner products between them.</summary>
+/// <summary>The last channel estimates, by age, with their times and each user's common phases and inner products.</summary>
 internal sealed class ChannelHistory(UplinkLayout layout)
 {
     public const int Depth = 2 * PredictorBank.Taps;
 
     // Each frame stacks its tones, one under another.
-    private readonly ComplexMatrix[] frames = [.. Enumerable.Range(0, Depth).Select(_ => new ComplexMatrix(layout.Tones.Count * layout.ReceiveAntennas, layout.TransmitAntennas))];
+    private readonly ComplexMatrix[] frames =
+        [.. Enumerable.Range(0, Depth).Select(_ => new ComplexMatrix(layout.Tones.Count * layout.ReceiveAntennas, layout.TransmitAntennas))];
+
     private readonly long[] times = new long[Depth];
-    private readonly double[,,] products = new double[layout.Users, Depth, Depth];
-    private readonly double[] columnSums = new double[layout.TransmitAntennas + Lanes.Count];
+    private readonly Complex[,] phases = new Complex[layout.Users, Depth];
+    private readonly Complex[,,] products = new Complex[layout.Users, Depth, Depth];
+    private readonly double[] realSums = new double[layout.TransmitAntennas + Lanes.Count];
+    private readonly double[] imaginarySums = new double[layout.TransmitAntennas + Lanes.Count];
     private int newest;
     private long lastFrame;
 
     /// <summary>Estimates held.</summary>
     public int Count { get; private set; }
 
-    public ComplexMatrix this[int age] => frames[Place(age)];
-
     /// <summary>Frames from an estimate to the newest.</summary>
     public int Lag(int age) => (int)(times[newest] - times[Place(age)]);
 
-    /// <summary>Re tr(H†H′) over all tones, for two of a user's estimates.</summary>
-    public double Product(int user, int age, int otherAge) => products[user, Place(age), Place(otherAge)];
+    /// <summary>tr(H†H′) over all tones, for two of a user's estimates at their present phases.</summary>
+    public Complex Product(int user, int age, int otherAge) =>
+        Complex.Conjugate(phases[user, Place(age)]) * phases[user, Place(otherAge)] * products[user, Place(age), Place(otherAge)];
 
-    /// <summary>Takes in a frame. An absent user keeps its last estimate.</summary>
+    /// <summary>Changes the common phase of one of a user's estimates.</summary>
+    public void Turn(int user, int age, double radians) =>
+        phases[user, Place(age)] = Complex.FromPolarCoordinates(1, phases[user, Place(age)].Phase + radians);
+
+    /// <summary>Adds a multiple of one of a user's estimates to its columns of <paramref name="sum"/>.</summary>
+    public void AddTo(ComplexMatrix sum, int user, int age, double weight)
+    {
+        var factor = weight * phases[user, Place(age)];
+        var source = layout.Columns(frames[Place(age)], user);
+        var target = layout.Columns(sum, user);
+        for (var row = 0; row < source.Rows; row++)
+        {
+            for (var column = 0; column < source.Columns; column++)
+            {
+                target[row, column] += factor * source[row, column];
+            }
+        }
+    }
+
+    /// <summary>Takes in a frame. An absent user keeps its last estimate, and every user starts from its last phase.</summary>
     public void Add(Measurement measurement)
     {
         var previous = newest;
         newest = (newest + 1) % Depth;
         times[newest] = times[previous] + Math.Clamp(measurement.Frame - lastFrame, 1, PredictorBank.LongestGap);
-        (lastFrame, Count) = (measurement.Frame, Math.Min(Count + 1, Depth));
+        lastFrame = measurement.Frame;
+        Count = Math.Min(Count + 1, Depth);
         MatrixView frame = frames[newest];
         for (var tone = 0; tone < layout.ToneSpan.Length; tone++)
         {
@@ -43,6 +66,7 @@ internal sealed class ChannelHistory(UplinkLayout layout)
 
         for (var user = 0; user < layout.Users; user++)
         {
+            phases[user, newest] = Count > 1 ? phases[user, previous] : Complex.One;
             if (!measurement.Present[user] || !double.IsFinite(layout.Columns(frame, user).SquaredNorm()))
             {
                 layout.Columns(frame, user).Set(layout.Columns(frames[previous], user));
@@ -59,23 +83,34 @@ internal sealed class ChannelHistory(UplinkLayout layout)
 
     private void Correlate(int place)
     {
-        MatrixView x = frames[newest], y = frames[place];
-        for (var c = 0; c < x.Columns; c += Lanes.Count)
+        MatrixView x = frames[newest];
+        MatrixView y = frames[place];
+        for (var column = 0; column < x.Columns; column += Lanes.Count)
         {
-            Vector<double> re = default, im = default;
-            for (var r = 0; r < x.Rows; r++)
+            var real = Vector<double>.Zero;
+            var imaginary = Vector<double>.Zero;
+            for (var row = 0; row < x.Rows; row++)
             {
-                re = Lanes.Fma(Lanes.Load(ref x.Re(r, c)), Lanes.Load(ref y.Re(r, c)), re);
-                im = Lanes.Fma(Lanes.Load(ref x.Im(r, c)), Lanes.Load(ref y.Im(r, c)), im);
+                var xRe = Lanes.Load(ref x.Re(row, column));
+                var xIm = Lanes.Load(ref x.Im(row, column));
+                var yRe = Lanes.Load(ref y.Re(row, column));
+                var yIm = Lanes.Load(ref y.Im(row, column));
+                real += Lanes.Fma(xRe, yRe, xIm * yIm);
+                imaginary += Lanes.Fma(xRe, yIm, -xIm * yRe);
             }
 
-            (re + im).CopyTo(columnSums, c);
+            real.CopyTo(realSums, column);
+            imaginary.CopyTo(imaginarySums, column);
         }
 
         for (var user = 0; user < layout.Users; user++)
         {
-            products[user, place, newest] = products[user, newest, place] =
-                TensorPrimitives.Sum<double>(columnSums.AsSpan(layout.FirstColumn(user), layout.Antennas(user)));
+            var product = new Complex(Sum(realSums, user), Sum(imaginarySums, user));
+            products[user, place, newest] = Complex.Conjugate(product);
+            products[user, newest, place] = product;
         }
     }
+
+    private double Sum(double[] byColumn, int user) =>
+        TensorPrimitives.Sum<double>(byColumn.AsSpan(layout.FirstColumn(user), layout.Antennas(user)));
 }

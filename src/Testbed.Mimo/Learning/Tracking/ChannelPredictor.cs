@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using Testbed.Mimo.Algebra;
 
@@ -16,7 +17,6 @@ internal sealed class ChannelPredictor(UplinkLayout layout)
 
     private readonly ChannelHistory history = new(layout);
     private readonly PredictorBank hindsight = new();
-    private readonly PredictorBank foresight = new();
     private readonly double[][] losses = [.. layout.UserAntennas.Select(_ => new double[PredictorBank.Count])];
     private readonly ComplexMatrix predicted = new(layout.Tones.Count * layout.ReceiveAntennas, layout.TransmitAntennas);
 
@@ -33,52 +33,62 @@ internal sealed class ChannelPredictor(UplinkLayout layout)
             first++;
         }
 
-        var tested = SetLags(hindsight, first, 0);
-        SetLags(foresight, 0, lead);
+        var testedLags = Lags(first, 0, stackalloc int[Taps]);
+        hindsight.SetLags(testedLags);
+        var lags = Lags(0, lead, stackalloc int[Taps]);
+        Span<double> weights = stackalloc double[lags.Length];
         predicted.Clear();
         for (var user = 0; user < layout.Users; user++)
         {
             if (measurement.Present[user])
             {
-                Test(user, first, tested);
-                var weights = foresight[TensorPrimitives.IndexOfMin<double>(losses[user])];
+                var phasesAreUnknown = measurement.PilotLeads is not null;
+                if (phasesAreUnknown)
+                {
+                    PhaseSmoother.Smooth(history, user, Best(user), lags);
+                }
+
+                Test(user, first, testedLags.Length, phasesAreUnknown);
+                PredictorBank.Solve(Best(user), lags, measurement.PilotLeads?[user] ?? 0, weights);
                 for (var age = 0; age < weights.Length; age++)
                 {
-                    layout.Columns(predicted, user).Add(layout.Columns(history[age], user), weights[age]);
+                    history.AddTo(predicted, user, age, weights[age]);
                 }
             }
         }
     }
 
-    /// <summary>Points a bank at the estimates from one age on, and returns how many there are.</summary>
-    private int SetLags(PredictorBank bank, int firstAge, int lead)
+    private int Best(int user) => TensorPrimitives.IndexOfMin<double>(losses[user]);
+
+    /// <summary>How far the estimates from one age on lie before the frame that is so many after the newest.</summary>
+    private Span<int> Lags(int firstAge, int lead, Span<int> room)
     {
-        Span<int> lags = stackalloc int[Math.Min(Taps, history.Count - firstAge)];
+        var lags = room[..Math.Min(Taps, history.Count - firstAge)];
         for (var i = 0; i < lags.Length; i++)
         {
             lags[i] = history.Lag(firstAge + i) + lead;
         }
 
-        bank.SetLags(lags);
-        return lags.Length;
+        return lags;
     }
 
     /// <summary>Adds log ‖Ĥ − Σ w_i Ĥ_i‖² to each record. The inner products give it without forming any prediction.</summary>
-    private void Test(int user, int firstAge, int taps)
+    private void Test(int user, int firstAge, int taps, bool atBestPhase)
     {
-        var power = history.Product(user, 0, 0);
+        var power = history.Product(user, 0, 0).Real;
         if (taps == 0 || !(power > 0))
         {
             return;
         }
 
-        Span<double> cross = stackalloc double[taps], gram = stackalloc double[taps * taps];
+        Span<Complex> cross = stackalloc Complex[taps];
+        Span<double> gram = stackalloc double[taps * taps];
         for (var i = 0; i < taps; i++)
         {
             cross[i] = history.Product(user, 0, firstAge + i) / power;
             for (var j = 0; j <= i; j++)
             {
-                gram[(i * taps) + j] = history.Product(user, firstAge + i, firstAge + j) / power * (i == j ? 1 : 2);
+                gram[(i * taps) + j] = history.Product(user, firstAge + i, firstAge + j).Real / power * (i == j ? 1 : 2);
             }
         }
 
@@ -87,9 +97,11 @@ internal sealed class ChannelPredictor(UplinkLayout layout)
         {
             var weights = hindsight[predictor];
             var error = 1.0;
+            var match = Complex.Zero;
             for (var i = 0; i < weights.Length; i++)
             {
-                var row = -2 * cross[i];
+                match += weights[i] * cross[i];
+                var row = 0.0;
                 for (var j = 0; j <= i; j++)
                 {
                     row += gram[(i * taps) + j] * weights[j];
@@ -98,6 +110,7 @@ internal sealed class ChannelPredictor(UplinkLayout layout)
                 error += row * weights[i];
             }
 
+            error -= 2 * (atBestPhase ? Math.Sqrt((match.Real * match.Real) + (match.Imaginary * match.Imaginary)) : match.Real);
             record[predictor] = (Memory * record[predictor]) + Math.Log(Math.Clamp(error, 1e-9, 1e9));
         }
     }

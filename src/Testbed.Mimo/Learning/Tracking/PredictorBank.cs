@@ -45,46 +45,48 @@ internal sealed class PredictorBank
         taps = newLags.Length;
         for (var i = 0; i < Count; i++)
         {
-            Solve(Autocorrelations[i / NoiseShares.Length], NoiseShares[i % NoiseShares.Length], weights.AsSpan(i * Taps, taps));
+            Solve(i, newLags, 0, weights.AsSpan(i * Taps, taps));
         }
     }
 
-    private static double[] Table(Func<int, double> atLag) => [.. Enumerable.Range(0, (2 * Taps * LongestGap) + 1).Select(atLag)];
-
-    /// <summary>Gaussian elimination on the upper triangle, which needs no pivoting as R + σ²I is positive definite.</summary>
-    private void Solve(double[] correlation, double noise, Span<double> x)
+    /// <summary>Writes one predictor's weights, for a moment that lies a fraction of a frame further ahead, or back.</summary>
+    public static void Solve(int predictor, ReadOnlySpan<int> lags, double fraction, Span<double> weights)
     {
-        Span<double> a = stackalloc double[Taps * Taps];
+        var correlation = Autocorrelations[predictor / NoiseShares.Length];
+        for (var i = 0; i < weights.Length; i++)
+        {
+            weights[i] = fraction == 0 ? correlation[lags[i]] : Between(correlation, lags[i] + fraction);
+        }
+
+        DivideByCovariance(predictor, lags, weights);
+    }
+
+    /// <summary>x = (R + σ²I)⁻¹x, under one predictor's model.</summary>
+    public static void DivideByCovariance(int predictor, ReadOnlySpan<int> lags, Span<double> x)
+    {
+        var correlation = Autocorrelations[predictor / NoiseShares.Length];
+        var noise = NoiseShares[predictor % NoiseShares.Length];
+        Span<double> covariance = stackalloc double[x.Length * x.Length];
         for (var i = 0; i < x.Length; i++)
         {
-            x[i] = correlation[lags[i]];
             for (var j = i; j < x.Length; j++)
             {
-                a[(i * Taps) + j] = correlation[lags[j] - lags[i]] + (i == j ? noise : 0);
+                covariance[(i * x.Length) + j] = correlation[lags[j] - lags[i]] + (i == j ? noise : 0);
             }
         }
 
-        for (var k = 0; k < x.Length; k++)
-        {
-            for (var i = k + 1; i < x.Length; i++)
-            {
-                var factor = a[(k * Taps) + i] / a[(k * Taps) + k];
-                x[i] -= factor * x[k];
-                for (var j = i; j < x.Length; j++)
-                {
-                    a[(i * Taps) + j] -= factor * a[(k * Taps) + j];
-                }
-            }
-        }
+        SymmetricSystem.TrySolve(covariance, x);
+    }
 
-        for (var i = x.Length - 1; i >= 0; i--)
-        {
-            for (var j = i + 1; j < x.Length; j++)
-            {
-                x[i] -= a[(i * Taps) + j] * x[j];
-            }
+    private static double[] Table(Func<int, double> atLag) => [.. Enumerable.Range(0, (2 * Taps * LongestGap) + 3).Select(atLag)];
 
-            x[i] /= a[(i * Taps) + i];
-        }
+    /// <summary>The cubic through the four values around a lag that is not negative.</summary>
+    private static double Between(double[] table, double lag)
+    {
+        var below = (int)lag;
+        var t = lag - below;
+        var inner = ((t + 1) * (t - 2) * (((t - 1) * table[below]) - (t * table[below + 1]))) / 2;
+        var outer = (t * (t - 1) * (((t + 1) * table[below + 2]) - ((t - 2) * table[Math.Abs(below - 1)]))) / 6;
+        return inner + outer;
     }
 }
