@@ -14,6 +14,7 @@ internal static class CommandList
         ReplayCommand.Create(terminal, interrupt),
         SweepCommand.Create(terminal, interrupt),
         ReportCommand.Create(terminal, interrupt),
+        ExportCommand.Create(terminal, interrupt),
         SolveCommand.Create(terminal, interrupt),
         PaperCommand.Create(terminal, interrupt),
         CaptureCommand.Create(terminal, interrupt),

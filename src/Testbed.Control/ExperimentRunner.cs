@@ -38,6 +38,7 @@ public static class ExperimentRunner
         using var log = new RunLog(options.Log);
         IdleKeys.WarnForRun(document, experiment, options.CustomLearner?.Name, options.Record);
         log.WarnOfAll(document.Warnings.Concat(options.Warnings));
+        using var custom = options.CustomLearner?.Start(log.Print, cancel);
         using var rig = RadioRig.Open(experiment, options.OpenRadio, log.Logger, cancel);
         rig.RequireConsent(options.MayTransmit);
         var plan = experiment.Plan(rig.SampleRateHz);
@@ -48,7 +49,7 @@ public static class ExperimentRunner
         }
 
         var folder = RunFolder.Create(options.Folder, experiment.Name);
-        var learner = options.CustomLearner ?? LearnerSource.BuiltIn(experiment.Learner);
+        var learner = custom?.Source ?? LearnerSource.BuiltIn(experiment.Learner);
         var inputs = new InputFiles(folder, log.Logger) { SharedFolder = options.SharedInputs };
         inputs.AddAll(document.Files.Concat(learner.Files));
         inputs.WriteExperiment(document);

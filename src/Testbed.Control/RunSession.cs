@@ -27,6 +27,7 @@ internal sealed class RunSession : IDisposable
     private ImmutableArray<Func<RunSummary, RunSummary>> amendments = [];
     private RunScores? scores;
     private ScoringQueue? queue;
+    private TruthExport? trueChannel;
     private IPayload? payload;
     private bool isRealTime;
     private int framesSeen;
@@ -71,6 +72,7 @@ internal sealed class RunSession : IDisposable
         var dataSymbols = experiment.Estimator.DataSymbols ?? plan.DataSymbols;
         var receiver = new FrameReceiver(plan, tones, new(plan, experiment.Seed), chains, experiment.Estimator.Factor, dataSymbols);
         scores = new(plan, tones, receiver, Trials, options.Truth, log.Logger);
+        trueChannel = options.Truth is { } truth ? new(truth, plan, tones, Folder, log.Logger) : null;
         queue = new(tones.Layout, realTime, Score, cancel);
         return new(experiment, receiver, Trials, carried, queue, Events);
     }
@@ -80,6 +82,7 @@ internal sealed class RunSession : IDisposable
     {
         var (status, error) = Attempt(work);
         queue?.Dispose();
+        trueChannel?.Dispose();
         Trials.Dispose();
         progress.Dispose();
         Folder.ReleaseSpace();
@@ -89,7 +92,7 @@ internal sealed class RunSession : IDisposable
             log.Logger.Warning("Scoring fell behind, and frames.csv lacks {Rows} rows. Their frames were learned from all the same", queue.Skipped);
         }
 
-        var summary = Summary(RunResult.NameOf(status), isFinal: true) with { Error = error };
+        var summary = Summary(RunResult.NameOf(status), isFinal: true) with { Error = error, Lateness = Trials.Lateness };
         try
         {
             Save(summary);
@@ -141,6 +144,7 @@ internal sealed class RunSession : IDisposable
             item.Channel.CopyFrom(ChannelExport.MiddleTone(frame.Estimate));
             item.Checkpoint = isBehind ? null : CheckpointIfDue();
             output.Add(item);
+            trueChannel?.Add(frame);
         }
 
         framesSeen++;

@@ -24,12 +24,26 @@ public abstract class LearnerSource
 
     internal static LearnerSource BuiltIn(LearnerOptions options) => Of(layout => Learners.Create(options, layout), options.Algorithm);
 
+    /// <summary>
+    /// Does what takes time, and needs no layout, before the radios start. The run then creates its learner from the result.
+    /// </summary>
+    /// <param name="print">Takes the lines that the learner prints, from any thread.</param>
+    /// <param name="cancel">Ends any wait.</param>
+    /// <exception cref="InputException">The learner cannot be started.</exception>
+    internal virtual StartedLearner Start(Action<string> print, CancellationToken cancel) => new(this, null);
+
     internal abstract ILearner Create(LearnerContext context);
 
     private sealed class InProcess(string name, Func<UplinkLayout, ILearner> create) : LearnerSource(name)
     {
         internal override ILearner Create(LearnerContext context) => create(context.Layout);
     }
+}
+
+/// <summary>A source that is ready for one run, and what must be released after it.</summary>
+internal sealed record StartedLearner(LearnerSource Source, IDisposable? Resources) : IDisposable
+{
+    public void Dispose() => Resources?.Dispose();
 }
 
 /// <summary>What a learner is made for.</summary>

@@ -13,6 +13,9 @@ public sealed record SolveSummary
     /// <summary>One of <see cref="Outcomes"/>.</summary>
     public string? Status { get; init; }
 
+    /// <summary>Why a learner of your own failed; null otherwise.</summary>
+    public string? Error { get; init; }
+
     /// <summary>Always "truth".</summary>
     public string ScoredOn { get; init; } = "truth";
 
@@ -55,7 +58,7 @@ public sealed record SolveSummary
     /// <summary>The updates that were run.</summary>
     public int Iterations { get; init; }
 
-    /// <summary>"iterations", "gap" or "interrupt".</summary>
+    /// <summary>"iterations", "gap", "interrupt" or "error".</summary>
     public string? StoppedOn { get; init; }
 
     /// <summary>The paper's Theorem 1, for mxl.</summary>
@@ -78,12 +81,20 @@ public sealed record SolveSummary
     /// <summary>The same for the best fixed covariances.</summary>
     public double? ErgodicCapacity { get; init; }
 
+    /// <summary>What was assumed, had no effect, or may be wrong.</summary>
+    public IReadOnlyList<string> Warnings { get => field ?? []; init; }
+
+    /// <summary>The folder or file that the results were written to.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Output { get; init; }
+
     internal static SolveSummary Of(SolveResult result)
     {
         double[] Each(Func<Score, double> figure) => [.. result.Scores.Select(figure)];
         return new()
         {
-            Status = result.Interrupted ? Outcomes.Interrupted : Outcomes.Completed,
+            Status = result.StoppedOn switch { "interrupt" => Outcomes.Interrupted, "error" => Outcomes.Failed, _ => Outcomes.Completed },
+            Error = result.Error,
             Rate = result.Score.Rate,
             UniformRate = result.Score.UniformRate,
             Capacity = result.Score.Capacity,

@@ -14,6 +14,8 @@ namespace Testbed.Results;
 [JsonSerializable(typeof(CalibrationSummary))]
 [JsonSerializable(typeof(CaptureSummary))]
 [JsonSerializable(typeof(CheckSummary))]
+[JsonSerializable(typeof(ExportSummary))]
+[JsonSerializable(typeof(InspectionSummary))]
 [JsonSerializable(typeof(PointResult))]
 [JsonSerializable(typeof(RunManifest))]
 [JsonSerializable(typeof(RunSummary))]

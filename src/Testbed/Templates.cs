@@ -4,6 +4,7 @@ namespace Testbed;
 internal static class Templates
 {
     public const string Experiment = "template.toml";
+    public const string Learner = "template.py";
 
     /// <summary>Writes an embedded template to a new file.</summary>
     public static void Write(string template, string path)

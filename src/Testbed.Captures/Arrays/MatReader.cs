@@ -11,11 +11,11 @@ internal sealed class MatReader
 {
     public const int HeaderBytes = 128;
     public const int ComplexFlag = 0x800;
+    public const int CellClass = 1;
     public const int StructClass = 2;
     public const int CharClass = 4;
     public const int DoubleClass = 6;
 
-    private const int CellClass = 1;
     private const int SparseClass = 5;
     private const int OpaqueClass = 17;
     private const int MaxDepth = 16;

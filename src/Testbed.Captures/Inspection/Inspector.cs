@@ -36,10 +36,15 @@ internal sealed class Inspector
 
     private SampleType Type => capture.First.Type;
 
-    public static CaptureFigures Inspect(Capture capture, bool verifiesChecksums = true, bool withSpectrum = false, CancellationToken cancellation = default)
+    public static CaptureFigures Inspect(
+        Capture capture,
+        bool verifiesChecksums = true,
+        bool withSpectrum = false,
+        Action<double>? progress = null,
+        CancellationToken cancellation = default)
     {
         var inspector = new Inspector(capture, withSpectrum);
-        inspector.Measure(verifiesChecksums, cancellation);
+        inspector.Measure(verifiesChecksums, progress, cancellation);
         inspector.JudgeSamples();
         return inspector.Figures(capture.Datasets.Any(dataset => dataset.Sha512 is null) ? "absent" : verifiesChecksums ? "verified" : "skipped");
     }
@@ -48,13 +53,14 @@ internal sealed class Inspector
     private static int SpectrumBins(long samples) =>
         1 << BitOperations.Log2((ulong)Math.Clamp(samples / 16, Math.Clamp(samples, 2, 64), MaxBins));
 
-    private void Measure(bool verifiesChecksums, CancellationToken cancellation)
+    private void Measure(bool verifiesChecksums, Action<double>? progress, CancellationToken cancellation)
     {
         using var reader = new CaptureReader(capture, verifiesChecksums);
         var block = new IqBuffer(capture.Channels, MaxBins * Math.Max(1, 16 / capture.Channels));
         for (int read; (read = reader.Read(block)) > 0;)
         {
             cancellation.ThrowIfCancellationRequested();
+            progress?.Invoke((double)reader.Position / capture.Samples);
             var count = KeepValid(block, read, reader.Position - read);
             for (var channel = 0; channel < meters.Length; channel++)
             {

@@ -1,7 +1,4 @@
 using System.CommandLine;
-using Testbed.Captures;
-using Testbed.Captures.Inspection;
-using Testbed.Captures.Reading;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
 using Testbed.Text;
@@ -9,62 +6,65 @@ using Testbed.Text;
 namespace Testbed.Cli.Commands;
 
 /// <summary>testbed inspect: the figures of anyone's capture.</summary>
-internal static class InspectCommand
+internal sealed class InspectCommand(Terminal terminal, CancellationToken interrupt)
 {
-    public static Command Create(Terminal terminal, CancellationToken interrupt)
+    private const string Description =
+        "Measure a capture: power, DC, clipping, gaps, covariance and spectrum. Example: "
+        + "testbed inspect lab.sigmf-meta --plot spectrum.svg";
+
+    private readonly Argument<string[]> paths = new("CAPTURE")
     {
-        var paths = new Argument<string[]>("CAPTURE")
-        {
-            Description = "A SigMF, WAV, GNU Radio, SDRangel, NumPy, MATLAB, HDF5 or raw file. Several are read as channels side by side.",
-            Arity = ArgumentArity.OneOrMore,
-        };
-        var datatype = new Option<string?>("--datatype") { Description = "The sample type of a raw file, such as cf32_le, ci16_le or cu8.", HelpName = "T" };
-        var rate = new Option<string?>("--rate") { Description = "The sample rate, such as 2MS/s.", HelpName = "R" };
-        var channels =
-            new Option<int?>("--channels") { Description = "How many channels each raw file holds. Default: 1.", HelpName = "N" };
-        var layout = NumberOptions.Create("--layout", "HOW", "How a raw file holds its channels: interleaved (default) or sequential.");
-        var variable = NumberOptions.Create("--variable", "NAME", "Which array of a .npz, MATLAB or HDF5 file holds the samples.");
-        var asStated =
-            new Option<bool>("--as-stated") { Description = "Do not align channels by their times, nor correct an impossible datatype." };
-        var plot = new Option<string?>("--plot") { Description = "Write the spectrum to a new file: a picture if it ends in .svg, numbers if in .csv.", HelpName = "FILE" };
-        var noChecksum = new Option<bool>("--no-checksum") { Description = "Do not verify core:sha512. It is faster, and reads a damaged file." };
-        var json = CommonOptions.Json();
-        var command = new Command("inspect", "Measure a capture: power, DC, clipping, gaps, covariance and spectrum. Example: testbed inspect lab.sigmf-meta --plot spectrum.svg")
-        {
-            paths, datatype, rate, channels, layout, variable, asStated, plot, noChecksum, json,
-        };
-        command.SetAction(parsed =>
-        {
-            var options = new CaptureOptions
-            {
-                Type = parsed.GetValue(datatype) is { } name
-                    ? SampleType.FromAnyName(name) ?? throw new InputException($"--datatype {Warnings.Quote(name)} is unknown. Write {SampleType.Grammar}.")
-                    : null,
-                SampleRateHz = parsed.GetValue(rate) is { } text ? Quantity.Parse(text, Unit.SamplesPerSecond, "--rate") : null,
-                Channels = parsed.GetValue(channels),
-                IsSequential = parsed.Choice(layout, "interleaved", "sequential") is { } how ? how == "sequential" : null,
-                Variable = parsed.GetValue(variable),
-                AsStated = parsed.GetValue(asStated),
-            };
-            var plotPath = parsed.GetValue(plot);
-            SpectrumPlot.Check(plotPath);
-            var capture = Capture.Open(parsed.GetValue(paths)!, options);
-            var figures = Inspector.Inspect(capture, verifiesChecksums: !parsed.GetValue(noChecksum), withSpectrum: plotPath is not null, interrupt);
-            foreach (var warning in capture.Warnings.Messages)
-            {
-                terminal.Error.WriteLine(Printable.Line($"warning: {warning}"));
-            }
+        Description = "A SigMF, WAV, GNU Radio, SDRangel, NumPy, MATLAB, HDF5 or raw file. Several are read as channels side by side.",
+        Arity = ArgumentArity.OneOrMore,
+    };
 
-            terminal.Out.WriteLine(parsed.GetValue(json)
-                ? Json.Format(InspectionJson.Create(capture, figures))
-                : string.Join(Environment.NewLine, InspectionText.Lines(capture, figures).Select(Printable.Line)));
-            if (plotPath is not null)
-            {
-                SpectrumPlot.Write(plotPath, capture, figures.Spectra);
-            }
+    private readonly Option<string?> datatype = NumberOptions.Create(
+        "--datatype", "T", "The sample type of a raw file, such as cf32_le, ci16_le or cu8.");
+    private readonly Option<string?> rate = NumberOptions.Create("--rate", "R", "The sample rate, such as 2MS/s.");
+    private readonly Option<int?> channels =
+        new("--channels") { Description = "The channels in each raw file. Default: 1.", HelpName = "N" };
+    private readonly Option<string?> layout = NumberOptions.Create(
+        "--layout", "HOW", "How a raw file holds them: interleaved (default) or sequential.");
+    private readonly Option<string?> variable = NumberOptions.Create(
+        "--variable", "NAME", "Which array of a .npz, MATLAB or HDF5 file holds the samples.");
+    private readonly Option<bool> asStated = CommonOptions.Flag(
+        "--as-stated", "Do not align channels by their times, nor correct a wrong datatype.");
+    private readonly Option<string?> plot = NumberOptions.Create(
+        "--plot", "FILE", "Write the spectrum to a new file: a picture if it ends in .svg, numbers if in .csv.");
+    private readonly Option<bool> noChecksum = CommonOptions.Flag(
+        "--no-checksum", "Do not verify core:sha512. It is faster, and reads a damaged file.");
+    private readonly Option<bool> json = CommonOptions.Json();
 
-            return ExitCode.Done;
-        });
+    public static Command Create(Terminal terminal, CancellationToken interrupt) => new InspectCommand(terminal, interrupt).Build();
+
+    private Command Build()
+    {
+        var command =
+            new Command("inspect", Description) { paths, datatype, rate, channels, layout, variable, asStated, plot, noChecksum, json };
+        command.SetAction(Run);
         return command;
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        var request = new InspectRequest
+        {
+            Datatype = parsed.GetValue(datatype),
+            SampleRateHz = parsed.GetValue(rate) is { } text ? Quantity.Parse(text, Unit.SamplesPerSecond, rate.Name) : null,
+            Channels = parsed.GetValue(channels),
+            Layout = parsed.GetValue(layout),
+            Variable = parsed.GetValue(variable),
+            AsStated = parsed.GetValue(asStated),
+            SkipChecksum = parsed.GetValue(noChecksum),
+            Plot = parsed.GetValue(plot),
+        };
+        var inspection = Lab.Inspect(parsed.GetValue(paths)!, request, interrupt);
+        foreach (var warning in inspection.Warnings)
+        {
+            terminal.Error.WriteLine(Printable.Line($"warning: {warning}"));
+        }
+
+        terminal.Print(inspection, parsed.GetValue(json), InspectionText.Lines);
+        return ExitCode.Done;
     }
 }

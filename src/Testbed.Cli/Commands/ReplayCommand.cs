@@ -17,6 +17,7 @@ internal sealed class ReplayCommand(Terminal terminal, CancellationToken interru
 
     private readonly Option<string?> folder = CommonOptions.Out();
     private readonly Option<string[]> expect = CommonOptions.Expect();
+    private readonly OwnLearnerOptions learner = new();
     private readonly Option<bool> json = CommonOptions.Json();
 
     public static Command Create(Terminal terminal, CancellationToken interrupt) => new ReplayCommand(terminal, interrupt).Build();
@@ -24,6 +25,7 @@ internal sealed class ReplayCommand(Terminal terminal, CancellationToken interru
     private Command Build()
     {
         var command = new Command("replay", Description) { run, set, folder, expect, json };
+        learner.AddTo(command);
         command.SetAction(Run);
         return command;
     }
@@ -32,7 +34,8 @@ internal sealed class ReplayCommand(Terminal terminal, CancellationToken interru
     {
         var source = parsed.GetValue(run)!;
         var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, RunFolder.Open(source).ReadManifest().Users.Count);
-        var request = new ReplayRequest { Settings = parsed.GetValue(set)!, Folder = parsed.GetValue(folder) };
+        var request =
+            new ReplayRequest { Settings = parsed.GetValue(set)!, Folder = parsed.GetValue(folder), Learner = learner.Read(parsed) };
         var summary = ProgressDisplay.Show(terminal, (log, progress) => Lab.Replay(source, request with { Log = log, Progress = progress }, interrupt));
         return SummaryText.Conclude(terminal, summary, parsed.GetValue(json), expectations);
     }

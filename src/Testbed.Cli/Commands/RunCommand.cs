@@ -20,6 +20,7 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
     private readonly Option<string?> livePort = NumberOptions.Create("--live-port", "PORT", "The same on a port of your choice. Default: a free one.");
     private readonly Option<bool> check = CommonOptions.Flag("--check", "Only check the experiment against the radios. Nothing is transmitted.");
     private readonly Option<string[]> expect = CommonOptions.Expect();
+    private readonly OwnLearnerOptions learner = new();
     private readonly Option<bool> json = CommonOptions.Json();
 
     public static Command Create(Terminal terminal, CancellationToken interrupt) => new RunCommand(terminal, interrupt).Build();
@@ -27,6 +28,7 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
     private Command Build()
     {
         var command = new Command("run", Description) { file, set, folder, record, transmit, live, livePort, check, expect, json };
+        learner.AddTo(command);
         command.SetAction(Run);
         return command;
     }
@@ -38,6 +40,7 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
         var experiment = document.ReadExperiment();
         var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, experiment.Users.Count);
         var request = new RunRequest { Folder = parsed.GetValue(folder), MayTransmit = parsed.GetValue(transmit), Record = parsed.GetValue(record) };
+        request = request with { Learner = learner.Read(parsed) };
         if (parsed.GetValue(check))
         {
             return Check(parsed, document, request);

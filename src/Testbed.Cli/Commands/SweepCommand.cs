@@ -29,6 +29,7 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
     private readonly Option<bool> reports = CommonOptions.Flag("--reports", "Write report.html for each point.");
     private readonly Option<bool> record = CommonOptions.Flag("--record", "Keep each point's received samples.");
     private readonly Option<bool> transmit = CommonOptions.Transmit();
+    private readonly OwnLearnerOptions learner = new();
     private readonly Option<bool> json = CommonOptions.Json();
 
     public static Command Create(Terminal terminal, CancellationToken interrupt) => new SweepCommand(terminal, interrupt).Build();
@@ -54,6 +55,7 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
         {
             file, vary, seeds, set, output, shard, merge, jobs, plot, retry, reports, record, transmit, json,
         };
+        learner.AddTo(command);
         command.SetAction(Run);
         return command;
     }
@@ -87,7 +89,7 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
 
     private SweepSummary Merge(ParseResult parsed, string[] sources, SweepRequest request)
     {
-        Option[] forRunning = [vary, seeds, set, shard, jobs, retry, reports, record, transmit];
+        Option[] forRunning = [vary, seeds, set, shard, jobs, retry, reports, record, transmit, .. learner.All];
         var idle = parsed.GetValue(file) ?? forRunning.FirstOrDefault(parsed.IsGiven)?.Name;
         if (idle is not null)
         {
@@ -100,7 +102,7 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
     private SweepSummary Sweep(ParseResult parsed, SweepRequest request)
     {
         var path = parsed.GetValue(file) ?? throw new InputException("Name an experiment file, or folders to --merge. See: testbed sweep --help");
-        return Lab.Sweep(path, request, interrupt);
+        return Lab.Sweep(path, request with { Learner = learner.Read(parsed) }, interrupt);
     }
 
     private void PrintPoint(SweepProgress progress)

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Testbed.Cli.Solving;
 using Testbed.Mimo.Learning;
 using Testbed.Text;
 

@@ -1,7 +1,4 @@
-using System.Numerics;
-using Testbed.Captures;
-using Testbed.Captures.Inspection;
-using Testbed.Mimo;
+using Testbed.Results;
 
 namespace Testbed.Cli.Output;
 
@@ -11,39 +8,54 @@ internal static class InspectionText
     private const int LargestMatrixShown = 4;
     private const int GapsShown = 5;
 
-    public static IEnumerable<string> Lines(Capture capture, CaptureFigures figures)
-    {
-        var first = capture.First;
-        yield return $"{capture.Name}: {capture.Channels} × {first.Type}, {capture.Samples} samples per channel, checksum {figures.Checksum}";
-        yield return (first.SampleRateHz is { } rate ? $"{rate / 1e6:0.#########} MS/s, {capture.Samples / rate:0.######} s" : "Sample rate not stated")
-            + (first.FrequencyHz is { } frequency ? $", at {frequency / 1e6:0.######} MHz" : "") + (first.StartTime is { } time ? $", from {time}" : "");
-        yield return figures.GapCount == 0 ? "No gaps are marked." : $"Gaps: {figures.GapCount}, with {figures.LostSamples} samples lost: "
-            + string.Join(", ", figures.FirstGaps.Take(GapsShown).Select(gap => $"{gap.Lost} before sample {gap.At}")) + (figures.GapCount > GapsShown ? ", …" : "");
-        yield return "";
-        yield return "Channel  Power (dBFS)  Peak (dBFS)  DC (dBFS)     Clipped";
-        foreach (var (index, channel) in figures.Channels.Index())
-        {
-            yield return $"{index,7}  {Level(channel.MeanPowerDbfs),12}  {Level(channel.PeakDbfs),11}  {Level(Decibels.FromAmplitude(channel.Dc.Magnitude)),9}  {channel.ClippedSamples,10}";
-        }
+    public static IEnumerable<string> Lines(InspectionSummary capture) =>
+    [
+        $"{capture.Name}: {capture.Channels} × {capture.Datatype}, {capture.SamplesPerChannel} samples per channel, checksum "
+        + $"{capture.Checksum}",
+        Timing(capture),
+        Gaps(capture),
+        "",
+        "Channel  Power (dBFS)  Peak (dBFS)  DC (dBFS)     Clipped",
+        .. Enumerable.Range(0, capture.Channels).Select(channel => Levels(capture, channel)),
+        "",
+        $"Eigenvalues of the covariance (dBFS): {string.Join(", ", capture.Eigenvalues.Select(value => Level(Decibels.FromPower(value))))}",
+        .. Matrix("Covariance", capture.Covariance),
+        .. Matrix("Anderson precision", capture.Precision),
+    ];
 
-        yield return "";
-        yield return $"Eigenvalues of the covariance (dBFS): {string.Join(", ", figures.Eigenvalues.Select(value => Level(Decibels.FromPower(value))))}";
-        foreach (var line in Matrix("Covariance", figures.Covariance).Concat(Matrix("Anderson precision", figures.Precision)))
-        {
-            yield return line;
-        }
+    private static string Timing(InspectionSummary capture)
+    {
+        var rate = capture.SampleRateHz is { } hz
+            ? $"{hz / 1e6:0.#########} MS/s, {capture.SamplesPerChannel / hz:0.######} s"
+            : "Sample rate not stated";
+        var carrier = capture.FrequencyHz is { } frequency ? $", at {frequency / 1e6:0.######} MHz" : "";
+        return rate + carrier + (capture.StartTime is { } time ? $", from {time}" : "");
+    }
+
+    private static string Gaps(InspectionSummary capture)
+    {
+        var first = string.Join(", ", capture.Gaps.Take(GapsShown).Select(gap => $"{gap.Lost} before sample {gap.At}"));
+        var more = capture.GapCount > GapsShown ? ", …" : "";
+        return capture.GapCount == 0
+            ? "No gaps are marked."
+            : $"Gaps: {capture.GapCount}, with {capture.LostSamples} samples lost: {first}{more}";
+    }
+
+    private static string Levels(InspectionSummary capture, int channel)
+    {
+        var dcDbfs = Decibels.FromPower(capture.DcOffset[channel].Sum(part => part * part));
+        var levels = $"{Level(capture.MeanPowerDbfs[channel]),12}  {Level(capture.PeakDbfs[channel]),11}  {Level(dcDbfs),9}";
+        return $"{channel,7}  {levels}  {capture.ClippedSamples[channel],10}";
     }
 
     private static string Level(double decibels) => double.IsFinite(decibels) ? $"{decibels:0.00}" : "none";
 
-    private static IEnumerable<string> Matrix(string name, ComplexMatrix? matrix) => matrix switch
+    private static IEnumerable<string> Matrix(string name, StoredMatrix? matrix) => matrix switch
     {
         null => [$"{name}: none, because the covariance is singular or there are too few samples."],
-        { Rows: > LargestMatrixShown } => [$"{name}: {matrix.Rows} × {matrix.Rows}, printed by --json."],
-        _ => Enumerable.Range(0, matrix.Rows)
-            .Select(row => string.Concat(Enumerable.Range(0, matrix.Columns).Select(column => $"{Entry(matrix[row, column]),24}")))
-            .Prepend($"{name}:"),
+        { Re.Length: > LargestMatrixShown and var size } => [$"{name}: {size} × {size}, printed by --json."],
+        _ => matrix.Re.Zip(matrix.Im, (re, im) => string.Concat(re.Zip(im, Entry))).Prepend($"{name}:"),
     };
 
-    private static string Entry(Complex value) => $"{value.Real:0.000e+0}{(value.Imaginary < 0 ? '-' : '+')}{Math.Abs(value.Imaginary):0.000e+0}j";
+    private static string Entry(double re, double im) => $"{re:0.000e+0}{(im < 0 ? '-' : '+')}{Math.Abs(im):0.000e+0}j".PadLeft(24);
 }

@@ -57,6 +57,8 @@ internal sealed class RunLog : ILogEventSink, IDisposable
         return Printable.Line(text.ToString());
     }
 
+    public void Print(string line) => logger.Information("{Line}", line);
+
     public void Warn(string warning) => logger.Warning("{Warning}", warning);
 
     public void WarnOfAll(IEnumerable<string> all)

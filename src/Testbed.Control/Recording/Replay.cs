@@ -64,12 +64,20 @@ internal sealed class Replay
         using var log = new RunLog(request.Log);
         IdleKeys.WarnForReplay(Document, Experiment, request.Learner?.Name);
         log.WarnOfAll(Document.Warnings.Concat(capture.Warnings.Messages));
+        if (request.Learner is null && Manifest.Algorithm is { } recorded && recorded != original.Learner.Algorithm)
+        {
+            log.Warn(
+                $"The run's learner was {recorded}, which a folder never starts, so {Experiment.Learner.Algorithm} is used. "
+                + "To use yours, give --learner or --learner-command.");
+        }
+
+        using var custom = request.Learner?.Start(log.Print, cancel);
         var plan = Experiment.Plan(Experiment.Radio.SampleRateHz);
         using var radio = new CaptureRadio(capture, cancel);
         radio.Configure(new(plan.SampleRateHz) { Receive = new([.. Enumerable.Range(0, plan.ReceiveAntennas)], Experiment.Radio.FrequencyHz) });
 
         var folder = RunFolder.Create(request.Folder, Experiment.Name + "-replay");
-        var learner = request.Learner ?? LearnerSource.BuiltIn(Experiment.Learner);
+        var learner = custom?.Source ?? LearnerSource.BuiltIn(Experiment.Learner);
         var isRecordedLearner = request.Learner is null && HasRecordedLearner();
         var manifest = RunManifest.Of(Experiment, plan) with
         {

@@ -21,6 +21,9 @@ internal sealed class TrialSet(Experiment experiment, ILogger log) : IDisposable
 
     public int Dropped => Sum(static trial => trial.Dropped);
 
+    /// <summary>Null unless a learner in another process ran on the wall clock.</summary>
+    public LearnerLateness? Lateness => trials.Select(trial => trial.Learner).OfType<ILateLearner>().FirstOrDefault()?.Lateness;
+
     public Trial this[int index] => trials[index];
 
     /// <summary>Makes the learner, and checks its first covariances.</summary>

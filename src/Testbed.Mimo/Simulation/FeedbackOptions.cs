@@ -16,6 +16,9 @@ internal sealed record FeedbackOptions
     /// <summary>The root-mean-square error of each estimate of a user's channel, over that channel's Frobenius norm.</summary>
     public double PilotError { get; init; }
 
+    /// <summary>The channel estimates in a measurement: one is enough where it is exact.</summary>
+    public int Estimates => PilotError > 0 ? Pilots : 1;
+
     /// <summary>Frames from a measurement until its answer is on the air.</summary>
     public int Lead { get; init; } = 1;
 }

@@ -12,13 +12,21 @@ internal sealed class MatrixLoop
     private readonly CovarianceProfile[] inFlight;
 
     public MatrixLoop(MatrixChannel channel, LearnerOptions learner, FeedbackOptions feedback)
+        : this(channel, Learners.Create(learner, channel.Layout), feedback, learner.Seed)
+    {
+    }
+
+    public MatrixLoop(MatrixChannel channel, ILearner learner, FeedbackOptions feedback, long seed)
     {
         var layout = channel.Layout;
         this.channel = channel;
-        this.feedback = new(layout, feedback, learner.Seed);
+        this.feedback = new(layout, feedback, seed);
         inFlight = [.. Enumerable.Range(0, feedback.Lead).Select(_ => new CovarianceProfile(layout))];
-        Learner = Learners.Create(learner, layout);
-        (Channels, Calculator, Guarantee) = (new(layout), new(layout), new(layout));
+        Array.ForEach(inFlight, first => first.CopyFrom(learner.Covariances));
+        Learner = learner;
+        Channels = new(layout);
+        Calculator = new(layout);
+        Guarantee = new(layout);
         channel.Fill(0, Channels);
     }
 

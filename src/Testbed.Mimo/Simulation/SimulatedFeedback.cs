@@ -16,7 +16,7 @@ internal sealed class SimulatedFeedback(UplinkLayout layout, FeedbackOptions opt
     private readonly ComplexMatrix sampleCovariance = new(layout.ReceiveAntennas, layout.ReceiveAntennas);
     private readonly Iq[] errors = new Iq[layout.ReceiveAntennas * layout.MostUserAntennas];
 
-    public Measurement Measurement { get; } = new(layout, options.PilotError > 0 ? options.Pilots : 1) { Lead = options.Lead };
+    public Measurement Measurement { get; } = new(layout, options.Estimates) { Lead = options.Lead };
 
     /// <summary>Measures one frame into <see cref="Measurement"/>, and returns its true sum rate in bit/s/Hz.</summary>
     public double Measure(long frame, ChannelSet channels, CovarianceProfile carried)

@@ -1,4 +1,5 @@
 using Testbed.Mimo.Learning;
+using Testbed.Mimo.Results;
 
 namespace Testbed.Mimo.Simulation;
 
@@ -6,6 +7,12 @@ namespace Testbed.Mimo.Simulation;
 internal sealed record SolveOptions
 {
     public LearnerOptions Learner { get; init; } = new();
+
+    /// <summary>Runs in place of the built-in learner.</summary>
+    public ILearner? CustomLearner { get; init; }
+
+    /// <summary>Called after each iteration, with their number so far.</summary>
+    public Action<int, Score>? Progress { get; init; }
 
     public FeedbackOptions Feedback { get; init; } = new();
 

@@ -7,8 +7,11 @@ internal sealed record SolveResult
 {
     public required SolveOptions Options { get; init; }
 
-    /// <summary>"iterations", "gap" or "interrupt".</summary>
+    /// <summary>"iterations", "gap", "interrupt" or "error".</summary>
     public required string StoppedOn { get; init; }
+
+    /// <summary>Why a custom learner failed.</summary>
+    public string? Error { get; init; }
 
     public required bool Varies { get; init; }
 
@@ -33,6 +36,4 @@ internal sealed record SolveResult
 
     /// <summary>The final covariances, uniform power and the best fixed covariances, each held over all frames of a varying channel.</summary>
     public Score? Ergodic { get; init; }
-
-    public bool Interrupted => StoppedOn == "interrupt";
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Testbed.Mimo.Learning;
 using Testbed.Mimo.Rates;
 using Testbed.Mimo.Results;
 
@@ -17,11 +18,14 @@ internal sealed class Solver
     private readonly List<Score> scores = [];
     private readonly double[] userRates;
     private double capacityTolerance;
+    private string? error;
 
     private Solver(MatrixChannel channel, SolveOptions options)
     {
-        (this.channel, this.options) = (channel, options);
-        loop = new(channel, options.Learner with { Horizon = options.Iterations }, options.Feedback);
+        this.channel = channel;
+        this.options = options;
+        var learner = options.CustomLearner ?? Learners.Create(options.Learner with { Horizon = options.Iterations }, channel.Layout);
+        loop = new(channel, learner, options.Feedback, options.Learner.Seed);
         capacity = new(channel.Layout);
         userRates = new double[channel.Layout.Users];
     }
@@ -31,17 +35,24 @@ internal sealed class Solver
 
     private SolveResult Run(CancellationToken interrupt)
     {
-        var stoppedOn = channel.Varies ? RunVarying(interrupt) : RunStatic(interrupt);
+        var stoppedOn = Iterate(interrupt);
         var q = loop.Learner.Covariances;
+        if (!channel.Varies)
+        {
+            loop.Calculator.UserRates(loop.Channels, q, userRates);
+        }
+
         var warmUp = scores.Count > options.WarmUp ? options.WarmUp : 0;
-        var ergodic = channel.Varies && stoppedOn != "interrupt" ? ErgodicRates.Of(channel, warmUp, scores.Count, q, interrupt) : null;
+        var wantsErgodic = channel.Varies && stoppedOn == "iterations";
+        var ergodic = wantsErgodic ? ErgodicRates.Of(channel, warmUp, scores.Count, q, interrupt) : null;
         return new()
         {
             Options = options,
-            StoppedOn = channel.Varies && ergodic is null ? "interrupt" : stoppedOn,
+            StoppedOn = wantsErgodic && ergodic is null ? "interrupt" : stoppedOn,
+            Error = error,
             Varies = channel.Varies,
             Scores = scores,
-            Score = channel.Varies ? Score.Mean(scores.Skip(warmUp)) : scores[^1],
+            Score = FinalScore(warmUp),
             CapacityTolerance = capacityTolerance,
             Covariances = q,
             UserRates = [.. userRates.Select(sum => sum / (channel.Varies ? scores.Count - warmUp : 1))],
@@ -52,6 +63,43 @@ internal sealed class Solver
         };
     }
 
+    /// <summary>
+    /// A custom learner may fail, or be interrupted in the middle of an update. The result is then that of the iterations
+    /// before.
+    /// </summary>
+    private string Iterate(CancellationToken interrupt)
+    {
+        try
+        {
+            return channel.Varies ? RunVarying(interrupt) : RunStatic(interrupt);
+        }
+        catch (OperationCanceledException) when (interrupt.IsCancellationRequested)
+        {
+            return "interrupt";
+        }
+        catch (RunFailedException failure) when (options.CustomLearner is not null)
+        {
+            error = failure.Message;
+            return "error";
+        }
+    }
+
+    private Score FinalScore(int warmUp)
+    {
+        if (scores.Count == 0)
+        {
+            return new(double.NaN, double.NaN, double.NaN);
+        }
+
+        return channel.Varies ? Score.Mean(scores.Skip(warmUp)) : scores[^1];
+    }
+
+    private void Add(Score score)
+    {
+        scores.Add(score);
+        options.Progress?.Invoke(scores.Count, score);
+    }
+
     private string RunStatic(CancellationToken interrupt)
     {
         var benchmarks = Benchmarks(CapacitySolver.DefaultTolerance);
@@ -59,11 +107,10 @@ internal sealed class Solver
         while (stoppedOn is null)
         {
             loop.Step();
-            scores.Add(benchmarks with { Rate = loop.LatestRate });
+            Add(benchmarks with { Rate = loop.LatestRate });
             stoppedOn = options.StopAtGap is { } gap && loop.Calculator.DualityGap(loop.Channels, loop.Learner.Covariances) <= gap ? "gap" : Stop(interrupt);
         }
 
-        loop.Calculator.UserRates(loop.Channels, loop.Learner.Covariances, userRates);
         return stoppedOn;
     }
 
@@ -73,13 +120,13 @@ internal sealed class Solver
         string? stoppedOn = null;
         while (stoppedOn is null)
         {
+            var rate = loop.Step();
             if (scores.Count == options.WarmUp)
             {
                 Array.Clear(userRates);
             }
 
-            var rate = loop.Step();
-            scores.Add(Benchmarks(FrameTolerance) with { Rate = rate });
+            Add(Benchmarks(FrameTolerance) with { Rate = rate });
             loop.Calculator.UserRates(loop.Channels, loop.Carried, frameRates);
             TensorPrimitives.Add<double>(userRates, frameRates, userRates);
             stoppedOn = Stop(interrupt);

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Testbed.Mimo;
 
 namespace Testbed.Results;
 
@@ -90,6 +91,9 @@ public sealed record RunSummary : RunDescription
     /// <summary>How far ahead frames were queued at the end.</summary>
     [JsonPropertyName("lead_time")]
     public double? LeadSeconds { get; init; }
+
+    /// <summary>How late a learner in another process was. Null for other learners, and in virtual time.</summary>
+    public LearnerLateness? Lateness { get; init; }
 
     /// <summary>Null for a run that was not recorded.</summary>
     public RecordingSummary? Recording { get; init; }

@@ -43,6 +43,7 @@ public static partial class Lab
         using var log = new RunLog(request.Log);
         IdleKeys.WarnForRun(experiment, run.Experiment, request.Learner?.Name, request.Record);
         log.WarnOfAll(experiment.Warnings);
+        request.Learner?.Start(log.Print, cancel).Dispose();
         using var rig = RadioRig.Open(run.Experiment, run.BackEnds.Open, log.Logger, cancel);
         run.Options.Calibration?.Invoke(rig, log.Logger);
         return new(StoredPlan.Of(run.Experiment.Plan(rig.SampleRateHz)), rig.Describe(), log.Warnings);

@@ -14,6 +14,7 @@ public static partial class Lab
         ArgumentNullException.ThrowIfNull(request);
         var outcome = new SweepOutcome(request.Shard is null ? Shard.Whole : Shard.Parse(request.Shard), request.Plot, request.Log);
         var experiment = new SweepExperiment(experimentFile, request, cancel);
+        request.Learner?.Start(line => request.Log?.Information("{Line}", line), cancel).Dispose();
         var folder = SweepFolder.OpenOrCreate(request.Folder, experiment.Manifest, cancel);
         outcome.WarnOfReleases([folder.Manifest, experiment.Manifest]);
         var runner = new SweepRunner(folder, experiment.IsEmulated, (point, runFolder) => experiment.Run(point, runFolder, folder, cancel))

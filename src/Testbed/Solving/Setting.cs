@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace Testbed.Cli.Solving;
+namespace Testbed.Solving;
 
 /// <summary>Checks of a request's settings, which messages name as the command line does. A setting that is not given stays null.</summary>
 internal static class Setting

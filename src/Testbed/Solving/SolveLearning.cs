@@ -3,7 +3,7 @@ using Testbed.Mimo.Estimation;
 using Testbed.Mimo.Learning;
 using Testbed.Mimo.Simulation;
 
-namespace Testbed.Cli.Solving;
+namespace Testbed.Solving;
 
 /// <summary>The learner and the feedback that a <see cref="SolveRequest"/> describes.</summary>
 internal static class SolveLearning
@@ -50,8 +50,9 @@ internal static class SolveLearning
 
     private static void WarnOfUnused(SolveRequest request, SolveOptions options, Action<string> warn)
     {
-        var algorithm = options.Learner.Algorithm;
+        var algorithm = request.Learner is null ? options.Learner.Algorithm : "a learner of your own";
         var isRandom = request.ChannelFile is null || request.Samples is not null || request.PilotError > 0 || algorithm == "mxl-async";
+        Unless(request.Learner is null, "--algorithm", request.Algorithm, $"the learner {request.Learner?.Name} replaces it");
         Unless(algorithm.StartsWith("mxl", StringComparison.Ordinal), "--step", request.Step, $"{algorithm} takes no step rule");
         Unless(algorithm == "mxl-async", "--max-delay", request.MaxDelay, "it is for mxl-async");
         Unless(algorithm == "mxl-track", "--track-steps", request.TrackSteps, "it is for mxl-track");
@@ -71,7 +72,7 @@ internal static class SolveLearning
     /// <summary>The channel estimates of one frame, and the covariances and gradients that wait out a delay.</summary>
     private static long HeldEntries(SolveOptions options, UplinkLayout layout)
     {
-        long estimates = options.Feedback.PilotError > 0 ? options.Feedback.Pilots : 1;
+        long estimates = options.Feedback.Estimates;
         long profiles = options.Feedback.Lead + (options.Learner.Algorithm == "mxl-async" ? 2 * (options.Learner.MaxDelay + 1) : 0);
         var channelEntries = estimates * layout.Tones.Count * layout.ReceiveAntennas * layout.TransmitAntennas;
         return channelEntries + (profiles * layout.Subbands * layout.UserAntennas.Sum(size => size * size));

@@ -1,10 +1,13 @@
-namespace Testbed.Cli.Solving;
+using Serilog;
+using Testbed.Mimo;
+
+namespace Testbed;
 
 /// <summary>
 /// A run of a learner on channel matrices. Each member is the option of <c>testbed solve</c> of like name; null leaves it out.
 /// </summary>
 /// <param name="Antennas">Each user's antennas. The channel's columns are dealt to the users in order.</param>
-internal sealed record SolveRequest(IReadOnlyList<int> Antennas)
+public sealed record SolveRequest(IReadOnlyList<int> Antennas)
 {
     /// <summary>A .npy, .npz, .mat or HDF5 file. Give either this or <see cref="ChannelModel"/>.</summary>
     public string? ChannelFile { get; init; }
@@ -60,6 +63,9 @@ internal sealed record SolveRequest(IReadOnlyList<int> Antennas)
     /// <summary>The name of a built-in learner. Default "mxl".</summary>
     public string? Algorithm { get; init; }
 
+    /// <summary>A learner of your own, in place of a built-in one.</summary>
+    public LearnerSource? Learner { get; init; }
+
     /// <summary>Updates to run. Default 100, or the length of the file's time axis.</summary>
     public int? Iterations { get; init; }
 
@@ -95,4 +101,19 @@ internal sealed record SolveRequest(IReadOnlyList<int> Antennas)
 
     /// <summary>Seeds a drawn channel, the errors and the update times. Default 1.</summary>
     public long? Seed { get; init; }
+
+    /// <summary>A new or empty folder for the results, or a new file whose name ends in .mat, .h5 or .hdf5. Null stores nothing.</summary>
+    public string? Output { get; init; }
+
+    /// <summary>Gets the warnings, and what the learner prints.</summary>
+    public ILogger? Log { get; init; }
+
+    /// <summary>Called after each iteration, on the thread that solves.</summary>
+    public Action<SolveProgress>? Progress { get; init; }
 }
+
+/// <summary>How far a run on matrices has got.</summary>
+/// <param name="Iteration">The iterations done.</param>
+/// <param name="Iterations">The iterations planned.</param>
+/// <param name="Rate">The last one's sum rate in bit/s/Hz.</param>
+public readonly record struct SolveProgress(int Iteration, int Iterations, double Rate);

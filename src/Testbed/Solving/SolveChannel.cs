@@ -3,7 +3,7 @@ using Testbed.Mimo;
 using Testbed.Mimo.Fading;
 using Testbed.Mimo.Simulation;
 
-namespace Testbed.Cli.Solving;
+namespace Testbed.Solving;
 
 /// <summary>The channel that a <see cref="SolveRequest"/> describes, with the users' powers in it.</summary>
 /// <param name="Times">The length of the file's time axis, if it has one.</param>
