@@ -9,6 +9,7 @@ internal static class CommandList
     public static Command[] Create(Terminal terminal, CancellationToken interrupt) =>
     [
         InitCommand.Create(terminal),
+        SurveyCommand.Create(terminal, interrupt),
         CalibrateCommand.Create(terminal, interrupt),
         RunCommand.Create(terminal, interrupt),
         ReplayCommand.Create(terminal, interrupt),

@@ -7,6 +7,7 @@ using Testbed.Control.Output;
 using Testbed.Control.Payloads;
 using Testbed.Control.Recording;
 using Testbed.Control.Rig;
+using Testbed.Control.Room;
 using Testbed.Control.Tdd;
 using Testbed.Experiments;
 using Testbed.Mimo;
@@ -87,7 +88,8 @@ public static class ExperimentRunner
         CancellationToken cancel)
     {
         var plan = uplink.Plan;
-        var tones = ChooseTones(experiment, plan, new Acquisition(experiment, uplink, cancel).Run(), log);
+        var acquired = Diagnosis.Watch(uplink, new Acquisition(experiment, uplink, cancel).Run);
+        var tones = ChooseTones(experiment, plan, acquired, log);
         foreach (var (name, cfoHz) in uplink.OffReference())
         {
             log.Warning(
@@ -101,18 +103,20 @@ public static class ExperimentRunner
         using var payload = context.CreateLive(payloadFiles, isRealTime);
         uplink.Payload = payload;
         var processor = session.Start(plan, tones, uplink.ReceiveChains, learners, payload, isRealTime);
+        processor.Receiver.ExpectNoise(acquired.NoisePower);
         var isTdd = uplink.Downlink is not null;
         session.Amend(summary => summary with { Feedback = isTdd ? "tdd" : "receiver" });
         processor.Feedback = isTdd ? TddStart.Run(experiment, uplink, tones, log, cancel) : null;
         var corrections = uplink.Corrections;
         var fields = RecordedSetup.ToFields(experiment.Seed, plan, tones, uplink.AntennaDelays, corrections.Receive, corrections.Transmit);
+        fields[RecordedSetup.NoisePowerField] = acquired.NoisePower;
         payload.RecordSetup(fields);
         var files = recording is null ? null : new SigmfRecorder(session.Folder[RunRecorder.BaseName], recording with { Fields = fields });
         try
         {
             using var recorder = files is null ? null : new RunRecorder(uplink.Array, files, plan, payload, session.Events.Origin);
             uplink.Recorder = recorder;
-            new ClosedLoop(experiment, uplink, processor, cancel).Run();
+            Diagnosis.Watch(uplink, new ClosedLoop(experiment, uplink, processor, cancel).Run);
         }
         finally
         {
@@ -125,7 +129,7 @@ public static class ExperimentRunner
         }
     }
 
-    private static ToneMap ChooseTones(Experiment experiment, FramePlan plan, (ToneMap Tones, double Unresolved) measured, ILogger log)
+    private static ToneMap ChooseTones(Experiment experiment, FramePlan plan, Acquired measured, ILogger log)
     {
         if (experiment.Estimator.TonesPerSubband is { } given)
         {

@@ -6,6 +6,7 @@ using Testbed.Air.Receiver;
 using Testbed.Control.Loop;
 using Testbed.Control.Output;
 using Testbed.Control.Payloads;
+using Testbed.Control.Room;
 using Testbed.Control.Scoring;
 using Testbed.Control.Trials;
 using Testbed.Experiments;
@@ -25,6 +26,7 @@ internal sealed class RunSession : IDisposable
     private readonly ProgressRelay progress;
     private readonly CancellationToken cancel;
     private ImmutableArray<Func<RunSummary, RunSummary>> amendments = [];
+    private FrameReceiver? receiver;
     private RunScores? scores;
     private ScoringQueue? queue;
     private TruthExport? trueChannel;
@@ -70,7 +72,7 @@ internal sealed class RunSession : IDisposable
         }
 
         var dataSymbols = experiment.Estimator.DataSymbols ?? plan.DataSymbols;
-        var receiver = new FrameReceiver(plan, tones, new(plan, experiment.Seed), chains, experiment.Estimator.Factor, dataSymbols);
+        receiver = new FrameReceiver(plan, tones, new(plan, experiment.Seed), chains, experiment.Estimator.Factor, dataSymbols);
         scores = new(plan, tones, receiver, Trials, options.Truth, log.Logger);
         trueChannel = options.Truth is { } truth ? new(truth, plan, tones, Folder, log.Logger) : null;
         queue = new(tones.Layout, realTime, Score, cancel);
@@ -92,10 +94,11 @@ internal sealed class RunSession : IDisposable
             log.Logger.Warning("Scoring fell behind, and frames.csv lacks {Rows} rows. Their frames were learned from all the same", queue.Skipped);
         }
 
+        var interference = WarnOfRoom();
         var summary = Summary(RunResult.NameOf(status), isFinal: true) with { Error = error, Lateness = Trials.Lateness };
         try
         {
-            Save(summary);
+            Save(summary, interference);
         }
         catch (IOException failure)
         {
@@ -188,13 +191,27 @@ internal sealed class RunSession : IDisposable
 
     private Signals DescribeSignals() => payload!.Describe(scores!.DescribeSignals());
 
-    private void Save(RunSummary summary)
+    /// <summary>Logs what the room calls for. Returns the interference, if there was enough for a warning.</summary>
+    private StoredInterference? WarnOfRoom()
+    {
+        if (receiver is null)
+        {
+            return null;
+        }
+
+        var room = receiver.Interference.Report();
+        string[] warnings = [.. RoomWarnings.OfInterference(room)];
+        log.WarnOfAll([.. warnings, .. RoomWarnings.OfDelaySpread(receiver.DelaySpread.SpiltShare)]);
+        return warnings.Length > 0 ? StoredInterference.Of(room, Events.Seconds) : null;
+    }
+
+    private void Save(RunSummary summary, StoredInterference? interference)
     {
         Folder.Write(RunFolder.Summary, summary);
         File.Delete(Folder[RunFolder.Progress]);
         if (scores is not null && summary.Frames.Used > 0)
         {
-            Folder.Write(RunFolder.Signals, DescribeSignals());
+            Folder.Write(RunFolder.Signals, DescribeSignals() with { Interference = interference });
             ChannelExport.WriteChannel(Folder, scores.MeasuredChannel.Channels);
             ChannelExport.WriteCovariances(Folder, Trials.Main.Covariances);
         }

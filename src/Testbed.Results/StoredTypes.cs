@@ -22,5 +22,6 @@ namespace Testbed.Results;
 [JsonSerializable(typeof(Signals))]
 [JsonSerializable(typeof(SolveSummary))]
 [JsonSerializable(typeof(StoredSweep))]
+[JsonSerializable(typeof(SurveySummary))]
 [JsonSerializable(typeof(SweepSummary))]
 internal sealed partial class StoredTypes : JsonSerializerContext;

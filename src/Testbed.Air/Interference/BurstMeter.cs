@@ -22,16 +22,17 @@ internal sealed class BurstMeter
     /// <summary>The share of the blocks that were given as busy.</summary>
     public double BusyShare => (double)busyBlocks / Math.Max(1, blocks);
 
-    public void AddQuiet(int count) => blocks += count;
+    public void AddQuiet(long count) => blocks += count;
 
     /// <param name="excess">The block's power above the noise, over the noise.</param>
     /// <param name="samples">Its length, since a Gaussian source's own scatter adds 1/samples to the mean square.</param>
-    public void AddBusy(double excess, int samples)
+    /// <param name="count">How many blocks are like it.</param>
+    public void AddBusy(double excess, int samples, long count = 1)
     {
-        blocks++;
-        busyBlocks++;
-        sum += excess;
-        sumOfSquares += excess * excess / (1 + (1.0 / samples));
+        blocks += count;
+        busyBlocks += count;
+        sum += count * excess;
+        sumOfSquares += count * excess * excess / (1 + (1.0 / samples));
     }
 
     /// <summary>Null if there were none.</summary>

@@ -16,8 +16,15 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
     /// <summary>Bursts that hit the data so many times as often as the silence keep step with the frames.</summary>
     private const double InStepFactor = 4;
 
+    /// <summary>What lasts for fewer frames is not steady.</summary>
+    private const int MinSteadyFrames = 4;
+
+    /// <summary>The floor is raised at so many times its lowest.</summary>
+    private const double RaisedFloor = 2;
+
     private readonly BurstMeter silenceBursts = new();
     private readonly BurstMeter dataBursts = new();
+    private readonly WelchSpectrum burstSpectrum = WelchSpectrum.Hann(plan.FftSize);
     private readonly Slice[] slices = new Slice[MaxSlices];
     private readonly List<ToneRecord> tones = new(MaxTones);
     private int sliceCount;
@@ -25,23 +32,18 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
     private long frames;
     private long firstSymbolHits;
     private long lastSymbolHits;
-    private long? firstStart;
-    private double lowestFloor = double.PositiveInfinity;
-
-    /// <summary>The spectrum of the silent symbols that were hit.</summary>
-    public WelchSpectrum BurstSpectrum { get; } = WelchSpectrum.Hann(plan.FftSize);
+    private long narrowbandFrames;
+    private Narrowband narrowband;
 
     private double NoisePerSample => floor.Power!.Value / plan.FftSize;
 
     /// <summary>Takes in a frame's silence. The samples are those of its first symbols, without the tones.</summary>
     public void AddSilence(long start, IqBuffer samples, ReadOnlySpan<bool> hit, IReadOnlyList<TrackedTone> cancelled)
     {
-        firstStart ??= start;
         firstSymbolHits += hit[0] ? 1 : 0;
         lastSymbolHits += hit[^1] ? 1 : 0;
-        lowestFloor = Math.Min(lowestFloor, floor.Power!.Value);
         ref var slice = ref SliceFor(start);
-        slice.Floor += floor.Power.Value;
+        slice.Floor += NoisePerSample;
         slice.Symbols += hit.Length;
         slice.Hit += hit.Count(true);
 
@@ -63,7 +65,14 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
             if (cancelled[index] is { IsConfirmed: true, Power: > 0 } tone)
             {
                 AddTone(tone);
+                slice.Tones += tone.Power;
             }
+        }
+
+        if (floor.Mask.HasNarrowband)
+        {
+            narrowband = floor.Mask.Describe();
+            narrowbandFrames++;
         }
     }
 
@@ -89,20 +98,26 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
     public RoomReport Report()
     {
         var used = slices[..sliceCount];
+        var lowest = used.Select(slice => slice.MeanFloor).DefaultIfEmpty().Min();
+        var raised = Array.FindAll(used, slice => slice.MeanFloor > RaisedFloor * lowest);
+        var raisedFrames = raised.Sum(slice => slice.Frames);
         var isTransient = firstSymbolHits > TransientShare * frames && lastSymbolHits < (1 - TransientShare) * frames;
 
         // The silence measures a burst best, but one that keeps step with the frames may miss it.
         var bursts = dataBursts.BusyShare > InStepFactor * silenceBursts.BusyShare ? dataBursts : silenceBursts;
         return new()
         {
-            Frames = frames,
+            SymbolsHit = used.Sum(slice => slice.Hit),
             SymbolsHitShare = (double)used.Sum(slice => slice.Hit) / Math.Max(1, used.Sum(slice => slice.Symbols)),
             Bursts = bursts.Describe(),
+            BurstSpectrumDbfs = burstSpectrum.Segments > 0 ? burstSpectrum.ToDbfs() : null,
             BurstsStartFrames = isTransient,
             Tones = [.. tones.Select(Describe).OrderByDescending(tone => tone.LevelDb)],
-            Narrowband = floor.Mask.Describe(),
+            Narrowband = narrowbandFrames >= MinSteadyFrames ? narrowband with { TimeShare = (double)narrowbandFrames / frames } : null,
             DirectionalDb = floor.IsKnown ? DirectionalDb() : null,
-            FloorRiseDb = used.Length > 0 ? Decibels.FromPower(used.Max(slice => slice.Floor / slice.Frames) / lowestFloor) : 0,
+            FloorDbfs = Decibels.FromPower(used.Select(slice => slice.MeanFloor).LastOrDefault()),
+            FloorRiseDb = raisedFrames >= MinSteadyFrames ? Decibels.FromPower(raised.Sum(slice => slice.Floor) / raisedFrames / lowest) : 0,
+            FloorRiseShare = (double)raisedFrames / Math.Max(1, frames),
             Timeline = [.. used.Select(Describe)],
         };
     }
@@ -126,8 +141,8 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
             silenceBursts.AddBusy((MeanPower(samples, first + (block * length), length) / NoisePerSample) - 1, length);
         }
 
-        var antenna = (int)(BurstSpectrum.Segments % samples.Channels);
-        BurstSpectrum.Add(samples[antenna].Slice(first + plan.WindowOffset, plan.FftSize));
+        var antenna = (int)(burstSpectrum.Segments % samples.Channels);
+        burstSpectrum.Add(samples[antenna].Slice(first + plan.WindowOffset, plan.FftSize));
     }
 
     private void AddTone(TrackedTone tone)
@@ -177,21 +192,24 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
             slices[index].Symbols += later.Symbols;
             slices[index].Hit += later.Hit;
             slices[index].Floor += later.Floor;
+            slices[index].Tones += later.Tones;
         }
     }
 
     private ToneLine Describe(ToneRecord tone) =>
         new(tone.Frequency * plan.SampleRateHz, Decibels.FromPower(tone.LevelSum / tone.Frames), Math.Min(1, (double)tone.Frames / frames));
 
-    private TimeSlice Describe(Slice slice) => new(
-        (slice.Start - firstStart!.Value) / plan.SampleRateHz,
+    private static TimeSlice Describe(Slice slice) => new(
+        slice.Start,
         (double)slice.Hit / slice.Symbols,
-        Decibels.FromPower(slice.Floor / slice.Frames / plan.FftSize));
+        Decibels.FromPower(slice.MeanFloor),
+        slice.Tones > 0 ? Decibels.FromPower(slice.Tones / slice.Frames) : null);
 
     private double? DirectionalDb() => floor.Whitener.IsDiagonal ? null : RoomReport.Directional(floor.Band);
 
     private readonly record struct ToneRecord(double Frequency, double LevelSum, long Frames);
 
+    /// <summary>Sums over a stretch of frames.</summary>
     private struct Slice
     {
         public long Start;
@@ -199,5 +217,8 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
         public long Symbols;
         public long Hit;
         public double Floor;
+        public double Tones;
+
+        public readonly double MeanFloor => Floor / Frames;
     }
 }

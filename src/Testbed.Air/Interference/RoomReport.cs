@@ -11,21 +11,25 @@ namespace Testbed.Air.Interference;
 internal sealed record ToneLine(double OffsetHz, double LevelDb, double TimeShare);
 
 /// <summary>A stretch of a run.</summary>
-/// <param name="Seconds">Its start, from the first frame.</param>
+/// <param name="Start">On the array's clock.</param>
 /// <param name="HitShare">The share of its silent and data symbols that were hit.</param>
 /// <param name="FloorDbfs">The noise floor on each antenna, over the sampled band.</param>
-internal sealed record TimeSlice(double Seconds, double HitShare, double FloorDbfs);
+/// <param name="TonesDbfs">The power of the tones that were cancelled; null if none was.</param>
+internal sealed record TimeSlice(long Start, double HitShare, double FloorDbfs, double? TonesDbfs);
 
 /// <summary>What a receiver has met in the room.</summary>
 internal sealed record RoomReport
 {
-    /// <summary>The frames whose silence was read.</summary>
-    public long Frames { get; init; }
+    /// <summary>The silent and data symbols that were left out.</summary>
+    public long SymbolsHit { get; init; }
 
-    /// <summary>The share of the silent and data symbols that were left out.</summary>
+    /// <summary>Their share of all.</summary>
     public double SymbolsHitShare { get; init; }
 
     public Bursts? Bursts { get; init; }
+
+    /// <summary>The power in each bin during bursts, from the lowest frequency to the highest.</summary>
+    public double[]? BurstSpectrumDbfs { get; init; }
 
     /// <summary>Whether the bursts keep to the start of the frames, as a transmitter's own transient does.</summary>
     public bool BurstsStartFrames { get; init; }
@@ -38,8 +42,14 @@ internal sealed record RoomReport
     /// <summary>The part of the noise floor that the antennas share, over the rest. Null where they share next to none.</summary>
     public double? DirectionalDb { get; init; }
 
-    /// <summary>How far the noise floor was above its lowest, at most.</summary>
+    /// <summary>The noise floor on each antenna at the end, over the sampled band.</summary>
+    public double FloorDbfs { get; init; }
+
+    /// <summary>How far the floor lay above its lowest while it was raised. 0 if it never was.</summary>
     public double FloorRiseDb { get; init; }
+
+    /// <summary>The share of the time that it was raised.</summary>
+    public double FloorRiseShare { get; init; }
 
     public IReadOnlyList<TimeSlice> Timeline { get; init; } = [];
 

@@ -85,19 +85,20 @@ internal sealed class SubcarrierMask
         return changed;
     }
 
-    /// <summary>The loud subcarriers, or null if there are none.</summary>
-    public Narrowband? Describe()
+    /// <summary>The loud subcarriers, while there are any.</summary>
+    public Narrowband Describe()
     {
-        if (!HasNarrowband)
+        var median = Median();
+        var excess = 0.0;
+        var moment = 0.0;
+        for (var subcarrier = 0; subcarrier < loud.Length; subcarrier++)
         {
-            return null;
+            var above = loud[subcarrier] ? powers[subcarrier] - median : 0;
+            excess += above;
+            moment += above * plan.FrequencyHz(subcarrier);
         }
 
-        var median = Median();
-        int[] subcarriers = [.. Enumerable.Range(0, loud.Length).Where(subcarrier => loud[subcarrier])];
-        var excess = subcarriers.Sum(subcarrier => (double)powers[subcarrier] - median);
-        var loudest = subcarriers.MaxBy(subcarrier => powers[subcarrier]);
-        return new(plan.FrequencyHz(loudest), Decibels.FromPower(excess / (median * plan.FftSize)), subcarriers.Length, loud.Length - Kept);
+        return new(moment / excess, Decibels.FromPower(excess / (median * plan.FftSize)), loud.AsSpan().Count(true), loud.Length - Kept);
     }
 
     /// <summary>Zeroes the subcarriers that are left out, in a run of symbols.</summary>
@@ -140,8 +141,12 @@ internal sealed class SubcarrierMask
 }
 
 /// <summary>Steady interference on a part of the band.</summary>
-/// <param name="OffsetHz">The loudest subcarrier.</param>
+/// <param name="OffsetHz">The middle of its power.</param>
 /// <param name="LevelDb">Its whole power over the noise in the sampled band.</param>
 /// <param name="Subcarriers">How many are loud.</param>
 /// <param name="LeftOut">How many of those are left out.</param>
-internal sealed record Narrowband(double OffsetHz, double LevelDb, int Subcarriers, int LeftOut);
+internal readonly record struct Narrowband(double OffsetHz, double LevelDb, int Subcarriers, int LeftOut)
+{
+    /// <summary>The share of the time that it was there.</summary>
+    public double TimeShare { get; init; }
+}

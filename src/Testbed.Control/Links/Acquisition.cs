@@ -5,23 +5,34 @@ using Testbed.Experiments;
 
 namespace Testbed.Control.Links;
 
+/// <summary>What the probes have shown.</summary>
+/// <param name="Tones">The tones that the channel calls for.</param>
+/// <param name="Unresolved">The share of its energy that varies within them.</param>
+/// <param name="NoisePower">Between bursts, on one antenna and subcarrier.</param>
+internal sealed record Acquired(ToneMap Tones, double Unresolved, double? NoisePower);
+
 /// <summary>Brings every user into lock before the first frame: a search for each, then probes until the trackers have settled.</summary>
 internal sealed class Acquisition(Experiment experiment, Uplink uplink, CancellationToken cancel)
 {
     private const int SettlingProbes = 6;
-    private const int MinSearches = 8;
+
+    /// <summary>Several receivers are compared on probes that no burst has hit, for which this many are tried.</summary>
+    private const int MaxProbes = 60;
+
+    private const int MinSearches = 16;
     private const int SearchesPerAntenna = 2;
     private readonly ToneMap coarse = new(uplink.Plan, 1);
     private readonly ToneChooser chooser = new(uplink.Plan, experiment.Estimator.DataSymbols ?? uplink.Plan.DataSymbols);
     private PilotReceiver? receiver;
 
-    /// <summary>Returns the tones that the channel calls for, and the share of its energy that varies within them.</summary>
-    public (ToneMap Tones, double Unresolved) Run()
+    private double? SpiltShare => receiver?.Estimator.DelaySpread.SpiltShare;
+
+    public Acquired Run()
     {
         var coherence = new ArrayCoherence([.. experiment.Receivers.Select(node => node.Antennas)], coarse.Layout);
         var probe = new FrameTicket(coarse.Layout) { IsProbe = true };
         uplink.Reach(uplink.Events.Origin + 1, []);
-        for (var settled = 0; settled < SettlingProbes;)
+        for (var settled = 0; settled < SettlingProbes || (coherence.NeedsProbes && settled < MaxProbes);)
         {
             cancel.ThrowIfCancellationRequested();
             uplink.CatchUp();
@@ -35,7 +46,11 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
             var isHeard = uplink.Links.Any(link => link.IsLocked) && Probe(probe);
             if (isHeard && probe.Present.All(present => present))
             {
-                coherence.Add(receiver!.Measurement.Channel(0, 0));
+                if (!Enumerable.Range(0, uplink.Plan.Users).Any(receiver!.IsHeld))
+                {
+                    coherence.Add(receiver.Measurement.Channel(0, 0));
+                }
+
                 uplink.Exchange.Setbacks.Clear();
                 settled++;
             }
@@ -47,14 +62,14 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
         }
 
         var tones = chooser.Choose(out var unresolved);
-        return (tones, unresolved);
+        return new(tones, unresolved, receiver!.Floor.Power);
     }
 
     private void Search(UserLink link)
     {
         if (link.Searches >= Math.Max(MinSearches, SearchesPerAntenna * link.Node.Antennas))
         {
-            throw link.Unheard();
+            throw link.Unheard(SpiltShare);
         }
 
         var pending = uplink.Search.Send(link, uplink.Schedule, uplink.Exchange);
@@ -86,7 +101,7 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
         uplink.Exchange.Setbacks.Add();
         if (uplink.Exchange.Setbacks.AreTooMany)
         {
-            throw new RunFailedException($"The users could not be brought into lock: {DamageText.Explain(damage, culprit, experiment)}");
+            throw DamageText.Failure("The users could not be brought into lock", damage, culprit, experiment, SpiltShare);
         }
     }
 }

@@ -2,6 +2,7 @@ using Testbed.Air.Acquisition;
 using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Control.Rig;
+using Testbed.Control.Room;
 using Testbed.Experiments;
 
 namespace Testbed.Control.Links;
@@ -31,7 +32,7 @@ internal sealed class UserLink(RigDevice device)
 
     public LinkCorrection At(long arrayTime) => tracker?.At(arrayTime) ?? default;
 
-    /// <summary>Locks onto a preamble that was timed with <paramref name="clockOffset"/> to arrive at <paramref name="arrayTime"/>.</summary>
+    /// <summary>Locks onto a preamble timed with <paramref name="clockOffset"/> to arrive at <paramref name="arrayTime"/>.</summary>
     public void Lock(long clockOffset, long arrayTime, Arrival arrival, double sampleRateHz)
     {
         // Delays stay relative to the first clock reading, so that their track is one line across reacquisitions.
@@ -66,7 +67,16 @@ internal sealed class UserLink(RigDevice device)
         }
     }
 
-    public RunFailedException Unheard() => new(FoundPreamble
-        ? $"User \"{Node.Name}\" cannot be heard: its preamble arrives, but its pilots are too weak. {OffFrequency} Then raise its gain or power, or frame.pilots."
-        : $"User \"{Node.Name}\" cannot be heard: no preamble arrived in {Searches} searches. Check its cable or antenna, port, gain and power, or raise radio.search_time. {OffFrequency}");
+    /// <param name="spiltShare">The share of the users' power that the prefix has not held, if that is sure.</param>
+    public LinkFailedException Unheard(double? spiltShare)
+    {
+        var cause = (FoundPreamble, spiltShare) switch
+        {
+            (true, { } share) => RoomText.DelaySpread(share),
+            (true, null) => $"its preamble arrives, but its pilots are too weak. {OffFrequency} Then raise its gain or power, or frame.pilots.",
+            _ => $"no preamble arrived in {Searches} searches, so it is too weak or not connected. "
+                + $"Check its cable or antenna, port, gain and power, or raise radio.search_time. {OffFrequency}",
+        };
+        return new($"User \"{Node.Name}\" cannot be heard", Damage.UserUnheard, cause);
+    }
 }

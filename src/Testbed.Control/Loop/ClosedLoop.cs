@@ -100,7 +100,7 @@ internal sealed class ClosedLoop(Experiment experiment, Uplink uplink, FrameProc
     {
         if (lost.Searches >= MaxSearches)
         {
-            throw lost.Unheard();
+            throw lost.Unheard(processor.Receiver.DelaySpread.SpiltShare);
         }
 
         search = uplink.Search.Send(lost, uplink.Schedule, uplink.Exchange);

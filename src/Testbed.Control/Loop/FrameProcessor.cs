@@ -3,6 +3,7 @@ using Testbed.Air.Receiver;
 using Testbed.Control.Links;
 using Testbed.Control.Output;
 using Testbed.Control.Payloads;
+using Testbed.Control.Room;
 using Testbed.Control.Scoring;
 using Testbed.Control.Tdd;
 using Testbed.Control.Trials;
@@ -94,6 +95,6 @@ internal sealed class FrameProcessor(
         events.Add(ticket.Start, node, EventRow.DroppedPrefix + DamageNames.Name(report.Damage));
     }
 
-    private RunFailedException DropsExplained() =>
-        new($"{drops.InARow} frames in a row were dropped: {DamageText.Explain(lastDamage, lastCulprit, experiment)}");
+    private LinkFailedException DropsExplained() =>
+        DamageText.Failure($"{drops.InARow} frames in a row were dropped", lastDamage, lastCulprit, experiment, receiver.DelaySpread.SpiltShare);
 }

@@ -99,7 +99,9 @@ internal sealed class Replay
             using var array = new ReceiveArray([(radio, plan.ReceiveAntennas)], plan.SampleRateHz, cancel);
             var context = new PayloadContext(Experiment, plan, tones, learners.Length, folder, session.Events, log.Logger);
             using var payload = context.CreateReplayed(codedFiles);
-            Play(array, session.Start(plan, tones, chains, learners, payload, realTime: false), payload, log.Logger, cancel);
+            var processor = session.Start(plan, tones, chains, learners, payload, realTime: false);
+            processor.Receiver.ExpectNoise(request.Calibration is null ? setup.NoisePower : null);
+            Play(array, processor, payload, log.Logger, cancel);
         });
     }
 

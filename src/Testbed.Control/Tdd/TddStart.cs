@@ -70,7 +70,13 @@ internal static class TddStart
             var heardBefore = mismatch.Probes[lacking];
             if (uplink.Probe(probe, receiver) == Damage.None)
             {
-                probe.Present.CopyTo(receiver.Measurement.Present, 0);
+                for (var user = 0; user < probe.Present.Length; user++)
+                {
+                    // Both directions must be measured now, or a moving channel would pass for a mismatch.
+                    var isFresh = !receiver.IsHeld(user) && !uplink.Downlink!.Users[user].IsHeld;
+                    receiver.Measurement.Present[user] = probe.Present[user] && isFresh;
+                }
+
                 receiver.Measurement.Refresh();
                 mismatch.Add(receiver.Measurement, feedback.Form(receiver.Measurement));
             }

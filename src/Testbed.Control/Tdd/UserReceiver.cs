@@ -27,6 +27,9 @@ internal sealed class UserReceiver(RigDevice device, FramePlan plan, Cancellatio
     /// <summary>Whether the last reverse pilots were received whole.</summary>
     public bool Heard { get; private set; }
 
+    /// <summary>Whether a burst hit them all, so that the estimates are earlier ones.</summary>
+    public bool IsHeld => pilots!.IsHeld(0);
+
     /// <summary>Their estimates: the user's antennas × the array's.</summary>
     public Measurement Estimates => pilots!.Measurement;
 

@@ -16,6 +16,7 @@ internal static class RunReport
         var state = new StateFigures(run);
         var learning = Present(time.Rate(), time.Gain(), time.UserRates(), state.Covariances());
         var links = Present(state.Channel(), state.Spectrum(), time.CarrierOffset(), time.Delay(), time.Snr(), time.Faults());
+        var room = new RoomFigures(run).All();
         var radios = Section("Radios", RadioHealth.Table(run));
         var body = Html.Join(
         [
@@ -26,13 +27,14 @@ internal static class RunReport
             run.IsRunning ? radios : Html.Empty,
             Section("Learning", Grid(learning)),
             Section("Channel and links", Grid(links)),
+            Section("Interference", Grid(room)),
             run.IsRunning ? Html.Empty : radios,
             Section("Users", Users(run)),
             Warnings(run.Summary.Warnings),
             Section("Settings", Settings(run)),
             Html.Of($"<footer>{(run.Frames.IsThinned ? Thinned : "")}Run by Testbed {run.Manifest.Version}.</footer>"),
         ]);
-        return new($"{run.Name}: {run.Status}", body, [.. learning, .. links]);
+        return new($"{run.Name}: {run.Status}", body, [.. learning, .. links, .. room]);
     }
 
     /// <summary>What the headline rates are the rates of.</summary>

@@ -15,7 +15,11 @@ namespace Testbed.Results.Recording;
 /// <param name="ReceiveChains">The calibration that the run applied. The samples are stored without it.</param>
 internal sealed record RecordedSetup(long Seed, FrameOptions Frame, int TonesPerSubband, double[] AntennaDelays, ChainCorrection[] ReceiveChains)
 {
+    public const string NoisePowerField = "noise_power";
     private const int Format = 1;
+
+    /// <summary>The noise on one antenna and subcarrier that acquisition found. Null in recordings that do not have it.</summary>
+    public double? NoisePower { get; init; }
 
     public static JsonObject ToFields(
         long seed,
@@ -56,7 +60,8 @@ internal sealed record RecordedSetup(long Seed, FrameOptions Frame, int TonesPer
             throw new FormatException("its antenna counts are not those of experiment.toml");
         }
 
-        return setup;
+        var noisePower = capture.Field(NoisePowerField) is { ValueKind: JsonValueKind.Number } field ? field.GetDouble() : 0;
+        return setup with { NoisePower = noisePower > 0 ? noisePower : null };
     });
 
     private static JsonElement Field(Capture capture, string name) => capture.Field(name) ?? throw new KeyNotFoundException($"testbed:{name} is missing");

@@ -7,6 +7,9 @@ internal sealed record Signals
 
     public Spectrum? Spectrum { get; init; }
 
+    /// <summary>Null in clean air, and until the run has ended.</summary>
+    public StoredInterference? Interference { get; init; }
+
     /// <summary>|h|² over the noise, for each receive antenna and each transmit antenna.</summary>
     public double[][] LinkSnrDb { get => field ?? []; init; }
 

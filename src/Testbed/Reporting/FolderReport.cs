@@ -3,11 +3,12 @@ using Testbed.Reports.Calibration;
 using Testbed.Reports.Pages;
 using Testbed.Reports.Reading;
 using Testbed.Reports.Runs;
+using Testbed.Reports.Surveys;
 using Testbed.Results;
 
 namespace Testbed.Reporting;
 
-/// <summary>Draws the page that folders call for: a run's, a calibration's, or a comparison of runs.</summary>
+/// <summary>Draws the page that folders call for: a run's, a calibration's, a survey's, or a comparison of runs.</summary>
 internal static class FolderReport
 {
     /// <summary>Writes the report of work that has just ended. Its results are safe by now, and nothing that goes wrong here may fail it.</summary>
@@ -25,6 +26,11 @@ internal static class FolderReport
 
     public static Page Draw(IReadOnlyList<string> folders, CancellationToken cancel)
     {
+        if (folders is [var survey] && SurveySummary.IsIn(survey))
+        {
+            return SurveyReport.Create(SurveySummary.Read(survey));
+        }
+
         if (folders.FirstOrDefault(CalibrationSummary.IsIn) is not { } calibration)
         {
             return DrawRuns(folders, cancel);
