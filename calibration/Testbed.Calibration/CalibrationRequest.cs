@@ -25,4 +25,7 @@ internal sealed record CalibrationRequest(Func<RadioRequest, IRadio> OpenRadio, 
 
     /// <summary>Called with the steps once they are known, before any starts. It may refuse them.</summary>
     public Action<IReadOnlyList<Step>>? Planned { get; init; }
+
+    /// <summary>Called with the folder once it holds a first calibration.json.</summary>
+    public Action<string>? Started { get; init; }
 }

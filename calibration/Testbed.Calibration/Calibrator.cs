@@ -9,7 +9,7 @@ using Testbed.Results;
 
 namespace Testbed.Calibration;
 
-/// <summary>Runs calibration steps on an experiment's radios. The profile is stored only once every step has passed.</summary>
+/// <summary>Runs calibration steps on an experiment's radios. The named profile is changed only once every step has passed.</summary>
 internal static class Calibrator
 {
     /// <summary>Once the folder exists, every outcome is a result, whose summary is the content of calibration.json.</summary>
@@ -38,27 +38,18 @@ internal static class Calibrator
         inputs.WriteExperiment(document);
         log.SaveTo(folder[RunFolder.Log]);
 
-        runner.Run();
-        bench.Dispose();
-        var (status, error, profile) = (runner.Status, runner.Error, request.Verifies ? path : null);
-        try
-        {
-            profile ??= status == RunStatus.Completed && runner.Measured.Count > 0 ? Save(runner.Measured, folder[CalibrationOptions.ProfileName], path) : null;
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or InputException)
-        {
-            (status, error) = (RunStatus.Failed, $"The profile could not be stored: {failure.Message}");
-        }
-
-        var summary = new CalibrationSummary
+        var copy = folder[CalibrationOptions.ProfileName];
+        CalibrationSummary Summarize(string status) => new()
         {
             Version = Release.Version,
             Name = experiment.Name,
             Started = started.ToString("O"),
             Mode = request.Verifies ? CalibrationSummary.Verify : "calibrate",
-            Status = RunResult.NameOf(status),
-            Error = error,
-            Profile = profile,
+            Status = status,
+            Error = runner.Error,
+            Profile = request.Verifies ? path : null,
+            PartialProfile = File.Exists(copy) && status != Outcomes.Completed ? copy : null,
+            Verified = request.Verifies ? runner.Describe().All(step => step.Status == StepStatus.Pass) : null,
             Steps = runner.Describe(),
             Receivers = runner.Findings.ToJson(experiment.Receivers),
             Users = runner.Findings.ToJson(experiment.Users),
@@ -67,6 +58,37 @@ internal static class Calibrator
             Warnings = log.Warnings,
             Folder = folder.Path,
         };
+
+        // After each step the folder has all that has passed, in case the next one fails or its driver ends the process.
+        void Checkpoint()
+        {
+            if (runner.Measured.Count > 0)
+            {
+                ProfileFile.Write(copy, new(runner.Measured));
+            }
+
+            folder.Write(CalibrationSummary.FileName, Summarize(Outcomes.Running), durable: false);
+        }
+
+        Checkpoint();
+        request.Started?.Invoke(folder.Path);
+        runner.Run(Checkpoint);
+        var summary = Summarize(RunResult.NameOf(runner.Status));
+        var status = runner.Status;
+        try
+        {
+            if (status == RunStatus.Completed && runner.Measured.Count > 0)
+            {
+                summary = summary with { Profile = Save(runner.Measured, copy, path) };
+            }
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or InputException)
+        {
+            status = RunStatus.Failed;
+            summary = Summarize(Outcomes.Failed) with { Error = $"The profile could not be stored: {failure.Message}" };
+        }
+
+        // The radios are released only after this: a driver that has lost its device may hang then.
         folder.Write(CalibrationSummary.FileName, summary);
         return new(status, folder.Path, StoredJson.ToObject(summary));
     }
@@ -116,10 +138,9 @@ internal static class Calibrator
         }
     }
 
-    /// <summary>The folder gets what was measured now. The named profile is read again first, since another call may have added to it.</summary>
+    /// <summary>The named profile is read again first, since another call may have added to it.</summary>
     private static string Save(List<Entry> measured, string copy, string? named)
     {
-        ProfileFile.Write(copy, new(measured));
         if (named is not null && named != copy)
         {
             ProfileFile.Write(named, new(File.Exists(named) ? ProfileFile.Read(named).Entries.Concat(measured) : measured));

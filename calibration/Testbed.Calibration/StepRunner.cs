@@ -44,40 +44,23 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
         }
     }
 
-    public void Run()
+    /// <summary>Calls <paramref name="afterStep"/> once each step has its outcome.</summary>
+    public void Run(Action afterStep)
     {
         // What is about to be measured afresh is not worth a warning.
         bench.Known = request.Verifies ? bench.Known : new(known, bench.Experiment.Calibration, Logger.None);
+        var passes = bench.Experiment.Calibration.FrequenciesHz.Count;
+        var plan = steps.Select(step => (step, passes * step.CountMeasurements(bench.Experiment, request.Verifies)));
+        bench.Progress = new([.. plan], log, TimeProvider.System);
         foreach (var step in steps.TakeWhile(_ => !stopped))
         {
-            var (figures, entries) = (Figures.Count, Measured.Count);
-            try
+            var entries = Measured.Count;
+            if (!TryStep(step))
             {
-                Measure(step);
-                Judge(step, Figures[figures..]);
+                Measured.RemoveRange(entries, Measured.Count - entries);
             }
-            catch (OperationCanceledException)
-            {
-                log.Information("Interrupted. Transmission has stopped, and no profile was changed.");
-                (outcomes[step], Status, stopped) = (("interrupted", null), RunStatus.Interrupted, true);
-            }
-            catch (Exception failure) when (failure is RunFailedException or InputException)
-            {
-                var isUnsuitable = failure is UnsuitableRadioException && request.Only is null;
-                if (isUnsuitable || (IsOptional(step) && failure is not RadioException))
-                {
-                    var cost = isUnsuitable ? "" : ", which only TDD would miss";
-                    log.Warning("Step {Step} was skipped{Cost:l}: {Reason}", step.Name, cost, failure.Message);
-                    outcomes[step] = ("skipped", failure.Message);
-                    Figures.RemoveRange(figures, Figures.Count - figures);
-                    Measured.RemoveRange(entries, Measured.Count - entries);
-                    bench.Experiment.Nodes.SelectMany(node => node.Channels.Select(channel => Findings[node, channel])).ToList().ForEach(found => found.Remove(step.Name));
-                }
-                else
-                {
-                    Fail(step, failure.Message, stops: !request.Verifies || failure is RadioException);
-                }
-            }
+
+            afterStep();
         }
 
         if (cabling != Cabling.Air && !bench.IsSimulated)
@@ -91,9 +74,53 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
         .. steps.Select(step => new CalibrationStep(
             step.Name,
             step.Cabling(bench.Experiment.Calibration).ToString().ToLowerInvariant(),
-            outcomes.GetValueOrDefault(step).Status ?? "not_run",
+            outcomes.GetValueOrDefault(step).Status ?? StepStatus.NotRun,
             outcomes.GetValueOrDefault(step).Message)),
     ];
+
+    /// <summary>False unless the step's values are fit to store.</summary>
+    private bool TryStep(Step step)
+    {
+        var figures = Figures.Count;
+        try
+        {
+            Measure(step);
+            Judge(step, Figures[figures..]);
+            return true;
+        }
+        catch (OperationCanceledException)
+        {
+            log.Information("Interrupted. Transmission has stopped, and the named profile was not changed.");
+            outcomes[step] = (StepStatus.Interrupted, null);
+            Status = RunStatus.Interrupted;
+            stopped = true;
+        }
+        catch (UnsuitableRadioException failure) when (request.Only is null)
+        {
+            Skip(step, "", failure.Message, figures);
+        }
+        catch (Exception failure) when (IsOptional(step) && failure is (RunFailedException and not RadioException) or InputException)
+        {
+            Skip(step, ", which only TDD would miss", failure.Message, figures);
+        }
+        catch (Exception failure) when (failure is RunFailedException or InputException)
+        {
+            Fail(step, failure.Message, stops: !request.Verifies || failure is RadioException);
+        }
+
+        return false;
+    }
+
+    private void Skip(Step step, string cost, string reason, int firstFigure)
+    {
+        log.Warning("Step {Step} was skipped{Cost:l}: {Reason}", step.Name, cost, reason);
+        outcomes[step] = (StepStatus.Skipped, reason);
+        Figures.RemoveRange(firstFigure, Figures.Count - firstFigure);
+        foreach (var found in bench.Experiment.Nodes.SelectMany(node => node.Channels.Select(channel => Findings[node, channel])))
+        {
+            found.Remove(step.Name);
+        }
+    }
 
     /// <summary>Many rigs have no way back, so reciprocity may fail unless it was asked for by name or by TDD.</summary>
     private bool IsOptional(Step step) => step.Name == Kind.Reciprocity.Step && request.Only is null && !request.Verifies && !bench.Experiment.Frame.HasReversePilots;
@@ -107,10 +134,12 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
             cabling = wanted;
         }
 
+        bench.Progress!.BeginStep(step);
         var nearestHz = options.FrequenciesHz.MinBy(frequencyHz => Math.Abs(frequencyHz - experiment.Radio.FrequencyHz));
         foreach (var frequencyHz in options.FrequenciesHz)
         {
-            log.Information("Step {Step} at {Frequency} MHz, {Cabling}", step.Name, frequencyHz / 1e6, cabling == Cabling.Air ? "cabled as for a run" : "through the splitter");
+            var cables = cabling == Cabling.Air ? "cabled as for a run" : "through the splitter";
+            bench.Progress.Announce($"at {frequencyHz / 1e6} MHz, {cables}");
             bench.FrequencyHz = frequencyHz;
             step.Run(new(bench, request.Verifies, frequencyHz == nearestHz ? Findings : new(experiment), log, figure => Figures.Add(figure with { Step = step.Name, FrequencyHz = frequencyHz }), entry =>
             {
@@ -134,20 +163,27 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
 
     private void Judge(Step step, List<Figure> figures)
     {
-        if (figures.Find(figure => figure.Status == Figure.Fail) is { } bad)
+        if (figures.Find(figure => figure.Status == StepStatus.Fail) is { } bad)
         {
             throw new RunFailedException($"{bad.Quantity} of {bad.Subject} is left at {bad.After:0.###} {bad.Unit}, past the limit of {bad.Limit} {bad.Unit}. "
                 + (request.Verifies ? "Calibrate again." : "Check that nothing moves, drifts or interferes, or widen the limit under [calibration]."));
         }
 
-        var unsure = figures.Count(figure => figure.Status == Figure.Inconclusive);
-        outcomes[step] = unsure == 0 ? (Figure.Pass, null) : (Figure.Inconclusive, $"{unsure} figures are too noisy to hold against their limits. Raise the SNR or calibration.samples");
+        var unsure = figures.Count(figure => figure.Status == StepStatus.Inconclusive);
+        outcomes[step] = (StepStatus.Pass, null);
         if (unsure > 0)
         {
-            log.Warning("Step {Step} is inconclusive: {Reason}", step.Name, outcomes[step].Message);
+            var reason = $"{unsure} figures are too noisy to hold against their limits. Raise the SNR or calibration.samples";
+            outcomes[step] = (StepStatus.Inconclusive, reason);
+            log.Warning("Step {Step} is inconclusive: {Reason}", step.Name, reason);
         }
     }
 
-    private void Fail(Step step, string message, bool stops) =>
-        (outcomes[step], Status, Error, stopped) = ((Figure.Fail, message), RunStatus.Failed, Error ?? $"Step {step.Name} failed: {message}", stops);
+    private void Fail(Step step, string message, bool stops)
+    {
+        outcomes[step] = (StepStatus.Fail, message);
+        Status = RunStatus.Failed;
+        Error ??= $"Step {step.Name} failed: {message}";
+        stopped = stops;
+    }
 }

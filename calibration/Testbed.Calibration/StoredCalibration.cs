@@ -16,7 +16,7 @@ public static class StoredCalibration
     {
         var experiment = document.ReadExperiment();
         return Load(experiment) is { } profile
-            ? options with { Calibration = (rig, log) => Use(experiment, profile, rig.Devices.Select(Place.Of), log, transmits: true) }
+            ? options with { Calibration = (rig, log) => UseOnAir(experiment, profile, rig, log) }
             : options;
     }
 
@@ -34,6 +34,12 @@ public static class StoredCalibration
     }
 
     private static Profile? Load(Experiment experiment) => experiment.Calibration.Profile is { } path ? ProfileFile.Read(path) : null;
+
+    private static Corrections UseOnAir(Experiment experiment, Profile profile, RadioRig rig, ILogger log)
+    {
+        var stored = Use(experiment, profile, rig.Devices.Select(Place.Of), log, transmits: true);
+        return stored with { Check = cancel => MixerCheck.Run(experiment, rig, stored, log, cancel) };
+    }
 
     private static Corrections Use(Experiment experiment, Profile profile, IEnumerable<Place> places, ILogger log, bool transmits)
     {

@@ -16,8 +16,13 @@ public sealed class EmulatedRadios
 
     /// <summary>Reads the experiment's emulator keys, and draws from its seed whatever they leave open.</summary>
     public EmulatedRadios(ExperimentDocument document)
+        : this(document, isCalibrating: false)
     {
-        var scene = document.ReadFirst(() => Scene.Read(document, Experiment.Read(document)));
+    }
+
+    internal EmulatedRadios(ExperimentDocument document, bool isCalibrating)
+    {
+        var scene = document.ReadFirst(() => Scene.Read(document, Experiment.Read(document), isCalibrating));
         WantsModule = scene.ThroughModule;
         Air = new(scene, Pacing.Virtual, (level, line) => SoapyLog.Write(log, level, line));
     }

@@ -12,6 +12,7 @@ internal sealed class SoapyRadio : IRadio
     private readonly OpenDevice open;
     private readonly EventQueue events = new();
     private readonly TransmitGain gain;
+    private readonly DriverWatch watch;
     private DeviceSetup? setup;
     private StreamSet? streams;
     private bool isStarted;
@@ -41,6 +42,11 @@ internal sealed class SoapyRadio : IRadio
         }
 
         Info = open.Info;
+        watch = new(name)
+        {
+            MayEmit = Info is { MayLeaveCarrier: true, IsSimulated: false },
+            MinLimit = open.IsRemote ? DriverWatch.SetupLimit : TimeSpan.Zero,
+        };
     }
 
     public RadioInfo Info { get; private set; }
@@ -51,6 +57,8 @@ internal sealed class SoapyRadio : IRadio
     public RadioSettings Configure(RadioSettings wanted)
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
+        using var call = watch.Enter(DriverWatch.SetupLimit);
+        watch.MayEmit |= wanted.Transmit is not null && !Info.IsSimulated;
         StopStreams();
         setup = null;
         receiver = null;
@@ -83,6 +91,7 @@ internal sealed class SoapyRadio : IRadio
             throw new InvalidOperationException($"{open.Name} must be configured, and not yet started.");
         }
 
+        using var call = watch.Enter(DriverWatch.SetupLimit);
         try
         {
             streams ??= new(open, setup, events);
@@ -106,6 +115,7 @@ internal sealed class SoapyRadio : IRadio
     public long ReadClock()
     {
         var started = Started();
+        using var call = watch.Enter(DriverWatch.StreamLimit);
         try
         {
             return setup!.HasClock ? SoapyTime.NsToTicks(open.Device.GetHardwareTime(), setup.TickRateHz) : started.Receiver!.Next;
@@ -122,6 +132,7 @@ internal sealed class SoapyRadio : IRadio
     public int Transmit(IqBuffer buffer, int offset, int count, long time, bool endsBurst, TimeSpan timeout)
     {
         var transmitter = Started().Transmitter ?? throw new InvalidOperationException($"{open.Name} is not configured to transmit.");
+        using var call = watch.Enter(DriverWatch.StreamLimit + timeout);
         try
         {
             return transmitter.Write(buffer, offset, count, time, endsBurst, timeout);
@@ -144,6 +155,7 @@ internal sealed class SoapyRadio : IRadio
             return false;
         }
 
+        using var call = watch.Enter(DriverWatch.StreamLimit);
         try
         {
             streams!.Poll();
@@ -159,6 +171,7 @@ internal sealed class SoapyRadio : IRadio
     /// <summary>Closes the streams too, so that no stale sample survives into the next start.</summary>
     public void StopStreams()
     {
+        using var call = watch.Enter(DriverWatch.StopLimit);
         var stopping = streams;
         streams = null;
         isStarted = false;
@@ -174,6 +187,7 @@ internal sealed class SoapyRadio : IRadio
         }
 
         isDisposed = true;
+        using var call = watch.Enter(DriverWatch.StopLimit);
         try
         {
             StopStreams();
@@ -181,6 +195,7 @@ internal sealed class SoapyRadio : IRadio
         finally
         {
             open.Device.Dispose();
+            watch.Dispose();
         }
     }
 

@@ -13,6 +13,8 @@ public static class SoapyRadios
     public static IRadio Open(string deviceArgs, string name, ILogger log)
     {
         var args = DeviceSearch.Parse(deviceArgs, name);
+        using var watch = new DriverWatch(name);
+        using var call = watch.Enter(DriverWatch.OpenLimit);
         try
         {
             SoapyLog.SendTo(DriverLog.Into(log));

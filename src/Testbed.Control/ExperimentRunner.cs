@@ -43,6 +43,7 @@ public static class ExperimentRunner
         using var rig = RadioRig.Open(experiment, options.OpenRadio, log.Logger, cancel);
         rig.RequireConsent(options.MayTransmit);
         var plan = experiment.Plan(rig.SampleRateHz);
+        RadioLimits.Require(rig, experiment, plan);
         var recording = options.Record ? Recordings.Options(experiment, rig, plan) : null;
         if (recording is not null)
         {
@@ -67,12 +68,13 @@ public static class ExperimentRunner
             experiment.Name, plan.Users, plan.ReceiveAntennas, experiment.Frames, plan.PeriodSeconds * 1e3, folder.Path);
         return session.Complete(() =>
         {
+            session.SaveFirstCheckpoint();
             options.Started?.Invoke(folder);
             var corrections = options.Calibration?.Invoke(rig, log.Logger) ?? Corrections.None(experiment);
-            session.Amend(summary => summary with { Calibration = corrections.Source });
 
             // The streams stop here. The radios are released only after the summary is saved: a driver that has lost its device may hang then.
             using var uplink = new Uplink(experiment, rig, corrections, session.Events, cancel);
+            session.Amend(summary => summary with { Calibration = uplink.Corrections.Source });
             RunLoop(experiment, [learner], payloadFiles, uplink, session, recording, log.Logger, cancel);
         });
     }

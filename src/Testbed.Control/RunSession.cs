@@ -79,6 +79,9 @@ internal sealed class RunSession : IDisposable
         return new(experiment, receiver, Trials, carried, queue, Events);
     }
 
+    /// <summary>From here on, the folder can be finished even if the process is killed. Call it before the scoring starts.</summary>
+    public void SaveFirstCheckpoint() => Folder.Write(RunFolder.Progress, Summary(Outcomes.Running, isFinal: false), durable: false);
+
     /// <summary>Does the work, and saves the summary whether it completes, is interrupted or fails.</summary>
     public RunResult Complete(Action work)
     {

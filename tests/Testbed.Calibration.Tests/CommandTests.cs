@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+using Testbed.Calibration.Profiles;
 using Testbed.Calibrating;
 using Testbed.Cli.Commands;
 using Testbed.Cli.Tests;
@@ -41,6 +43,35 @@ public sealed class CommandTests : IDisposable
         var spoilt = Tool.Run([.. common, "--verify", "--set", "emulator.faults=tx-calibration-fails", "--out", folder["third"], "--json"]);
         Assert.Equal((1, "failed"), (spoilt.ExitCode, (string?)spoilt.Json["status"]));
         Assert.Contains("Step iq failed: tx_image of user0 channel 0", spoilt.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void The_file_that_init_writes_calibrates_and_verifies_with_every_step_passing()
+    {
+        Tool.Run("init", folder["lab.toml"]).Succeeded();
+        string[] common = ["calibrate", folder["lab.toml"], "--set", $"calibration.profile={folder["profile.json"]}"];
+
+        var steps = Tool.Run([.. common, "--out", folder["first"], "--json"]).Succeeded().Json.Items("steps");
+        Assert.Equal(Enumerable.Repeat("pass", 6), steps.Select(step => (string?)step["status"]));
+        Assert.Contains("the profile is verified", Tool.Run([.. common, "--verify", "--out", folder["second"]]).Succeeded().Out);
+
+        string[] strict = [.. common, "--verify", "--only", "dc", "--set", "calibration.max_dc_dbfs=-120"];
+        Assert.Matches("NOT verified.* too noisy to judge dc", Tool.Run([.. strict, "--out", folder["third"]]).Succeeded().Out);
+        Assert.False((bool)Tool.Run([.. strict, "--out", folder["fourth"], "--json"]).Json["verified"]!);
+    }
+
+    [Fact]
+    public void A_failed_calibration_is_finished_by_following_its_advice()
+    {
+        string[] common = ["calibrate", folder.Write("lab.toml", Lab.Small), "--set", "calibration.samples=16384"];
+        const string Fault = "emulator.faults=missing-cable@user0:channel=1";
+        var failed = Tool.Run([.. common, "--only", "dc,iq,array", "--set", Fault, "--out", folder["a"]]);
+        var advice = Regex.Match(failed.Error, @"passed \(dc\) are kept.*--set ""(calibration.profile=(.*))"".*--only (iq,array)").Groups;
+
+        Tool.Run([.. common, "--set", advice[1].Value, "--only", advice[3].Value, "--out", folder["b"]]).Succeeded();
+
+        var entries = ProfileFile.Read(advice[2].Value).Entries;
+        Assert.Equal(["array", "dc", "iq"], entries.Select(entry => entry.Key.Kind.Step).Distinct().Order());
     }
 
     // Each is refused before any driver is loaded.

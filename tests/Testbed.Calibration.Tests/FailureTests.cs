@@ -1,3 +1,4 @@
+using Testbed.Calibration.Profiles;
 using Testbed.Control;
 using Testbed.Radio;
 
@@ -20,6 +21,7 @@ public class FailureTests
     [InlineData("dc,link", "link", "no longer connected", "emulator.faults=unplug@user0:at=0.15")]
     [InlineData("array", "array", "Feed both the same 10 MHz", "receiver.1.free_running=true", "receiver.1.cfo_hz=3")]
     [InlineData("reciprocity", "reciprocity", "is moving", "emulator.speed_mps=10")]
+    [InlineData("reciprocity", "reciprocity", "reverse_gain_db", "receiver.reverse_gain_db=0", "user.reverse_gain_db=0")]
     [InlineData("dc", "dc", "samples were lost", "emulator.faults=packet-loss:at=0:rate=1")]
     public void A_fault_on_the_bench_fails_its_step_by_name_and_leaves_the_profile_untouched(string steps, string failing, string cause, params string[] settings)
     {
@@ -31,7 +33,11 @@ public class FailureTests
         Assert.StartsWith($"Step {failing} failed", result.Error, StringComparison.Ordinal);
         Assert.Contains(cause, result.Error, StringComparison.Ordinal);
         Assert.Equal(stored, File.ReadAllBytes(lab.ProfilePath));
-        Assert.False(File.Exists(Path.Combine(result.Folder, "profile.json")));
+
+        // What passed before is in the results folder, and nothing of the step that failed.
+        var kept = (string?)result.Summary["partial_profile"];
+        var keptSteps = kept is null ? [] : ProfileFile.Read(kept).Entries.Select(entry => entry.Key.Kind.Step).Distinct();
+        Assert.Equal(steps.Split(',').TakeWhile(step => step != failing), keptSteps);
     }
 
     [Fact]
@@ -69,9 +75,37 @@ public class FailureTests
     }
 
     [Fact]
+    public void The_iq_step_is_skipped_on_a_radio_that_tunes_partly_digitally_and_fails_if_asked_for()
+    {
+        using var lab = new Lab(Lab.Small, Quick, "calibration.reopenings=1");
+        lab.Wrap = radio => new SpyRadio(radio) { Disguise = info => info with { TunesPartlyDigitally = true } };
+
+        Assert.Equal("skipped", lab.Calibrate(null).Completed().StepStatus("iq"));
+        Assert.Contains("uhd_cal_", lab.Calibrate("iq").Error, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(4112, 0, "\"9 ms\", and frame.data_symbols = 28", "frame.period=9 ms", "frame.data_symbols=28")]
+    [InlineData(0, 131072, "radio.lead_time to \"137 ms\"", "radio.lead_time=137 ms", "radio.search_time=137 ms")]
+    public void A_run_that_a_driver_could_not_keep_up_is_refused_with_settings_that_do(
+        int padding, int lag, string remedy, params string[] cure)
+    {
+        using var lab = new Lab("frames = 3\nreceiver.antennas = 4\nuser = [{ count = 3, antennas = 2 }]", "calibration.profile=none");
+        lab.Wrap = radio => new SpyRadio(radio) { Disguise = info => info with { BurstPaddingSamples = padding, ClockLagSamples = lag } };
+
+        Assert.Contains(remedy, Assert.Throws<InputException>(() => lab.Run()).Message, StringComparison.Ordinal);
+        lab.Run(cure).Completed();
+    }
+
+    [Fact]
     public void Real_radios_listen_without_consent_but_do_not_transmit()
     {
-        using var lab = new Lab(Lab.Small, Quick) { Wrap = radio => new SpyRadio(radio) { SeemsReal = true, Sent = (_, _) => Assert.Fail("It transmitted.") } };
+        using var lab = new Lab(Lab.Small, Quick);
+        lab.Wrap = radio => new SpyRadio(radio)
+        {
+            Disguise = info => info with { IsSimulated = false },
+            Sent = (_, _) => Assert.Fail("It transmitted."),
+        };
         lab.Calibrate("dc,noise").Completed();
         Assert.Contains("--transmit", Assert.Throws<InputException>(() => lab.Calibrate("dc,link")).Message, StringComparison.Ordinal);
     }

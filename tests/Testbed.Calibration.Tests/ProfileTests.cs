@@ -143,7 +143,9 @@ public class ProfileTests
     public void A_replay_keeps_the_recorded_corrections_unless_it_is_given_another_profile_or_none()
     {
         using var lab = new Lab(Lab.Small, Quick);
-        lab.Calibrate("dc,array").Completed();
+
+        // With no mixer values there is no check at the start, so both runs hear the same noise.
+        lab.Calibrate("array").Completed();
         var (calibrated, raw) = (lab.Run(options => options with { Record = true }), lab.Run(options => options with { Record = true }, "calibration.profile=none"));
         double Rate(RunResult run, params string[] more) => Tool.Run(["replay", run.Folder, "--out", lab.NextFolder(), "--json", .. more]).Succeeded().Json.Number("measured_rate");
         var (corrected, uncorrected) = (calibrated.Completed().Number("measured_rate"), raw.Completed().Number("measured_rate"));

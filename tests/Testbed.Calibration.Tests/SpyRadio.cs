@@ -9,7 +9,7 @@ internal sealed class SpyRadio(IRadio inner) : IRadio
     private RadioSettings? settings;
     private (double Energy, long Samples) burst;
 
-    public bool SeemsReal { get; init; }
+    public Func<RadioInfo, RadioInfo> Disguise { get; init; } = info => info;
 
     /// <summary>Whether it refuses to receive and transmit at once.</summary>
     public bool IsHalfDuplex { get; init; }
@@ -21,7 +21,7 @@ internal sealed class SpyRadio(IRadio inner) : IRadio
 
     public bool IsDisposed { get; private set; }
 
-    public RadioInfo Info => inner.Info with { IsSimulated = !SeemsReal };
+    public RadioInfo Info => Disguise(inner.Info);
 
     public RadioSettings Configure(RadioSettings wanted) =>
         settings = IsHalfDuplex && wanted is { Receive: not null, Transmit: not null } ? throw new InputException("half duplex") : inner.Configure(wanted);

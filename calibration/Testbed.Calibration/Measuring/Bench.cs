@@ -1,7 +1,5 @@
 using Serilog;
 using Testbed.Air;
-using Testbed.Air.Acquisition;
-using Testbed.Air.Frames;
 using Testbed.Calibration.Profiles;
 using Testbed.Control;
 using Testbed.Control.Rig;
@@ -14,10 +12,8 @@ namespace Testbed.Calibration.Measuring;
 internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> open, bool mayTransmit, ILogger log, CancellationToken cancel) : IDisposable
 {
     private readonly Dictionary<string, Place> places = [];
-    private readonly Dictionary<int, PreambleSearch> searches = [];
     private readonly List<RigDevice> transmitted = [];
     private RadioRig? rig;
-    private Preamble? preamble;
 
     public Experiment Experiment => experiment;
 
@@ -33,7 +29,7 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
     /// <summary>The calibration so far.</summary>
     public required ProfileReader Known { get; set; }
 
-    public Preamble Preamble => preamble ??= new(experiment.Plan(SampleRateHz));
+    public CalibrationProgress? Progress { get; set; }
 
     /// <summary>Releases the radios and opens them again, as the next run will.</summary>
     public RadioRig Reopen()
@@ -59,9 +55,6 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
 
     public ChainCorrection Mixer(RigDevice device, int channel, bool transmits) => transmits ? Known.TransmitMixer(Place(device), channel) : Known.ReceiveMixer(Place(device), channel);
 
-    public PreambleSearch Search(int channels) => searches.GetValueOrDefault(channels)
-        ?? (searches[channels] = new(new FramePlan(experiment.Frame, SampleRateHz, channels, [1]), Preamble, [channels], experiment.Radio.SearchSeconds));
-
     public Sounding Sounding(IEnumerable<Slot> slots, int samples, double powerDbfs) => new(experiment.Frame, slots, samples, powerDbfs);
 
     /// <summary>The settings for the receivers to hear one user, or nobody. Those of <paramref name="bothWays"/> get the way back too.</summary>
@@ -79,7 +72,10 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
         return Rig.Receivers.Append(user).OfType<RigDevice>().Distinct().ToDictionary(device => device, For);
     }
 
-    /// <summary>Tunes and starts the radios, does the work, and stops them however it ends.</summary>
+    /// <summary>
+    /// Tunes and starts the radios, does the work, and stops them however it ends. With <paramref name="corrects"/>, the images and
+    /// leakage known so far are corrected. The DC offset always is.
+    /// </summary>
     public T During<T>(Dictionary<RigDevice, RadioSettings> setup, Func<Session, T> work, bool corrects = true)
     {
         EndCarriers();
@@ -87,9 +83,11 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
         transmitted.AddRange(setup.Where(entry => entry.Value.Transmit is not null && entry.Key.Radio.Info.MayLeaveCarrier).Select(entry => entry.Key));
         try
         {
-            using var session = new Session(this, cancel) { Corrects = corrects };
+            using var session = new Session(experiment, Rig, corrects ? Mixer : DcAlone, cancel);
             session.Start(setup.Keys);
-            return work(session);
+            var result = work(session);
+            Progress?.CountMeasurement();
+            return result;
         }
         catch (UnheardException)
         {
@@ -105,6 +103,9 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
         rig = null;
         transmitted.Clear();
     }
+
+    private ChainCorrection DcAlone(RigDevice device, int channel, bool transmits) =>
+        transmits ? ChainCorrection.None : Mixer(device, channel, transmits) with { Image = default };
 
     /// <summary>A carrier left over from one measurement would pass for leakage or a spur in the next.</summary>
     private void EndCarriers()

@@ -1,24 +1,28 @@
+using Testbed.Air;
 using Testbed.Air.Acquisition;
 using Testbed.Air.Frames;
 using Testbed.Control.Links;
 using Testbed.Control.Rig;
 using Testbed.Dsp;
+using Testbed.Experiments;
 using Testbed.Radio.Pipeline;
 
 namespace Testbed.Calibration.Measuring;
 
 /// <summary>Some radios streaming, from one tuning to the next. Each sounding finds its own timing, so their clocks may be unrelated.</summary>
-internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposable
+internal sealed class Session(Experiment experiment, RadioRig rig, Session.MixerOf mixer, CancellationToken cancel) : IDisposable
 {
     private const int MinLeadSamples = 4096;
     private const long MostSamplesHeld = 1 << 27;
     private readonly Dictionary<RigDevice, Listener> listeners = [];
     private readonly List<RigDevice> started = [];
+    private readonly Dictionary<int, PreambleSearch> searches = [];
+    private readonly Preamble preamble = new(experiment.Plan(rig.SampleRateHz));
     private readonly Exchange exchange =
-        new(bench.SampleRateHz, bench.Experiment.Radio.LeadSeconds, bench.Rig.Devices[0].Radio.Info.HasVirtualTime, new(MinLeadSamples), cancel);
+        new(rig.SampleRateHz, experiment.Radio.LeadSeconds, rig.Devices[0].Radio.Info.HasVirtualTime, new(MinLeadSamples), cancel);
 
-    /// <summary>Whether the images and leakage known so far are corrected. The DC offset always is.</summary>
-    public bool Corrects { get; init; } = true;
+    /// <summary>The correction to apply to a chain.</summary>
+    public delegate ChainCorrection MixerOf(RigDevice device, int channel, bool transmits);
 
     /// <summary>The first radio's clock when all had started.</summary>
     public long StartTime { get; private set; }
@@ -39,6 +43,15 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
         StartTime = started[0].Radio.ReadClock();
     }
 
+    /// <summary>Listens to receivers that somebody else has started, and will stop.</summary>
+    public void Join(IEnumerable<RigDevice> receivers)
+    {
+        foreach (var device in receivers)
+        {
+            listeners[device] = new(device, cancel);
+        }
+    }
+
     /// <summary>So many samples from each receiver, as they are.</summary>
     public IqBuffer[] Listen(IReadOnlyList<RigDevice> devices, int samples) => Retry(() => Capture(devices, Starts(devices), samples));
 
@@ -54,10 +67,10 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
         {
             RequireRoom(channels.Count, sounding.BurstSamples);
             var antenna = antennas[tries % antennas.Length];
-            var burst = sounding.Build(channels.Count, bench.Preamble, antenna);
+            var burst = sounding.Build(channels.Count, preamble, antenna);
             for (var index = 0; index < channels.Count; index++)
             {
-                (Corrects ? bench.Mixer(sender, channels[index], transmits: true) : null)?.CorrectTransmitted(burst[index]);
+                mixer(sender, channels[index], transmits: true).CorrectTransmitted(burst[index]);
                 IqMath.Clamp(burst[index], FrameBuilder.Ceiling);
             }
 
@@ -80,7 +93,7 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
             listener.Dispose();
         }
 
-        bench.Rig.Stop(started.Contains);
+        rig.Stop(started.Contains);
     }
 
     private static void RequireRoom(long channels, long samples)
@@ -91,10 +104,13 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
         }
     }
 
+    private PreambleSearch Search(int channels) => searches.GetValueOrDefault(channels) ?? (searches[channels] =
+        new(new FramePlan(experiment.Frame, rig.SampleRateHz, channels, [1]), preamble, [channels], experiment.Radio.SearchSeconds));
+
     private Reception?[]? SendAndReceive(RigDevice sender, IReadOnlyList<RigDevice> devices, Sounding sounding, IqBuffer burst)
     {
-        PreambleSearch[] searches = [.. devices.Select(device => bench.Search(device.Settings.Receive!.Channels.Count))];
-        var (aim, length) = (searches[0].AimSamples, searches[0].WindowSamples + sounding.TrainingSamples + sounding.Prefix);
+        PreambleSearch[] own = [.. devices.Select(device => Search(device.Settings.Receive!.Channels.Count))];
+        var (aim, length) = (own[0].AimSamples, own[0].WindowSamples + sounding.TrainingSamples + sounding.Prefix);
         LostSamples(sender);
         var starts = Starts(devices);
         var sent = sender.Radio.ReadClock() + exchange.LeadSamples + aim;
@@ -105,17 +121,26 @@ internal sealed class Session(Bench bench, CancellationToken cancel) : IDisposab
         {
             foreach (var (antenna, channel) in devices[index].Settings.Receive!.Channels.Index())
             {
-                var mixer = bench.Mixer(devices[index], channel, transmits: false);
-                (Corrects ? mixer : mixer with { Image = default }).CorrectReceived(capture[antenna]);
+                mixer(devices[index], channel, transmits: false).CorrectReceived(capture[antenna]);
             }
 
-            searches[index].Listen(new BufferSource(capture), 0);
-            if (searches[index].Find(0) is not { } arrival || aim + (int)Math.Round(arrival.DelaySamples) is not (var first and >= 0) || first + sounding.BurstSamples > length)
+            own[index].Listen(new BufferSource(capture), 0);
+            if (own[index].Find(0) is not { } arrival)
             {
                 return null;
             }
 
-            return new Reception(sounding, capture, first + Preamble.BurstSamples, arrival.CfoHz / bench.SampleRateHz) { SentTime = sent, ArrivalTime = starts[index] + first };
+            var first = aim + (int)Math.Round(arrival.DelaySamples);
+            if (first < 0 || first + sounding.BurstSamples > length)
+            {
+                return null;
+            }
+
+            return new Reception(sounding, capture, first + Preamble.BurstSamples, arrival.CfoHz / rig.SampleRateHz)
+            {
+                SentTime = sent,
+                ArrivalTime = starts[index] + first,
+            };
         }).ToArray();
     }
 

@@ -5,9 +5,6 @@ namespace Testbed.Calibration.Results;
 /// <summary>One quantity of one node or channel, before and after its correction.</summary>
 internal sealed record Figure(string Node, int? Channel, string Quantity, string Unit)
 {
-    public const string Pass = "pass";
-    public const string Fail = "fail";
-    public const string Inconclusive = "inconclusive";
     private const double SureDeviations = 4;
     private const double Tiny = 1e-10;
 
@@ -65,6 +62,13 @@ internal sealed record Figure(string Node, int? Channel, string Quantity, string
         Status = Status,
     };
 
-    private static string Judge(double size, double error, double limit) =>
-        size <= limit && error <= limit ? Pass : size <= limit + (SureDeviations * error) ? Inconclusive : Fail;
+    private static string Judge(double size, double error, double limit)
+    {
+        if (size <= limit && error <= limit)
+        {
+            return StepStatus.Pass;
+        }
+
+        return size <= limit + (SureDeviations * error) ? StepStatus.Inconclusive : StepStatus.Fail;
+    }
 }

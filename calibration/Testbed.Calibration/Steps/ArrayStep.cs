@@ -72,7 +72,7 @@ internal static class ArrayStep
         {
             var (then, now) = (Compare(first[index], 0, first[0]), Compare(second[index], 0, second[0]));
             var phase = new Figure(node.Name, null, "device_phase", "deg").Error(then.PhaseDegrees, now.PhaseDegrees!.Value.Minus(then.PhaseDegrees!.Value).Wrapped(360), context.Options.MaxPhaseDegrees);
-            if (phase.Status == Figure.Fail)
+            if (phase.Status == StepStatus.Fail)
             {
                 throw new RunFailedException($"the phase of {node.Name} against {context.Rig.Receivers[0].Name} moved by {phase.After:0.0}° between two soundings. "
                     + "Feed both the same 10 MHz and set radio.clock_source = \"external\".");

@@ -4,6 +4,7 @@ using Testbed.Calibration.Measuring;
 using Testbed.Calibration.Results;
 using Testbed.Control.Rig;
 using Testbed.Dsp;
+using Testbed.Experiments;
 using Testbed.Radio;
 using Testbed.Text;
 
@@ -25,6 +26,10 @@ internal static class GainSweep
     private const double RangeDb = 12;
     private const int SilentSlots = 6;
     private const double HighestPeakDbfs = -3.5;
+
+    /// <summary>The gains that the sweep tries if nothing compresses.</summary>
+    public static int CountMeasurements(Node user, SafetyLimits limits) =>
+        1 + Math.Clamp((int)Math.Ceiling((limits.MaxTransmitGainDb - user.GainDb) / StepDb ?? 0), 0, MostSteps - 1);
 
     public static void Run(StepContext context, RigDevice device)
     {

@@ -73,6 +73,8 @@ internal static class IqStep
             {
                 return estimates;
             }
+
+            context.Bench.Progress?.Expect(context.Bench.Experiment.Users.Sum(user => user.Antennas));
         }
     }
 

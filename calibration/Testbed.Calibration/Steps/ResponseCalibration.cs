@@ -40,7 +40,7 @@ internal sealed class ResponseCalibration(StepContext context, Kind kind, string
             context.Add(Of("gain", "dB").Error(first?.GainDb, again.GainDb.Minus(stored?.GainDb ?? default), Slack * options.MaxGainDb));
             if (channel != node.Channels[0])
             {
-                context.Add(stored is { PhaseDegrees: null } ? phase with { After = null, Limit = null, Status = "void" } : phase);
+                context.Add(stored is { PhaseDegrees: null } ? phase with { After = null, Limit = null, Status = StepStatus.Void } : phase);
                 context.Add(Of("delay", "samples").Error(first?.DelaySamples, again.DelaySamples.Minus(stored?.DelaySamples ?? default), Slack * options.MaxDelaySamples));
             }
 

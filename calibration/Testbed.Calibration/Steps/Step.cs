@@ -26,6 +26,21 @@ internal sealed record Step(string Name, bool Transmits, Action<StepContext> Run
             : throw new InputException($"--only: \"{names.FirstOrDefault()}\" is not a step. Choose from: {string.Join(", ", All.Select(step => step.Name))}.");
     }
 
+    /// <summary>How often the step is expected to start the radios at one frequency.</summary>
+    public int CountMeasurements(Experiment experiment, bool verifies)
+    {
+        var passes = verifies ? 1 : 2;
+        return Name switch
+        {
+            "dc" => passes,
+            "noise" => 1,
+            "link" => experiment.Users.Sum(user => 1 + GainSweep.CountMeasurements(user, experiment.Limits)),
+            "iq" => experiment.Users.Sum(user => 1 + (passes * user.Antennas)),
+            "reciprocity" => passes * experiment.Users.Count * experiment.Receivers.Count,
+            _ => verifies ? 1 : 1 + experiment.Calibration.Reopenings,
+        };
+    }
+
     public Cabling Cabling(CalibrationOptions options) =>
         Name == "array" || (Name == "reciprocity" && options.ReciprocityOnSplitter) ? Calibration.Cabling.Splitter : Calibration.Cabling.Air;
 }

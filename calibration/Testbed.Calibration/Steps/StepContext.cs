@@ -41,7 +41,7 @@ internal sealed record StepContext(Bench Bench, bool Verifies, Findings Findings
     {
         var stored = Stored(kind, device, channel)?.Value?.Value ?? 0;
         var isClaimed = Verifies && stored != 0;
-        if (!device.Radio.Info.CorrectsItself || figure.Status == Figure.Pass || isClaimed)
+        if (!device.Radio.Info.CorrectsItself || figure.Status == StepStatus.Pass || isClaimed)
         {
             Add(figure);
             return;
@@ -59,7 +59,7 @@ internal sealed record StepContext(Bench Bench, bool Verifies, Findings Findings
                 device.Name, kind.Step);
         }
 
-        Add(figure with { Before = figure.Before ?? figure.After, After = null, Limit = null, Status = "void" });
+        Add(figure with { Before = figure.Before ?? figure.After, After = null, Limit = null, Status = StepStatus.Void });
     }
 
     public Entry? Stored(Kind kind, RigDevice device, int channel) => Bench.Known.Find(kind, Bench.Place(device), channel);

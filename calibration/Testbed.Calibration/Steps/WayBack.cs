@@ -1,5 +1,6 @@
 using Testbed.Calibration.Measuring;
 using Testbed.Control.Rig;
+using Testbed.Radio;
 
 namespace Testbed.Calibration.Steps;
 
@@ -20,6 +21,10 @@ internal static class WayBack
         {
             throw new UnheardException($"{receiver.Name} hears {user.Name}, but no signal comes back from a transmit gain of "
                 + $"{receiver.Settings.Transmit!.GainDb} dB to a receive gain of {user.Settings.Receive!.GainDb} dB. {Remedy}");
+        }
+        catch (RunFailedException failure) when (failure is not RadioException)
+        {
+            throw new RunFailedException($"{failure.Message} This was on the way back, whose gains are each table's reverse_gain_db.", failure);
         }
     }
 }

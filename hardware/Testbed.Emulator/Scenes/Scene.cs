@@ -49,9 +49,9 @@ internal sealed record Scene(long Seed, double FrequencyHz, double SampleRateHz,
     /// <summary>Whether the testbed command should reach the radios through libSoapySDR and the module, on the wall clock.</summary>
     public bool ThroughModule { get; init; }
 
-    public static Scene Read(ExperimentDocument document, Experiment experiment)
+    public static Scene Read(ExperimentDocument document, Experiment experiment, bool isCalibrating = false)
     {
-        var scene = new SceneReader(document.Root, experiment).Read();
+        var scene = new SceneReader(document.Root, experiment, isCalibrating).Read();
         UnusedKeys.Warn(document.Root, experiment, scene);
         return scene;
     }

@@ -30,8 +30,9 @@ internal sealed class SceneReader
     private readonly double noiseSpreadDb;
     private readonly long hardwareSeed;
     private readonly bool? recalibrates;
+    private readonly double? commonSnrDb;
 
-    public SceneReader(Section root, Experiment experiment)
+    public SceneReader(Section root, Experiment experiment, bool isCalibrating)
     {
         (this.experiment, radio, table) = (experiment, experiment.Radio, root.Table("emulator"));
         (receiverTables, userTables) = (root.Tables("receiver"), root.Tables("user"));
@@ -42,6 +43,8 @@ internal sealed class SceneReader
         noiseSpreadDb = table.Number("noise_spread_db", 0, 0, 40, Unit.Decibels);
         hardwareSeed = table.Given.ContainsKey("hardware_seed") ? table.Seed("hardware_seed", 0) : experiment.Seed;
         recalibrates = table.Given.ContainsKey("recalibrates") ? table.Flag("recalibrates", false) : null;
+        var calibrationSnrDb = table.OptionalNumber("calibration_snr_db", -200, 100, Unit.Decibels);
+        commonSnrDb = isCalibrating ? calibrationSnrDb : null;
     }
 
     public Scene Read()
@@ -62,6 +65,11 @@ internal sealed class SceneReader
         if (recalibrates == true && devices.All(device => device.Profile.IsIdeal))
         {
             table.Warn("recalibrates", "has no effect on ideal radios. Set emulator.profile to b210 or limesdr.");
+        }
+
+        if (commonSnrDb is not null && table.Flag("module", false))
+        {
+            table.Warn("calibration_snr_db", "has no effect with emulator.module. Set user.snr_db for the calibration.");
         }
 
         return new(experiment.Seed, radio.FrequencyHz, radio.SampleRateHz, devices)
@@ -112,7 +120,7 @@ internal sealed class SceneReader
         var own = userTables[node.TableIndex];
         var snrDb = own.Number("snr_db", 0, -200, 100, Unit.Decibels);
         var delay = own.OptionalNumber("delay_samples", 0, MostDelaySamples) ?? (mostDelay * new SeededRandom(experiment.Seed, "delay", index).NextDouble());
-        return new(node, channels.For(index, own, snrDb), Decibels.ToPower(snrDb), delay / radio.SampleRateHz);
+        return new(node, channels.For(index, own, snrDb), Decibels.ToPower(commonSnrDb ?? snrDb), delay / radio.SampleRateHz);
     }
 
     private SceneDevice ReadDevice(Node[] nodes, int index, List<SceneUser> users)

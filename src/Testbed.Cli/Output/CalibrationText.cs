@@ -1,3 +1,4 @@
+using Testbed.Calibration;
 using Testbed.Results;
 
 namespace Testbed.Cli.Output;
@@ -28,9 +29,44 @@ internal static class CalibrationText
             }
         }
 
-        yield return $"{summary.Name}: {summary.Status}";
+        yield return $"{summary.Name}: {summary.Status}{Verdict(summary)}";
         yield return $"  folder   {summary.Folder}";
         yield return $"  profile  {Profile(summary)}";
+    }
+
+    /// <summary>How to keep the steps that passed before one that did not; null where there is nothing to keep.</summary>
+    public static string? Advice(CalibrationSummary summary)
+    {
+        if (summary.PartialProfile is not { } kept)
+        {
+            return null;
+        }
+
+        var passed = Names(summary, StepStatus.Pass, StepStatus.Inconclusive);
+        var rest = Names(summary, StepStatus.Fail, StepStatus.Interrupted, StepStatus.NotRun);
+        var finish = rest.Length == 0 ? "" : $" To finish it, repeat this command with that setting and --only {string.Join(',', rest)}";
+        return $"The steps that passed ({string.Join(", ", passed)}) are kept. "
+            + $"To use them, add --set \"calibration.profile={kept}\".{finish}";
+    }
+
+    private static string[] Names(CalibrationSummary summary, params string[] statuses) =>
+        [.. summary.Steps.Where(step => statuses.Contains(step.Status)).Select(step => step.Name!)];
+
+    private static string Verdict(CalibrationSummary summary)
+    {
+        if (summary.Status != Outcomes.Completed)
+        {
+            return "";
+        }
+
+        var unsure = string.Join(", ", Names(summary, StepStatus.Inconclusive));
+        if (unsure.Length == 0)
+        {
+            return summary.Mode == CalibrationSummary.Verify ? ", and the profile is verified" : "";
+        }
+
+        var consequence = summary.Mode == CalibrationSummary.Verify ? "the profile is NOT verified" : "not every limit is confirmed";
+        return $", but {consequence}: the signal was too noisy to judge {unsure}. Raise the SNR or calibration.samples";
     }
 
     private static string Subject(CalibrationFigure figure, bool withCarrier)
@@ -57,7 +93,7 @@ internal static class CalibrationText
     {
         if (summary.Profile is null)
         {
-            return "nothing was stored";
+            return summary.PartialProfile is { } kept ? $"{kept} (only the steps that passed)" : "nothing was stored";
         }
 
         return summary.Mode == CalibrationSummary.Verify ? summary.Profile : $"{summary.Profile} (a run applies it where calibration.profile names it)";

@@ -28,16 +28,16 @@ internal sealed class Uplink : IDisposable
     public Uplink(Experiment experiment, RadioRig rig, Corrections corrections, EventLog events, CancellationToken cancel)
     {
         this.rig = rig;
-        Corrections = corrections;
         Events = events;
         Plan = experiment.Plan(rig.SampleRateHz);
         Pilots = new(Plan, experiment.Seed);
         links = [.. rig.Users.Select(device => new UserLink(device))];
+        rig.Start(cancel);
+        Corrections = corrections.Check?.Invoke(cancel) ?? corrections;
         builders =
         [
-            .. experiment.Users.Select((user, index) => new FrameBuilder(Plan, Pilots, index, user.PowerDbfs, corrections.Transmit[index])),
+            .. experiment.Users.Select((user, index) => new FrameBuilder(Plan, Pilots, index, user.PowerDbfs, Corrections.Transmit[index])),
         ];
-        rig.Start(cancel);
         events.Origin = rig.Receivers[0].Radio.ReadClock();
         Array = new([.. rig.Receivers.Select(device => (device.Radio, device.Receiver!.Antennas))], rig.SampleRateHz, cancel);
         Exchange = new(Plan.SampleRateHz, experiment.Radio.LeadSeconds, Array.HasVirtualTime, Schedule.BoundsFor(Plan), cancel);

@@ -17,13 +17,27 @@ internal static class ReceiveOnly
 
     /// <summary>An interrupt or a failing radio still leaves a finished recording.</summary>
     public static CaptureSummary Capture(
-        Experiment experiment, Func<RadioRequest, IRadio> open, double seconds, string basePath, ILogger log, CancellationToken cancel)
+        Experiment experiment,
+        Func<RadioRequest, IRadio> open,
+        double seconds,
+        string basePath,
+        Action<CaptureSummary>? started,
+        ILogger log,
+        CancellationToken cancel)
     {
         using var rig = RadioRig.Open(experiment with { Users = [] }, open, log, cancel);
         var samples = (long)Math.Round(seconds * rig.SampleRateHz);
         var options = Recordings.Options(experiment, rig, samples);
         rig.Start(cancel);
         using var recorder = new SigmfRecorder(basePath, options);
+        var begun = new CaptureSummary
+        {
+            File = recorder.MetadataPath,
+            Channels = options.Channels,
+            SampleRateHz = options.SampleRateHz,
+            Radios = rig.Describe(),
+        };
+        started?.Invoke(begun);
         var status = Outcomes.Completed;
         string? error = null;
         try
@@ -39,18 +53,17 @@ internal static class ReceiveOnly
             error = failure.Message;
         }
 
-        var radios = rig.Describe();
         rig.Dispose();
         var recorded = Recordings.Close(recorder, log);
         error ??= recorded.Failure;
-        return new(recorded)
+        return begun with
         {
             Status = error is null ? status : Outcomes.Failed,
-            File = recorder.MetadataPath,
             Error = error,
-            Channels = options.Channels,
-            SampleRateHz = options.SampleRateHz,
-            Radios = radios,
+            SamplesPerChannel = recorded.SamplesPerChannel,
+            SamplesDropped = recorded.SamplesDropped,
+            Gaps = recorded.Gaps,
+            Failure = recorded.Failure,
         };
     }
 
@@ -81,7 +94,7 @@ internal static class ReceiveOnly
     {
         var rate = rig.SampleRateHz;
         long[] wholeSeconds = [.. array.Offsets.Select(offset => (long)Math.Round(Math.Round(offset / rate) * rate))];
-        var claimPps = rig.Receivers.All(device => RadioSettings.IsOutside(device.Settings.TimeSource));
+        var claimPps = rig.Receivers.Skip(1).All(device => device.Settings.SharesTimeWith(rig.Receivers[0].Settings));
         var agreeWithPps = wholeSeconds.Zip(array.Offsets).All(pair => Math.Abs(pair.First - pair.Second) < MaxClockReadingErrorSeconds * rate);
         if (claimPps && agreeWithPps)
         {

@@ -13,6 +13,9 @@ internal sealed record Corrections(IReadOnlyList<ChainCorrection> Receive, IRead
     /// <summary>Where the corrections came from, for the summary.</summary>
     public AppliedCalibration? Source { get; init; }
 
+    /// <summary>Holds the corrections against radios that have just started, and returns those that are fit to use.</summary>
+    public Func<CancellationToken, Corrections>? Check { get; init; }
+
     public static Corrections None(Experiment experiment) => new(
         [.. Enumerable.Repeat(ChainCorrection.None, experiment.ReceiveAntennas)],
         [.. experiment.Users.Select(user => Enumerable.Repeat(ChainCorrection.None, user.Antennas).ToArray())]);

@@ -36,7 +36,12 @@ internal sealed class RigDevice(string name, IRadio radio, Node? receiver, Node?
     public RadioSettings WantedBothWays(RadioOptions options)
     {
         var (forward, node) = (Wanted(options), (receiver ?? user)!);
-        var back = (forward.Receive ?? forward.Transmit)! with { GainDb = node.ReverseGainDb, Port = node.ReversePort };
+        var back = (forward.Receive ?? forward.Transmit)! with
+        {
+            GainDb = node.ReverseGainDb,
+            GainKey = "reverse_gain_db",
+            Port = node.ReversePort,
+        };
         return forward with { Receive = forward.Receive ?? back, Transmit = forward.Transmit ?? back };
     }
 

@@ -33,6 +33,12 @@ public sealed record CalibrationSummary
     /// <summary>The profile that was stored or verified; null for none.</summary>
     public string? Profile { get; init; }
 
+    /// <summary>Where a calibration that did not complete left the values of the steps that passed; null for none.</summary>
+    public string? PartialProfile { get; init; }
+
+    /// <summary>Whether every step was seen to be within its limits. Null unless a profile was verified.</summary>
+    public bool? Verified { get; init; }
+
     /// <summary>How each step went.</summary>
     public IReadOnlyList<CalibrationStep> Steps { get => field ?? []; init; }
 

@@ -5,16 +5,6 @@ namespace Testbed.Results;
 /// <summary>How a recording without transmission went.</summary>
 public sealed record CaptureSummary : RecordingSummary
 {
-    /// <summary>A summary with nothing in it.</summary>
-    public CaptureSummary()
-    {
-    }
-
-    internal CaptureSummary(RecordingSummary recording)
-        : base(recording)
-    {
-    }
-
     /// <summary>The version of these fields.</summary>
     public int Format { get; init; } = RunFolder.Format;
 

@@ -25,4 +25,7 @@ public sealed record CalibrateRequest
 
     /// <summary>Gets a copy of the calibration's log.</summary>
     public ILogger? Log { get; init; }
+
+    /// <summary>Called with the folder once it holds a first calibration.json.</summary>
+    internal Action<string>? Started { get; init; }
 }

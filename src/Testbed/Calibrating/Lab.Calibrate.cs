@@ -16,7 +16,7 @@ public static partial class Lab
     {
         request ??= new();
         var steps = request.Only.Count > 0 ? Step.Parse([.. request.Only]) : null;
-        using var backEnds = new BackEnds(experiment);
+        using var backEnds = new BackEnds(experiment, isCalibrating: true);
         void TakeAsDone(string instructions, CancellationToken _) => request.Log?.Information("{Instructions} (Taken as done: --cabled.)", instructions);
         var ask = request.IsCabled ? null : request.Recable;
         var person = new Operator(backEnds.Open, ask ?? TakeAsDone);
@@ -37,6 +37,7 @@ public static partial class Lab
             MayTransmit = request.MayTransmit,
             Log = request.Log,
             Planned = CheckPlan,
+            Started = request.Started,
         };
         var result = Calibrator.Run(experiment, options, cancel);
         FolderReport.TryWrite(result.Folder, request.Log);

@@ -15,12 +15,12 @@ internal sealed class BackEnds : IDisposable
     private readonly ExperimentDocument document;
     private DirectoryInfo? moduleFolder;
 
-    public BackEnds(ExperimentDocument document)
+    public BackEnds(ExperimentDocument document, bool isCalibrating = false)
     {
         ArgumentNullException.ThrowIfNull(document);
         this.document = document;
         Experiment = document.ReadExperiment();
-        Emulator = new(document);
+        Emulator = new(document, isCalibrating);
         document.RejectUnknownKeys();
         IsEmulated = !Emulator.WantsModule && Experiment.Nodes.All(node => node.Device is null);
     }

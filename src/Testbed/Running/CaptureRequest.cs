@@ -1,4 +1,5 @@
 using Serilog;
+using Testbed.Results;
 
 namespace Testbed;
 
@@ -13,4 +14,7 @@ public sealed record CaptureRequest(double Seconds)
 
     /// <summary>Gets the radios' messages.</summary>
     public ILogger? Log { get; init; }
+
+    /// <summary>Called once the files exist, with what is known by then.</summary>
+    internal Action<CaptureSummary>? Started { get; init; }
 }

@@ -15,7 +15,7 @@ internal static class DeviceSurvey
         var probes = args.Count > 0;
         try
         {
-            SoapyLog.SendTo(log);
+            SoapyLog.SendTo(DriverLog.Into(log));
             var matches = DeviceSearch.Find(args);
             if (matches.Count == 0 && probes)
             {

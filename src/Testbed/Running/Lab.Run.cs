@@ -46,7 +46,9 @@ public static partial class Lab
         request.Learner?.Start(log.Print, cancel).Dispose();
         using var rig = RadioRig.Open(run.Experiment, run.BackEnds.Open, log.Logger, cancel);
         run.Options.Calibration?.Invoke(rig, log.Logger);
-        return new(StoredPlan.Of(run.Experiment.Plan(rig.SampleRateHz)), rig.Describe(), log.Warnings);
+        var plan = run.Experiment.Plan(rig.SampleRateHz);
+        RadioLimits.Require(rig, run.Experiment, plan);
+        return new(StoredPlan.Of(plan), rig.Describe(), log.Warnings);
     }
 
     /// <summary>Whether the experiment's radios run on the wall clock, and not in the emulator's virtual time.</summary>
@@ -91,6 +93,6 @@ public static partial class Lab
         IdleKeys.WarnOfUnused(experiment, "capture", "frames", "user", "frame", "learner", "estimator", "calibration", "payload");
         log.WarnOfAll(experiment.Warnings);
         var name = request.Name ?? $"capture-{DateTime.UtcNow:yyyyMMdd-HHmmss}";
-        return ReceiveOnly.Capture(backEnds.Experiment, backEnds.Open, request.Seconds, name, log.Logger, cancel);
+        return ReceiveOnly.Capture(backEnds.Experiment, backEnds.Open, request.Seconds, name, request.Started, log.Logger, cancel);
     }
 }
