@@ -8,7 +8,7 @@ constexpr double RecentSamples = 5e4;  // over which the emitted covariance forg
 }
 
 void Board::setTransmitter(int chain, Tuning tuning) {
-    isEmitting[chain] = tuning.gain > 0;
+    transmitGains[chain] = tuning.gain;
     air.setTransmitter(index, chain, tuning);
 }
 
@@ -34,7 +34,7 @@ void Board::report() const {
     }
     std::ofstream log(path, std::ios::app);
     log << std::boolalpha << R"({"serial":")" << spec.serial << R"(","late_packets":)" << latePackets << R"(,"overflows":)"
-        << overflows << R"(,"streaming":)" << isStreaming() << R"(,"emitting":)" << (isEmitting[0] || isEmitting[1])
+        << overflows << R"(,"streaming":)" << isStreaming() << R"(,"transmit_gain":)" << std::max(transmitGains[0], transmitGains[1])
         << R"(,"covariance":[)";
     for (int entry = 0; entry < Chains * Chains; entry++) {
         const std::complex<double> value = recent[entry / Chains][entry % Chains];

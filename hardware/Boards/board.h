@@ -74,6 +74,6 @@ protected:
     void tally(const std::vector<cf> &first, const std::vector<cf> &second);
 
 private:
-    bool isEmitting[Chains] = {};
+    float transmitGains[Chains] = {};
     std::complex<double> recent[Chains][Chains] = {};
 };

@@ -44,7 +44,7 @@ internal sealed class SigmfRecorder : IDisposable
 
             RequireRoom(Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(basePath))!).FullName, options);
             files = new(basePath, options);
-            metadata.WriteUnfinished();
+            metadata.WriteUnfinished(options.FrequencyHz);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -133,7 +133,11 @@ internal sealed class SigmfRecorder : IDisposable
         isDisposed = true;
         queue.Close();
         writer.Join();
-        Attempt(() => metadata.Fold(files, new() { ["dropped_samples"] = SamplesDropped, ["dropped_annotations"] = AnnotationsDropped }));
+        Attempt(() => metadata.Fold(
+            files.Segments,
+            files.Samples,
+            files.Finish(),
+            new() { ["dropped_samples"] = SamplesDropped, ["dropped_annotations"] = AnnotationsDropped }));
         files.Dispose();
     }
 

@@ -18,6 +18,19 @@ internal sealed class InterruptSignal : IDisposable
 
     public CancellationToken Token => source.Token;
 
+    /// <summary>Interrupts as a signal does, but never counts towards a forced exit.</summary>
+    public void Raise()
+    {
+        try
+        {
+            source.Cancel();
+        }
+        catch (ObjectDisposedException)
+        {
+            // The program is ending anyway.
+        }
+    }
+
     public void Dispose()
     {
         Array.ForEach(registrations, registration => registration.Dispose());

@@ -1,4 +1,13 @@
 using Testbed.Cli;
+using Testbed.Cli.Supervising;
 
 using var interrupt = new InterruptSignal();
-return CommandLine.Run(args, new Terminal(Console.Out, Console.Error, IsInteractive: !Console.IsErrorRedirected), interrupt.Token);
+using var link = SupervisorLink.Connect(interrupt.Raise);
+var terminal = new Terminal(Console.Out, Console.Error, IsInteractive: !Console.IsErrorRedirected)
+{
+    Supervisor = link is null ? new(args, interrupt.Token) : null,
+    Link = link,
+};
+var code = CommandLine.Run(args, terminal, interrupt.Token);
+link?.Report(state => state with { ExitCode = code });
+return code;

@@ -1,5 +1,6 @@
 using Serilog.Core;
 using Testbed.Cli.Output;
+using Testbed.Cli.Supervising;
 using Testbed.Results;
 using Testbed.Text;
 
@@ -8,6 +9,12 @@ namespace Testbed.Cli;
 /// <summary>Where a command prints: results on <paramref name="Out"/>; progress, warnings and errors on <paramref name="Error"/>.</summary>
 internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false)
 {
+    /// <summary>Set where the command may hand its work to a second process.</summary>
+    public Supervisor? Supervisor { get; init; }
+
+    /// <summary>Set in that second process.</summary>
+    public SupervisorLink? Link { get; init; }
+
     public Logger CreateLog() => ConsoleLog.Create(Error.WriteLine);
 
     /// <summary>Prints a result as one JSON object, or as lines for people.</summary>

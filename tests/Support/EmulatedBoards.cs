@@ -5,7 +5,7 @@ namespace Testbed.Tests.Support;
 /// <summary>The real UHD and LimeSuite drivers on the boards of hardware/Boards.</summary>
 internal static class EmulatedBoards
 {
-    private static readonly string Tool = Repository.File("artifacts/bin/Testbed.Cli/release/Testbed.Cli.dll");
+    public static string Tool { get; } = Repository.File("artifacts/bin/Testbed.Cli/release/Testbed.Cli.dll");
 
     /// <summary>
     /// Starts hardware/Boards/rehearse in a folder, with the Release build of the tool. A run's true rates are then in its rehearsal.json.

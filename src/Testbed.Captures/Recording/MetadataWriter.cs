@@ -14,12 +14,13 @@ internal sealed class MetadataWriter
     private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
 
     private readonly string basePath;
-    private readonly RecordingOptions options;
+    private readonly Func<string, Stream> createFile;
     private readonly JsonObject global;
 
     public MetadataWriter(string basePath, RecordingOptions options)
     {
-        (this.basePath, this.options) = (basePath, options);
+        this.basePath = basePath;
+        createFile = options.CreateFile;
         KeyValuePair<string, JsonNode?>[] fields =
         [
             new("core:datatype", RecordingFiles.TypeOf(options).ToString()),
@@ -35,28 +36,43 @@ internal sealed class MetadataWriter
         global = new(fields.Where(field => field.Value is not null));
     }
 
-    public void WriteUnfinished()
+    /// <summary>For a recording that another process began.</summary>
+    public MetadataWriter(string basePath, JsonObject global)
+    {
+        this.basePath = basePath;
+        this.global = global;
+        createFile = File.Create;
+    }
+
+    private CaptureFile Journal =>
+        DiskFile.Find(basePath + Extension.Journal) ?? throw new FileNotFoundException("the journal was removed");
+
+    public List<Segment> JournalledSegments() => [.. Items(Journal, "captures")
+        .Select(item => new Segment(item.GetProperty("core:sample_start").GetInt64(), item.GetProperty("core:global_index").GetInt64()))];
+
+    public void WriteUnfinished(double frequencyHz)
     {
         global[Extension.Unfinished] = true;
-        var segment = new JsonObject { ["core:sample_start"] = 0, ["core:frequency"] = options.FrequencyHz };
+        var segment = new JsonObject { ["core:sample_start"] = 0, ["core:frequency"] = frequencyHz };
         Replace([segment.ToJsonString()], []);
     }
 
     /// <summary>The journal goes only once the finished metadata has taken its place.</summary>
-    public void Fold(RecordingFiles files, JsonObject totals)
+    public void Fold(List<Segment> written, long samples, string sha512, JsonObject totals)
     {
         global.Remove(Extension.Unfinished);
-        global["core:sha512"] = files.Finish();
-        global[Extension.Samples] = files.Samples;
+        global["core:sha512"] = sha512;
+        global[Extension.Samples] = samples;
         foreach (var (key, value) in totals)
         {
             global[Extension.Key(key)] = value?.DeepClone();
         }
 
         // A failed write can leave a last segment without samples.
-        var segments = files.Segments.FindAll(segment => segment.SampleStart < files.Samples);
-        var journal = DiskFile.Find(basePath + Extension.Journal) ?? throw new FileNotFoundException("the journal was removed");
-        Replace(Items(journal, "captures").Take(segments.Count).Select(item => item.GetRawText()), Placed(Items(journal, "annotations"), segments, files.Samples));
+        var segments = written.FindAll(segment => segment.SampleStart < samples);
+        var journal = Journal;
+        var captures = Items(journal, "captures").Take(segments.Count).Select(item => item.GetRawText());
+        Replace(captures, Placed(Items(journal, "annotations"), segments, samples));
         File.Delete(journal.Path);
     }
 
@@ -107,7 +123,7 @@ internal sealed class MetadataWriter
         var draft = $"{basePath}{Extension.Meta}.part";
         try
         {
-            using (var file = options.CreateFile(draft))
+            using (var file = createFile(draft))
             using (var text = new StreamWriter(file, bufferSize: 1 << 16))
             {
                 text.Write($"{{\n  \"global\": {global.ToJsonString(Indented).Replace("\n", "\n  ", StringComparison.Ordinal)}");

@@ -2,7 +2,10 @@ using System.CommandLine;
 using Testbed.Calibration.Steps;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
+using Testbed.Cli.Supervising;
 using Testbed.Experiments;
+using Testbed.Results;
+using Testbed.Salvaging;
 using Testbed.Text;
 
 namespace Testbed.Cli.Commands;
@@ -50,7 +53,13 @@ internal sealed class CalibrateCommand(Terminal terminal, CancellationToken inte
 
     private int Run(ParseResult parsed)
     {
+        var document = ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!);
         using var log = terminal.CreateLog();
+        if (terminal.Supervisor is { } supervisor && Supervisor.IsNeeded(parsed.GetValue(file), () => document))
+        {
+            return supervisor.Run(terminal, (state, cause) => Print(Salvage.Calibration(state.Folder!, cause, log), parsed));
+        }
+
         var canAsk = terminal.IsInteractive && !Console.IsInputRedirected && !parsed.GetValue(json);
         var request = new CalibrateRequest
         {
@@ -61,10 +70,20 @@ internal sealed class CalibrateCommand(Terminal terminal, CancellationToken inte
             IsCabled = parsed.GetValue(cabled),
             Recable = canAsk ? (instructions, cancel) => AskToRecable(instructions, terminal.Error, Console.In, cancel) : null,
             Log = log,
+            Started = path => terminal.Link?.NoteFolder(path),
         };
-        var summary = Lab.Calibrate(ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!), request, interrupt);
+        var summary = Lab.Calibrate(document, request, interrupt);
+        Print(summary, parsed);
+        return ExitCode.Of(summary.Status);
+    }
+
+    private void Print(CalibrationSummary summary, ParseResult parsed)
+    {
         terminal.Print(summary, parsed.GetValue(json), CalibrationText.Lines);
         terminal.PrintErrors(summary.Error);
-        return ExitCode.Of(summary.Status);
+        if (CalibrationText.Advice(summary) is { } advice)
+        {
+            terminal.Error.WriteLine(Printable.Line(advice));
+        }
     }
 }

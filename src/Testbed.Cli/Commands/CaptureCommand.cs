@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Testbed.Cli.Options;
+using Testbed.Cli.Supervising;
 using Testbed.Experiments;
 using Testbed.Results;
+using Testbed.Salvaging;
 using Testbed.Text;
 
 namespace Testbed.Cli.Commands;
@@ -58,10 +60,27 @@ internal sealed class CaptureCommand(Terminal terminal, CancellationToken interr
     {
         using var log = terminal.CreateLog();
         var seconds = Quantity.Parse(parsed.GetValue(duration) ?? "1s", Unit.Seconds, duration.Name);
-        var summary = Lab.Capture(ReadExperiment(parsed), new(seconds) { Name = parsed.GetValue(name), Log = log }, interrupt);
+        var document = ReadExperiment(parsed);
+        if (terminal.Supervisor is { } supervisor && Supervisor.IsNeeded(parsed.GetValue(file), () => document))
+        {
+            return supervisor.Run(terminal, (state, cause) => Print(Salvage.Capture(state.Capture!, cause), parsed));
+        }
+
+        var request = new CaptureRequest(seconds)
+        {
+            Name = parsed.GetValue(name),
+            Log = log,
+            Started = begun => terminal.Link?.Report(state => state with { Capture = StoredJson.Format(begun) }),
+        };
+        var summary = Lab.Capture(document, request, interrupt);
+        Print(summary, parsed);
+        return ExitCode.Of(summary.Status);
+    }
+
+    private void Print(CaptureSummary summary, ParseResult parsed)
+    {
         terminal.Print(summary, parsed.GetValue(json), Lines);
         terminal.PrintErrors(summary.Error);
-        return ExitCode.Of(summary.Status);
     }
 
     private ExperimentDocument ReadExperiment(ParseResult parsed)

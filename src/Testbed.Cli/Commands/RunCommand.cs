@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
+using Testbed.Cli.Supervising;
 using Testbed.Experiments;
+using Testbed.Salvaging;
 
 namespace Testbed.Cli.Commands;
 
@@ -37,6 +39,11 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
     {
         var port = parsed.Integer(livePort, 0, ushort.MaxValue) ?? (parsed.GetValue(live) ? LivePage.AnyPort : null);
         var document = ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!);
+        if (terminal.Supervisor is { } supervisor && Supervisor.IsNeeded(parsed.GetValue(file), () => document))
+        {
+            return supervisor.Run(terminal, (state, cause) => SalvageRun(state.Folder!, cause, parsed.GetValue(json)));
+        }
+
         var experiment = document.ReadExperiment();
         var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, experiment.Users.Count);
         var request = new RunRequest { Folder = parsed.GetValue(folder), MayTransmit = parsed.GetValue(transmit), Record = parsed.GetValue(record) };
@@ -48,8 +55,15 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
 
         using var page = port is null ? null : new LivePage(port.Value, Lab.RunsInRealTime(document), terminal);
         request = page?.Attach(request) ?? request;
+        request = terminal.Link?.Attach(request) ?? request;
         var summary = ProgressDisplay.Show(terminal, (log, progress) => Lab.Run(document, request with { Log = log, Progress = progress }, interrupt));
         return SummaryText.Conclude(terminal, summary, parsed.GetValue(json), expectations);
+    }
+
+    private void SalvageRun(string runFolder, string cause, bool asJson)
+    {
+        using var log = terminal.CreateLog();
+        SummaryText.Conclude(terminal, Salvage.Run(runFolder, cause, log), asJson, []);
     }
 
     private int Check(ParseResult parsed, ExperimentDocument document, RunRequest request)

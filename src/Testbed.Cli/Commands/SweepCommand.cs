@@ -2,7 +2,11 @@ using System.CommandLine;
 using Serilog;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
+using Testbed.Cli.Supervising;
+using Testbed.Experiments;
 using Testbed.Results;
+using Testbed.Results.Sweeps;
+using Testbed.Salvaging;
 using Testbed.Text;
 
 namespace Testbed.Cli.Commands;
@@ -45,6 +49,13 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
         }
     }
 
+    /// <summary>Every value of every axis is tried alone, since any may be the one that names a device.</summary>
+    private static bool UsesRadios(string? path, SweepRequest request) => path is not null && request.Vary.Select(SweepAxis.Parse)
+        .Where(axis => axis.Key.EndsWith("device", StringComparison.Ordinal) || axis.Key.EndsWith("module", StringComparison.Ordinal))
+        .SelectMany(axis => axis.Values.Select(value => request.Settings.Append($"{axis.Key}={value}")))
+        .Append(request.Settings)
+        .Any(settings => Supervisor.IsNeeded(path, () => ExperimentDocument.Load(path, settings)));
+
     private Command Build()
     {
         file.Arity = ArgumentArity.ZeroOrOne;
@@ -64,10 +75,22 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
     {
         using var log = terminal.CreateLog();
         var request = ReadRequest(parsed, log);
+        if (terminal.Supervisor is { } supervisor && UsesRadios(parsed.GetValue(file), request))
+        {
+            return supervisor.Run(
+                terminal, (state, cause) => Print(Salvage.Sweep(state.SweepFolder!, state.Folder, request, cause, log), parsed));
+        }
+
+        request = terminal.Link?.Attach(request) ?? request;
         var summary = parsed.GetValue(merge) is { Length: > 0 } sources ? Merge(parsed, sources, request) : Sweep(parsed, request);
-        terminal.Print(summary, parsed.GetValue(json), sweep => Lines(sweep, request.Shard));
-        terminal.PrintErrors(summary.Errors);
+        Print(summary, parsed);
         return ExitCode.Of(summary.Status);
+    }
+
+    private void Print(SweepSummary summary, ParseResult parsed)
+    {
+        terminal.Print(summary, parsed.GetValue(json), sweep => Lines(sweep, parsed.GetValue(shard)));
+        terminal.PrintErrors(summary.Errors);
     }
 
     private SweepRequest ReadRequest(ParseResult parsed, ILogger log) => new()

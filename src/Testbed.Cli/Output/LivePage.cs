@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using System.Runtime.InteropServices;
 using System.Text.Json;
 using Testbed.Cli.Commands;
 
@@ -16,14 +15,12 @@ internal sealed class LivePage : IDisposable
     /// <summary>With <paramref name="realTime"/> the page gives way to the run.</summary>
     public LivePage(int port, bool realTime, Terminal terminal)
     {
-        var dotnet = Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet");
-        var start = new ProcessStartInfo(Path.GetFullPath(dotnet), [typeof(LivePage).Assembly.Location, LivePageCommand.Name, $"{port}", $"{realTime}"])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            Environment = { ["DOTNET_TieredCompilation"] = "1", ["DOTNET_TieredPGO"] = "0" },
-        };
+        var start = OwnProgram.StartInfo(LivePageCommand.Name, $"{port}", $"{realTime}");
+        start.RedirectStandardInput = true;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
+        start.Environment["DOTNET_TieredCompilation"] = "1";
+        start.Environment["DOTNET_TieredPGO"] = "0";
         try
         {
             process = Process.Start(start)!;

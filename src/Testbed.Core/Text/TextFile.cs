@@ -14,7 +14,7 @@ internal static class TextFile
                 throw new InputException($"{path} is a folder. Name a file.");
             }
 
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
             using var bytes = new MemoryStream();
             var block = new byte[1 << 16];
             for (int count; (count = file.Read(block)) > 0;)

@@ -16,6 +16,7 @@ public static partial class Lab
         var experiment = new SweepExperiment(experimentFile, request, cancel);
         request.Learner?.Start(line => request.Log?.Information("{Line}", line), cancel).Dispose();
         var folder = SweepFolder.OpenOrCreate(request.Folder, experiment.Manifest, cancel);
+        request.Started?.Invoke(folder.Path);
         outcome.WarnOfReleases([folder.Manifest, experiment.Manifest]);
         var runner = new SweepRunner(folder, experiment.IsEmulated, (point, runFolder) => experiment.Run(point, runFolder, folder, cancel))
         {

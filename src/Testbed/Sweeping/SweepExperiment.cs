@@ -45,6 +45,7 @@ internal sealed class SweepExperiment
     {
         using var run = Prepare(point);
         var own = new RunRequest { Folder = runFolder, MayTransmit = request.MayTransmit, Record = request.Record, Learner = request.Learner };
+        own = IsEmulated(point) ? own : request.ForRadios?.Invoke(own) ?? own;
         var summary = run.Run(own, cancel, sharedInputs: sweep[InputFiles.FolderName]).ToSummary();
         if (summary.Warnings is [var first, ..])
         {

@@ -47,6 +47,12 @@ public sealed record SweepRequest
 
     /// <summary>Called after each point, from the thread that ran it.</summary>
     public Action<SweepProgress>? Progress { get; init; }
+
+    /// <summary>Called with the sweep's folder once that exists.</summary>
+    internal Action<string>? Started { get; init; }
+
+    /// <summary>Changes the request of each point that runs on the wall clock.</summary>
+    internal Func<RunRequest, RunRequest>? ForRadios { get; init; }
 }
 
 /// <summary>A point of a sweep that has just ended.</summary>
