@@ -37,8 +37,8 @@ internal static unsafe class Exports
     {
         try
         {
-            var stream = StreamOf(handle).Stream;
-            return on != 0 ? stream.Activate(flags, timeNs, int.CreateSaturating(count)) : stream.Deactivate(flags, timeNs);
+            var stream = StreamOf(handle);
+            return on != 0 ? stream.Activate(flags, timeNs, int.CreateSaturating(count)) : stream.Stream.Deactivate(flags, timeNs);
         }
         catch (Exception error)
         {
@@ -121,7 +121,7 @@ internal static unsafe class Exports
     private static long SetUpStream(IDevice device, Call call)
     {
         int[] channels = [.. call.Text.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(text => int.Parse(text, CultureInfo.InvariantCulture))];
-        var handle = NewHandle(new FormattedStream(device, call.Direction, call.Name, channels));
+        var handle = NewHandle(new FormattedStream(device, call.Direction, call.Name, channels) { TimesItsStart = call.Integer != 0 });
         lock (Gate)
         {
             StreamOwners.Add((nint)handle, device);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using SoapySDRSharp;
@@ -6,29 +7,48 @@ using Testbed.Dsp;
 
 namespace SoapyLoopback;
 
-/// <summary>A device's CF32 stream in the format that the caller asked for: CF32 or CS16.</summary>
+/// <summary>A device's CF32 stream in the format that the caller asked for: CF32, CS16 or CS8.</summary>
 internal sealed unsafe class FormattedStream : IDisposable
 {
-    private const int MostSamples = 16384;
+    private const int MaxSamples = 16384;
+    private const int ByteScale = 128;
+    private const long StartLeadNs = 20_000_000;
 
+    private readonly IDevice device;
     private readonly IqBuffer? floats;
     private readonly nint[] addresses = [];
+    private readonly bool isBytes;
     private readonly float fullScale;
 
     public FormattedStream(IDevice device, Direction direction, string format, IReadOnlyList<int> channels)
     {
-        Stream = format is "CF32" or "CS16" ? device.SetupStream(direction, channels) : throw new SoapyException($"There is no stream format \"{format}\". Choose from: CF32, CS16.");
-        if (format == "CS16")
+        if (format is not ("CF32" or "CS16" or "CS8"))
         {
-            fullScale = IntegerScale(device);
-            floats = new(Stream.ChannelCount, MostSamples);
+            throw new SoapyException($"There is no stream format \"{format}\". Choose from: CF32, CS16, CS8.");
+        }
+
+        this.device = device;
+        Stream = device.SetupStream(direction, channels);
+        if (format != "CF32")
+        {
+            isBytes = format == "CS8";
+            fullScale = isBytes ? ByteScale : IntegerScale(device);
+            floats = new(Stream.ChannelCount, MaxSamples);
             addresses = [.. Enumerable.Range(0, floats.Channels).Select(channel => (nint)Unsafe.AsPointer(ref floats[channel][0]))];
         }
     }
 
     public IStream Stream { get; }
 
-    public static (string Format, double FullScale) NativeFormat(IDevice device) => device.HardwareInfo["behaves_as"] == "" ? ("CF32", 1) : ("CS16", IntegerScale(device));
+    /// <summary>Give a start with no time one of our own. A USRP needs it for several channels, and GNU Radio cannot give one.</summary>
+    public bool TimesItsStart { get; init; }
+
+    public static (string Format, double FullScale) NativeFormat(IDevice device) =>
+        device.HardwareInfo["behaves_as"] == "" ? ("CF32", 1) : ("CS16", IntegerScale(device));
+
+    public int Activate(StreamFlags flags, long timeNs, int count) => TimesItsStart && !flags.HasFlag(StreamFlags.HasTime)
+        ? Stream.Activate(flags | StreamFlags.HasTime, device.GetHardwareTime() + StartLeadNs, count)
+        : Stream.Activate(flags, timeNs, count);
 
     public int Read(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs)
     {
@@ -37,13 +57,18 @@ internal sealed unsafe class FormattedStream : IDisposable
             return Stream.Read(buffers, count, ref flags, ref timeNs, timeoutUs);
         }
 
-        var result = Stream.Read(addresses, Math.Min(count, MostSamples), ref flags, ref timeNs, timeoutUs);
+        var result = Stream.Read(addresses, Math.Min(count, MaxSamples), ref flags, ref timeNs, timeoutUs);
         for (var channel = 0; channel < floats.Channels && result > 0; channel++)
         {
             var parts = IqMath.Floats(floats[channel][..result]);
-            TensorPrimitives.Multiply(parts, fullScale, parts);
-            TensorPrimitives.Round<float>(parts, parts);
-            TensorPrimitives.ConvertSaturating<float, short>(parts, new((void*)buffers[channel], parts.Length));
+            if (isBytes)
+            {
+                ToIntegers<sbyte>(parts, buffers[channel]);
+            }
+            else
+            {
+                ToIntegers<short>(parts, buffers[channel]);
+            }
         }
 
         return result;
@@ -56,13 +81,19 @@ internal sealed unsafe class FormattedStream : IDisposable
             return Stream.Write(buffers, count, ref flags, timeNs, timeoutUs);
         }
 
-        flags &= count > MostSamples ? ~StreamFlags.EndBurst : flags;
-        count = Math.Min(count, MostSamples);
+        flags &= count > MaxSamples ? ~StreamFlags.EndBurst : flags;
+        count = Math.Min(count, MaxSamples);
         for (var channel = 0; channel < floats.Channels; channel++)
         {
             var parts = IqMath.Floats(floats[channel][..count]);
-            TensorPrimitives.ConvertChecked<short, float>(new((void*)buffers[channel], parts.Length), parts);
-            TensorPrimitives.Divide(parts, fullScale, parts);
+            if (isBytes)
+            {
+                FromIntegers<sbyte>(buffers[channel], parts);
+            }
+            else
+            {
+                FromIntegers<short>(buffers[channel], parts);
+            }
         }
 
         return Stream.Write(addresses, count, ref flags, timeNs, timeoutUs);
@@ -71,4 +102,19 @@ internal sealed unsafe class FormattedStream : IDisposable
     public void Dispose() => Stream.Dispose();
 
     private static int IntegerScale(IDevice device) => device.HardwareInfo["behaves_as"] == "lime" ? 32767 : 32768;
+
+    private void ToIntegers<T>(Span<float> parts, nint buffer)
+        where T : unmanaged, INumberBase<T>
+    {
+        TensorPrimitives.Multiply(parts, fullScale, parts);
+        TensorPrimitives.Round<float>(parts, parts);
+        TensorPrimitives.ConvertSaturating<float, T>(parts, new((void*)buffer, parts.Length));
+    }
+
+    private void FromIntegers<T>(nint buffer, Span<float> parts)
+        where T : unmanaged, INumberBase<T>
+    {
+        TensorPrimitives.ConvertChecked<T, float>(new((void*)buffer, parts.Length), parts);
+        TensorPrimitives.Divide(parts, fullScale, parts);
+    }
 }

@@ -103,16 +103,26 @@ public:
     size_t getNumChannels(int d) const override { return ask("getNumChannels", d, 0).call.integer; }
     bool getFullDuplex(int d, size_t c) const override { return ask("getFullDuplex", d, c).flag(); }
 
-    Texts getStreamFormats(int, size_t) const override { return {SOAPY_SDR_CF32, SOAPY_SDR_CS16}; }
+    Texts getStreamFormats(int, size_t) const override { return {SOAPY_SDR_CF32, SOAPY_SDR_CS16, SOAPY_SDR_CS8}; }
     std::string getNativeStreamFormat(int d, size_t c, double &fullScale) const override {
         const auto result = ask("getNativeStreamFormat", d, c);
         fullScale = result.number();
         return result.text();
     }
-    Stream *setupStream(int d, Text format, const std::vector<size_t> &channels, const Kwargs &) override {
+    ArgInfoList getStreamArgsInfo(int d, size_t) const override {
+        ArgInfo info;
+        info.key = "timed_start";
+        info.type = ArgInfo::BOOL;
+        info.value = "false";
+        info.description = "Give a start with no time one of its own, as several channels of a USRP need.";
+        return d == SOAPY_SDR_RX ? ArgInfoList{info} : ArgInfoList();
+    }
+    Stream *setupStream(int d, Text format, const std::vector<size_t> &channels, const Kwargs &args) override {
+        const auto timed = args.find("timed_start");
+        const bool timesItsStart = d == SOAPY_SDR_RX && timed != args.end() && StringToSetting<bool>(timed->second);
         std::string list;
         for (const auto c : channels) list += std::to_string(narrow(c)) + ' ';
-        return static_cast<Stream *>(invoke(device, "setupStream", {d, 0, format.c_str(), list.c_str()}).handle());
+        return static_cast<Stream *>(invoke(device, "setupStream", {d, 0, format.c_str(), list.c_str(), timesItsStart}).handle());
     }
     void closeStream(Stream *s) override { invoke(s, "close"); }
     size_t getStreamMTU(Stream *s) const override { return invoke(s, "getStreamMTU").call.integer; }

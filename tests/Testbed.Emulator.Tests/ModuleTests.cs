@@ -64,7 +64,7 @@ public class ModuleTests
         }
 
         Assert.All(sent.Zip(got), pair => Assert.InRange(pair.Second - pair.First, -40, 40));
-        Assert.Throws<SoapyException>(() => new FormattedStream(device, Direction.Rx, "CS8", [0]));
+        Assert.Throws<SoapyException>(() => new FormattedStream(device, Direction.Rx, "CS12", [0]));
     }
 
     [Fact]

@@ -37,7 +37,7 @@ internal sealed partial class EmulatedDevice
 
     public string GetAntenna(Direction direction, int channel) => ChainOf(direction, channel).Port;
 
-    public bool HasDcOffsetMode(Direction direction, int channel) => direction == Direction.Rx && !Profile.IsIdeal;
+    public bool HasDcOffsetMode(Direction direction, int channel) => direction == Direction.Rx;
 
     public void SetDcOffsetMode(Direction direction, int channel, bool automatic) =>
         Change(() => ChainOf(direction, channel).AutomaticDc = automatic && HasDcOffsetMode(direction, channel));

@@ -124,8 +124,15 @@ internal sealed class MatElements : IDisposable
         }
     }
 
-    /// <summary>Reads past the last element, which makes the inflater verify its checksum.</summary>
-    public void Finish() => stream.ReadByte();
+    /// <summary>Reads to the variable's end and past it, which makes the inflater verify its checksum.</summary>
+    public void Finish(long end)
+    {
+        SkipTo(Math.Max(end, Position));
+        if (IsCompressed && stream.ReadByte() >= 0)
+        {
+            throw new InvalidDataException("A variable expands past its stated size.");
+        }
+    }
 
     public void Dispose() => stream.Dispose();
 

@@ -36,6 +36,7 @@ internal sealed class MatReader
     private readonly bool isBigEndian;
     private readonly List<StoredArray> arrays = [];
     private long variableStart = HeaderBytes;
+    private long variableEnd;
     private long inflatedBytes;
 
     private MatReader(CaptureFile file)
@@ -77,6 +78,7 @@ internal sealed class MatReader
             throw new InvalidDataException($"It has an element of type {tag.Type} where a variable should be.");
         }
 
+        variableEnd = depth == 0 ? tag.End : variableEnd;
         if (tag.Bytes == 0)
         {
             Add(StoredArray.Other(name ?? "", "nothing"));
@@ -106,7 +108,7 @@ internal sealed class MatReader
         }
         else
         {
-            Add(Describe(array, matrixClass, elements.Position, isWholeVariable: depth == 0));
+            Add(Describe(array, matrixClass, elements.Position));
         }
 
         return tag.End;
@@ -132,7 +134,7 @@ internal sealed class MatReader
         return [.. elements.ReadBytes().Chunk(width).Select(name => Encoding.UTF8.GetString(name).Split('\0')[0])];
     }
 
-    private StoredArray Describe(StoredArray array, int matrixClass, long valuesAt, bool isWholeVariable)
+    private StoredArray Describe(StoredArray array, int matrixClass, long valuesAt)
     {
         if (matrixClass < DoubleClass || matrixClass >= DoubleClass + NumericClasses.Length)
         {
@@ -141,6 +143,7 @@ internal sealed class MatReader
         }
 
         var start = variableStart;
+        var end = variableEnd;
         return array with
         {
             Type = NumericClasses[matrixClass - DoubleClass],
@@ -149,10 +152,7 @@ internal sealed class MatReader
                 using var elements = new MatElements(file, start, isBigEndian);
                 elements.SkipTo(valuesAt);
                 Fill(elements, array, values);
-                if (isWholeVariable)
-                {
-                    elements.Finish();
-                }
+                elements.Finish(end);
             },
         };
     }

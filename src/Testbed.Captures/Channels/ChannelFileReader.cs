@@ -120,7 +120,7 @@ internal sealed class ChannelFileReader
     {
         string[] settings = [.. ChannelAxes.Suggest(array, antennas).Select(options.Names.AxesSetting)];
         var remedy = settings.Length > 0
-            ? $"It would fit with {string.Join(", or ", settings)}"
+            ? $"It would fit with {string.Join(" or ", settings)}"
             : "No order of its axes fits. Change the antenna counts or the file.";
         return new($"{Name} has shape {array.ShapeText}. {problem} {remedy}");
     }

@@ -18,7 +18,8 @@ internal static class Json
         JsonNode? node;
         try
         {
-            node = JsonNode.Parse(text, new() { PropertyNameCaseInsensitive = true }, new() { AllowDuplicateProperties = false });
+            node = JsonNode.Parse(text, new() { PropertyNameCaseInsensitive = true });
+            RequireDistinctNames(node);
             node = node is JsonObject && node["format"] is JsonValue ? node : null;
         }
         catch (Exception error) when (error is JsonException or ArgumentException)
@@ -54,4 +55,17 @@ internal static class Json
     public static JsonArray Texts(IEnumerable<string> texts) => Array(texts.Select(text => (JsonNode?)text));
 
     public static JsonArray Array(IEnumerable<JsonNode?> items) => new([.. items]);
+
+    /// <summary>
+    /// An object refuses a name that it holds twice as soon as it is looked into. The parser's own check is not used: it seeds
+    /// a hash from the system's cryptography, which ends the process where libssl is missing.
+    /// </summary>
+    private static void RequireDistinctNames(JsonNode? node)
+    {
+        var children = node is JsonObject fields ? fields.Select(field => field.Value) : node as JsonArray ?? [];
+        foreach (var child in children)
+        {
+            RequireDistinctNames(child);
+        }
+    }
 }

@@ -77,7 +77,8 @@ internal static class FolderExport
             cancel.ThrowIfCancellationRequested();
             if (ReadFile(file, warn, cancel) is { } value)
             {
-                VariableNames.Add(variables, Path.GetFileNameWithoutExtension(file), value);
+                var stem = Path.GetFileNameWithoutExtension(file);
+                VariableNames.Add(variables, variables.ContainsKey(stem) ? Path.GetFileName(file) : stem, value);
             }
         }
 
