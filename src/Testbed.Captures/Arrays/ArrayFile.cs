@@ -130,7 +130,9 @@ internal sealed class ArrayFile
         catch (InvalidDataException error)
         {
             // The inflater blames every fault on an unsupported method.
-            var cause = error.Message.Contains("compression method", StringComparison.Ordinal) ? "Its compressed data is not valid." : error.Message;
+            var cause = error.Message.Contains("compression method", StringComparison.Ordinal)
+                ? "Its compressed data is not valid."
+                : error.Message;
             throw new InputException($"{path} is truncated or damaged: {cause} Copy or save it again.", error);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
