@@ -28,9 +28,13 @@ internal static class Scenes
     public static (MatrixChannel Channel, Score Benchmarks) Problem(string file, int snrDb) =>
         Problem(Expected["static"]!.AsArray().Single(entry => (string?)entry!["file"] == file && entry["snr_db"]!.ToJsonString() == $"{snrDb}")!);
 
+    /// <summary>The measured channels are other people's, and lie outside the project.</summary>
+    public static bool IsMeasured(string name) => name.StartsWith("../", StringComparison.Ordinal);
+
     public static MatrixChannel FromFile(string name, int[] antennas)
     {
-        var file = ChannelFile.Load(new(Repository.Data($"problems/{name}")), new(null, antennas), _ => { });
+        var path = IsMeasured(name) ? Repository.Shared($"data/problems/{name}") : Repository.Data($"problems/{name}");
+        var file = ChannelFile.Load(new(path), new(null, antennas), _ => { });
         return file.ToMatrices(new(file.Rows, antennas));
     }
 

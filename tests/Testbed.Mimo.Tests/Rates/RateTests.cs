@@ -8,10 +8,14 @@ public class RateTests
 {
     private static readonly UplinkLayout Uneven = new(5, [1, 3, 2], [new(0, 0.1), new(0, 0.2), new(1, 0.4), new(1, 0.3)]);
 
-    [Fact]
-    public void Every_reference_capacity_and_uniform_rate_is_met_to_a_millionth()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Every_reference_capacity_and_uniform_rate_is_met_to_a_millionth(bool isMeasured)
     {
-        foreach (var (channel, expected) in Scenes.Expected["static"]!.AsArray().Select(entry => Scenes.Problem(entry!)))
+        var entries = Scenes.Expected["static"]!.AsArray().Where(entry => Scenes.IsMeasured((string)entry!["file"]!) == isMeasured).ToList();
+        Assert.NotEmpty(entries);
+        foreach (var (channel, expected) in entries.Select(entry => Scenes.Problem(entry!)))
         {
             var result = channel.Solve("uniform", 1);
             Assert.Equal(expected.Capacity, result.Score.Capacity, 1e-7);
