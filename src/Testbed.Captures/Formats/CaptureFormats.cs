@@ -49,7 +49,14 @@ internal static class CaptureFormats
         var head = file.ReadHead(HeadBytes);
         if (FindSigmfMetadata(file, head, options) is { } metadata)
         {
-            return WarnOfUnused(file, SigmfFile.Open(metadata, options, warnings), options, warnings);
+            var datasets = SigmfFile.Open(metadata, options, warnings);
+            if (file.HasExtension(Extension.Data)
+                && !datasets.Exists(each => each.File.Name.Equals(file.Name, StringComparison.OrdinalIgnoreCase)))
+            {
+                warnings.Add(file, $"it is not read: its metadata names {Warnings.Quote(datasets[0].File.Name)} as the data.");
+            }
+
+            return WarnOfUnused(file, datasets, options, warnings);
         }
 
         if (Archive.Matches(file, head))

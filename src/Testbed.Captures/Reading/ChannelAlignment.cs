@@ -8,9 +8,11 @@ internal static class ChannelAlignment
     public static List<Dataset> Apply(List<Dataset> datasets, bool mayAlign, Warnings warnings)
     {
         var byTime = StartsByTime(datasets);
-        long[]? byIndex = datasets.TrueForAll(dataset => dataset.StatesStartIndex)
-            ? [.. datasets.Select(dataset => dataset.Segments[0].GlobalIndex - datasets[0].Segments[0].GlobalIndex)]
-            : null;
+
+        // An index that SigMF only implies counts where there are no times to go by.
+        var hasIndices = datasets.TrueForAll(dataset => dataset.StatesStartIndex || (byTime is null && dataset.Metadata is not null));
+        long[] indices = [.. datasets.Select(dataset => dataset.Segments[0].GlobalIndex - datasets[0].Segments[0].GlobalIndex)];
+        var byIndex = hasIndices && (byTime is not null || indices.Any(index => index != 0)) ? indices : null;
         var file = datasets[0].File;
         if (byTime is not null && byIndex is not null && !Agree(byTime, byIndex, datasets[0].SampleRateHz!.Value))
         {

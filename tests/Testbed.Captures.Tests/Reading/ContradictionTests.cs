@@ -81,6 +81,25 @@ public sealed class ContradictionTests : CaptureTest
         AssertWarns(capture, warning);
     }
 
+    [Theory]
+    [InlineData("", """{"core:sample_start":0,"core:global_index":27}""")]
+    [InlineData(""","core:offset":27""", """{"core:sample_start":27}""")]
+    public void With_no_times_channels_are_aligned_by_their_indices(string global, string segment)
+    {
+        var late = Sigmf(Ramp[27..], Metadata("ri8", global, segment), "late");
+
+        Assert.Equal([27, 28, 29, 27, 28, 29], Codes(Capture.Open([Sigmf(Ramp, Metadata("ri8")), late], new())));
+    }
+
+    [Fact]
+    public void A_data_file_that_its_metadata_passes_over_is_named()
+    {
+        Write("other.bin", Ramp);
+        Sigmf([1], Metadata("ri8", ""","core:dataset":"other.bin" """));
+
+        AssertWarns(Capture.Open(Folder["a.sigmf-data"]), "it is not read");
+    }
+
     [Fact]
     public void A_name_in_a_legacy_code_page_finds_its_file()
     {
