@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.ComponentModel;
 using System.Diagnostics;
 
@@ -15,6 +16,9 @@ internal sealed record PythonInterpreter(string Path)
         + "sys.exit(sys.version_info < (3, 8) or not u.find_spec('numpy'))";
 
     private static readonly TimeSpan ProbePatience = TimeSpan.FromSeconds(20);
+
+    // By search path. Trying a version manager's shims can take a second.
+    private static readonly ConcurrentDictionary<string, PythonInterpreter> Found = new();
 
     public static PythonInterpreter Find() =>
         Find(Environment.GetEnvironmentVariable(Variable), Environment.GetEnvironmentVariable("PATH"));
@@ -34,16 +38,7 @@ internal sealed record PythonInterpreter(string Path)
             return new(path);
         }
 
-        string[] candidates = [.. SearchPath.Find(searchPath, "python3", "python")];
-        if (Array.Find(candidates, HasNumPy) is { } found)
-        {
-            return new(found);
-        }
-
-        var tried = candidates.Length == 0
-            ? "There is no Python on PATH"
-            : $"None of {string.Join(", ", candidates)} is Python 3.8 or later with NumPy";
-        throw new InputException($"{tried}. Install Python and NumPy, or set {Variable} to an interpreter that has it.");
+        return Found.GetOrAdd(searchPath ?? "", Search);
     }
 
     public ProcessStartInfo Bridge(string script)
@@ -56,6 +51,20 @@ internal sealed record PythonInterpreter(string Path)
         // On matrices this small, more threads only spin on the cores that the radios need.
         start.Environment.TryAdd("OPENBLAS_NUM_THREADS", "1");
         return start;
+    }
+
+    private static PythonInterpreter Search(string searchPath)
+    {
+        string[] candidates = [.. SearchPath.Find(searchPath, "python3", "python")];
+        if (Array.Find(candidates, HasNumPy) is { } found)
+        {
+            return new(found);
+        }
+
+        var tried = candidates.Length == 0
+            ? "There is no Python on PATH"
+            : $"None of {string.Join(", ", candidates)} is Python 3.8 or later with NumPy";
+        throw new InputException($"{tried}. Install Python and NumPy, or set {Variable} to an interpreter that has it.");
     }
 
     private static bool HasNumPy(string path)
