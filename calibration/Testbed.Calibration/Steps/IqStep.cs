@@ -16,7 +16,11 @@ internal static class IqStep
 {
     private const int Neighbours = 2;
     private const int CarrierBins = 2;
-    private const int MostRounds = 16;
+    private const int MaxSoundings = 16;
+
+    // An error's share of its limit: what is aimed for, and what must be within reach for more soundings to be worth it.
+    private const double WantedShare = 0.25;
+    private const double UsefulShare = 0.5;
 
     public static void Run(StepContext context)
     {
@@ -59,45 +63,70 @@ internal static class IqStep
     private static (double Scale, double LimitDbc) Bound(StepContext context, Kind kind, RigDevice device) =>
         kind == Kind.TransmitLeakage ? (Decibels.ToAmplitude(-device.User!.PowerDbfs), context.Options.MaxLeakageDbc) : (1, context.Options.MaxImageDbc);
 
-    /// <summary>A chain in a fade needs longer. Rounds go on until every error is a quarter of its limit, except those that could never reach half of it.</summary>
+    /// <summary>A chain in a fade needs more soundings. They are taken together, since starting a radio costs far more than one.</summary>
     private static Dictionary<(Kind Kind, RigDevice Device, int Channel), ComplexEstimate> Measure(StepContext context, Dictionary<RigDevice, double> offsetsHz, bool corrects)
     {
         var sums = new Dictionary<(Kind Kind, RigDevice Device, int Channel), RatioSum>();
-        for (var round = 1; ; round++)
+        var taken = 0;
+        var wanted = 1;
+        while (true)
         {
-            AddRound(context, offsetsHz, corrects, sums);
+            AddRound(context, offsetsHz, corrects, wanted - taken, sums);
+            taken = wanted;
             var estimates = sums.ToDictionary(entry => entry.Key, entry => entry.Value.Ratio);
             var shares = estimates.Select(entry => (entry.Value.Uncertainty, Bound: Bound(context, entry.Key.Kind, entry.Key.Device)))
                 .Select(entry => entry.Uncertainty * entry.Bound.Scale / Decibels.ToAmplitude(entry.Bound.LimitDbc));
-            if (round == MostRounds || !shares.Any(share => share > 0.25 && share * Math.Sqrt((double)round / MostRounds) < 0.5))
+            var needs = shares.Where(share => share * Math.Sqrt((double)taken / MaxSoundings) < UsefulShare)
+                .Select(share => taken * Math.Pow(share / WantedShare, 2));
+            wanted = (int)Math.Min(MaxSoundings, Math.Ceiling(needs.DefaultIfEmpty().Max()));
+            if (wanted <= taken)
             {
                 return estimates;
             }
 
+            // The need is itself an estimate, so at least doubling keeps the rounds few.
+            wanted = Math.Min(MaxSoundings, Math.Max(wanted, 2 * taken));
             context.Bench.Progress?.Expect(context.Bench.Experiment.Users.Sum(user => user.Antennas));
         }
     }
 
     // One transmit channel streams at a time, because all of a device's leak at the same frequency.
-    private static void AddRound(StepContext context, Dictionary<RigDevice, double> offsetsHz, bool corrects, Dictionary<(Kind, RigDevice, int), RatioSum> sums)
+    private static void AddRound(
+        StepContext context,
+        Dictionary<RigDevice, double> offsetsHz,
+        bool corrects,
+        int soundings,
+        Dictionary<(Kind, RigDevice, int), RatioSum> sums)
     {
         var (bench, hearing) = (context.Bench, new Hearing());
         RatioSum Sum(Kind kind, RigDevice device, int channel) => sums.GetValueOrDefault((kind, device, channel)) ?? (sums[(kind, device, channel)] = new());
+        int Sound(Session session, RigDevice user, int channel, Sounding sounding)
+        {
+            var image = Sum(Kind.TransmitImage, user, channel);
+            var leakage = Sum(Kind.TransmitLeakage, user, channel);
+            for (var count = 0; count < soundings; count++)
+            {
+                var heard = hearing.Sound(session, user, context.Rig.Receivers, sounding);
+                foreach (var (device, reception) in context.Rig.Receivers.Zip(heard).Where(entry => entry.Second is not null))
+                {
+                    var mirrored = reception!.Mirrored();
+                    foreach (var (chain, receiveChannel) in device.Settings.Receive!.Channels.Index())
+                    {
+                        Add(reception, mirrored, chain, Sum(Kind.ReceiveImage, device, receiveChannel), image, leakage);
+                    }
+                }
+            }
+
+            return soundings;
+        }
+
         foreach (var user in context.Rig.Users)
         {
             var sounding = bench.Sounding(Sounding.Each(1), context.Options.Samples, user.User!.PowerDbfs);
             foreach (var (antenna, channel) in user.User.Channels.Index())
             {
                 var setup = bench.Setup(user).ToDictionary(entry => entry.Key, entry => Narrow(entry.Value, antenna, offsetsHz[user]));
-                var heard = bench.During(setup, session => hearing.Sound(session, user, context.Rig.Receivers, sounding), corrects);
-                foreach (var (device, reception) in context.Rig.Receivers.Zip(heard).Where(entry => entry.Second is not null))
-                {
-                    var mirrored = reception!.Mirrored();
-                    foreach (var (chain, receiveChannel) in device.Settings.Receive!.Channels.Index())
-                    {
-                        Add(reception, mirrored, chain, Sum(Kind.ReceiveImage, device, receiveChannel), Sum(Kind.TransmitImage, user, channel), Sum(Kind.TransmitLeakage, user, channel));
-                    }
-                }
+                bench.During(setup, session => Sound(session, user, channel, sounding), corrects);
             }
         }
 
