@@ -19,7 +19,7 @@ def rate(channels: list[Matrix], covariances: list[Matrix]) -> float:
 
 
 def uniform(channels: list[Matrix]) -> list[Matrix]:
-    return [np.eye(h.shape[1], dtype=complex) / h.shape[1] for h in channels]
+    return [np.asarray(np.eye(h.shape[1]) / h.shape[1], np.complex128) for h in channels]
 
 
 def water_fill(gram: Matrix) -> Matrix:
@@ -45,7 +45,7 @@ def capacity(channels: list[Matrix]) -> float:
 def likeness(reported: Matrix, emitted: Matrix) -> float:
     """The cosine between two covariances, once the uniform part of each is taken out."""
     a, b = ((q - np.trace(q) / len(q) * np.eye(len(q))).ravel() for q in (reported, emitted))
-    return float(np.vdot(a, b).real / max(np.linalg.norm(a) * np.linalg.norm(b), 1e-300))
+    return float(np.vdot(a, b).real / max(float(np.linalg.norm(a) * np.linalg.norm(b)), 1e-300))
 
 
 def score(room: Room, folder: Path, boards: dict[str, Table], unplugged: set[str]) -> Table:

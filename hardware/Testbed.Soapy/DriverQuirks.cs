@@ -37,6 +37,7 @@ internal sealed record DriverQuirks(string Name)
             RateRangeFollowsMasterClock = true,
             StreamSetupResetsFilters = true,
             KeepsPacketsAfterStop = true,
+            ResumesBetweenSamples = true,
             OddDecimationDroops = true,
         },
         new("lime")
@@ -134,6 +135,9 @@ internal sealed record DriverQuirks(string Name)
 
     /// <summary>Packets that were on their way at a stop are delivered to the next stream.</summary>
     public bool KeepsPacketsAfterStop { get; private init; }
+
+    /// <summary>After an overflow, reception resumes at any tick of the master clock, and so a part of a sample off its grid.</summary>
+    public bool ResumesBetweenSamples { get; private init; }
 
     public ExtraChannels ExtraChannels { get; private init; }
 

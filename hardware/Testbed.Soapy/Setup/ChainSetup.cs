@@ -120,12 +120,12 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
         var bandwidthHz = Read("bandwidth", BandwidthHz, device.GetBandwidth, sampleRateHz * 0.01, Words.Hertz);
         var frequencyHz = Read("frequency", wanted.FrequencyHz, device.GetFrequency, SynthesiserStepHz, Words.Hertz);
 
-        var gainDb = Read("gain", appliedGainDb, (way, channel) => device.GetGain(way, channel), SameGainDb, Words.Decibels);
+        var gainDb = Read("gain", appliedGainDb, ReadGain, SameGainDb, Words.Decibels);
 
         // What lies below a millihertz is the driver's rounding.
         return new([.. Channels], Math.Round(frequencyHz, 3))
         {
-            GainDb = Math.Abs(gainDb - (appliedGainDb ?? double.NaN)) <= SameGainDb ? appliedGainDb : gainDb,
+            GainDb = Math.Abs(gainDb - (appliedGainDb ?? double.NaN)) <= SameGainDb ? appliedGainDb : Math.Round(gainDb, 2),
             BandwidthHz = bandwidthHz > 0 ? bandwidthHz : null,
             Port = device.GetAntenna(direction, Channels[0]) is { Length: > 0 } name ? name : null,
         };
@@ -161,6 +161,14 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
     // It is the transmitter's last frequency that counts, whether or not it is in use.
     private bool BorrowsTransmitOscillator() => open.Quirks.SharesLoAtEqualFrequencies
         && Math.Abs(device.GetFrequency(Direction.Tx, 0) - wanted.FrequencyHz) <= SynthesiserStepHz;
+
+    // LimeSuite reads its lowest gain back as a little below its own range, and would then refuse it as a setting.
+    private double ReadGain(Direction way, int channel)
+    {
+        var gainDb = device.GetGain(way, channel);
+        var lowestDb = device.GetGainRange(way, channel).Minimum;
+        return gainDb < lowestDb && gainDb > lowestDb - 1 ? lowestDb : gainDb;
+    }
 
     private bool IsOnTwinRx(int channel) => direction == Direction.Rx
         && open.Facts.GetValueOrDefault($"rx{channel}_subdev_name", "").StartsWith("TwinRX", StringComparison.Ordinal);

@@ -14,6 +14,7 @@ internal sealed class ReceiveStream : IDisposable
     private const long LongestReadUs = 250_000;
     private const long DrainReadUs = 10_000;
     private const int MaxDrainReads = 2000;
+    private const double MaxGridShiftSamples = 0.01;
     private static readonly TimeSpan CloseLimit = TimeSpan.FromSeconds(3);
 
     private readonly OpenDevice open;
@@ -25,6 +26,7 @@ internal sealed class ReceiveStream : IDisposable
     private volatile bool isClosed;
     private long next;
     private long gridOffsetNs;
+    private long startGridOffsetNs;
     private long silentUs;
     private int faultsInARow;
     private bool isActive;
@@ -58,6 +60,7 @@ internal sealed class ReceiveStream : IDisposable
             var startTime = Activate(lead);
             if (AwaitSamples(first, lead, startTime is not null))
             {
+                startGridOffsetNs = gridOffsetNs;
                 return;
             }
 
@@ -89,9 +92,8 @@ internal sealed class ReceiveStream : IDisposable
 
                 var stepUs = Math.Min(leftUs, LongestReadUs);
                 var result = ReadOnce(buffer, stepUs, out var time);
-                if (result == StreamError.Failed && IsLate(result) && faultsInARow > 0)
+                if (faultsInARow > 0 && RestartIfBadlyResumed(result))
                 {
-                    Resume();
                     break;
                 }
 
@@ -210,15 +212,31 @@ internal sealed class ReceiveStream : IDisposable
         }
     }
 
-    // After an overflow UHD starts two channels again 10 ms ahead, which the busy host that caused it can miss.
-    private void Resume()
+    /// <summary>
+    /// UHD resumes by itself after an overflow. The busy host that caused it can miss that start. And it falls between two samples,
+    /// which would shift this device against the others of an array.
+    /// </summary>
+    private bool RestartIfBadlyResumed(int result)
     {
-        events.Add(new(StreamEventKind.LateStart, Time: next));
-        hasBeenLate = true;
+        var wasLate = result == StreamError.Failed && IsLate(result);
+        var shiftSamples = Math.IEEERemainder((gridOffsetNs - startGridOffsetNs) * 1e-9 * setup.TickRateHz, 1);
+        var isOffGrid = result > 0 && open.Quirks.ResumesBetweenSamples && Math.Abs(shiftSamples) > MaxGridShiftSamples;
+        if (!wasLate && !isOffGrid)
+        {
+            return false;
+        }
+
+        if (wasLate)
+        {
+            events.Add(new(StreamEventKind.LateStart, Time: next));
+            hasBeenLate = true;
+        }
+
         Stop();
         try
         {
             Start();
+            return true;
         }
         catch (SoapyException error)
         {

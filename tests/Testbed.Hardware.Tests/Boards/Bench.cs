@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace Testbed.Hardware.Tests.Boards;
 
-/// <summary>An experiment for boards of one kind: board 1 receives, and the others are users, with two antennas each.</summary>
+/// <summary>An experiment for boards of one kind: the first receive, and the others are users, with two antennas each.</summary>
 internal sealed class Bench : IDisposable
 {
     public const string RunFolder = "runs/run";
@@ -10,14 +10,16 @@ internal sealed class Bench : IDisposable
 
     private readonly bool isLime;
 
-    public Bench(string kind, int users = 1)
+    public Bench(string kind, int users = 1, int receivers = 1)
     {
         isLime = kind == "lime";
         var transmitDb = isLime ? 40 : 50;
         string Node(string table, int board, int gainDb, int reverseDb) =>
             $"[[{table}]]\ndevice = '{Device(board)}'\nchannels = [0, 1]\ngain_db = {gainDb}\nreverse_gain_db = {reverseDb}\n";
-        var userTables = Enumerable.Range(2, users).Select(board => Node("user", board, transmitDb, 30));
-        Folder.Write("lab.toml", "frames = 300\n" + Node("receiver", 1, 30, transmitDb) + string.Concat(userTables));
+        var receiverTables = Enumerable.Range(1, receivers).Select(board => Node("receiver", board, 30, transmitDb));
+        var userTables = Enumerable.Range(1 + receivers, users).Select(board => Node("user", board, transmitDb, 30));
+        var reference = receivers > 1 ? "radio.clock_source = 'external'\n" : "";
+        Folder.Write("lab.toml", $"frames = 300\n{reference}{string.Concat(receiverTables.Concat(userTables))}");
     }
 
     public TempFolder Folder { get; } = new();
@@ -97,7 +99,7 @@ internal sealed class Bench : IDisposable
     public void AssertReleased()
     {
         var boards = Truth["boards"]!.AsArray();
-        Assert.InRange(boards.Count, 2, 3);
+        Assert.InRange(boards.Count, 2, 4);
         Assert.All(boards, board => Assert.False((bool)board!["streaming"]!));
         Assert.All(boards, board => Assert.InRange((double)board!["transmit_gain"]!, 0, 0.004));
     }

@@ -35,5 +35,8 @@ public sealed class LimeSuiteTests(Board board) : IClassFixture<Board>
         Assert.Equal(40, radio.Device.GetGain(Direction.Tx, 0), 0.5);
         radio.StopStreams();
         Assert.InRange(radio.Device.GetGain(Direction.Tx, 0), -13, -11);
+
+        // With none given it is the lowest, in a form that can be set again.
+        Assert.Equal(-12, radio.Configure(new(100e3) { Transmit = new([0], 2.45e9) }).Transmit!.GainDb);
     }
 }

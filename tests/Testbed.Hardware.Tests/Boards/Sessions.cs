@@ -28,15 +28,17 @@ public abstract class Sessions(string kind)
     [Fact]
     public void A_stall_of_the_host_costs_frames_and_not_the_run()
     {
-        using var bench = new Bench(kind, users: 2);
+        // B210s can share a reference, so two of them form an array, which must come out of the stall still aligned.
+        using var bench = new Bench(kind, users: 2, receivers: kind == "b210" ? 2 : 1) { SnrDb = -5 };
         var result = bench.Disturb(Bench.Run + " --set frames=400", () =>
         {
             bench.Signal("STOP", toWorker: true);
-            Thread.Sleep(400);
+            Thread.Sleep(600);
             bench.Signal("CONT", toWorker: true);
         });
 
         Assert.InRange((int)result.Succeeded().Json["frames"]!["dropped"]!, 1, 300);
+        Assert.Null(result.Json["events"]!["dropped_channel_misaligned"]);
         Bench.AssertLearned(bench.Truth);
         bench.AssertReleased();
     }

@@ -76,6 +76,20 @@ public sealed class ReceiveTests
     }
 
     [Fact]
+    public void Reception_that_UHD_resumes_between_two_samples_is_started_again_on_the_grid()
+    {
+        using var bench = new FakeBench();
+        var radio = bench.Started(Receiver);
+        bench.Rx.Reads.Enqueue((StreamError.Overflow, null));
+        bench.Rx.Reads.Enqueue((50, 5_990_000_375));
+        bench.NowNs = 6_000_000_123;
+
+        Assert.Equal([0, 0, 10], Read(radio, 3).Select(read => read.Count));
+        Assert.Equal(6_030_000_000, bench.Rx.Activations[^1].TimeNs);
+        Assert.Equal([StreamEventKind.Overflow], bench.Events().Select(item => item.Kind));
+    }
+
+    [Fact]
     public void Limes_lost_packets_come_from_the_receive_status()
     {
         using var bench = new FakeBench("lime");
