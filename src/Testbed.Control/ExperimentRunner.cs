@@ -9,8 +9,8 @@ using Testbed.Control.Recording;
 using Testbed.Control.Rig;
 using Testbed.Control.Room;
 using Testbed.Control.Tdd;
+using Testbed.Control.Trials;
 using Testbed.Experiments;
-using Testbed.Mimo;
 using Testbed.Results;
 using Testbed.Results.Recording;
 
@@ -51,7 +51,8 @@ public static class ExperimentRunner
         }
 
         var folder = RunFolder.Create(options.Folder, experiment.Name);
-        var learner = custom?.Source ?? LearnerSource.BuiltIn(experiment.Learner);
+        var entrants = Entrant.Of(experiment, custom?.Source);
+        var learner = entrants[0].Source;
         var inputs = new InputFiles(folder, log.Logger) { SharedFolder = options.SharedInputs };
         inputs.AddAll(document.Files.Concat(learner.Files));
         inputs.WriteExperiment(document);
@@ -75,13 +76,13 @@ public static class ExperimentRunner
             // The streams stop here. The radios are released only after the summary is saved: a driver that has lost its device may hang then.
             using var uplink = new Uplink(experiment, rig, corrections, session.Events, cancel);
             session.Amend(summary => summary with { Calibration = uplink.Corrections.Source });
-            RunLoop(experiment, [learner], payloadFiles, uplink, session, recording, log.Logger, cancel);
+            RunLoop(experiment, entrants, payloadFiles, uplink, session, recording, log.Logger, cancel);
         });
     }
 
     private static void RunLoop(
         Experiment experiment,
-        LearnerSource[] learners,
+        Entrant[] learners,
         IReadOnlyList<PayloadFile> payloadFiles,
         Uplink uplink,
         RunSession session,

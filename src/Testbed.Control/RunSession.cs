@@ -62,7 +62,7 @@ internal sealed class RunSession : IDisposable
 
     /// <summary>Makes the learners and starts the scoring thread, once the tones are known. Returns the processor that feeds both.</summary>
     public FrameProcessor Start(
-        FramePlan plan, ToneMap tones, IReadOnlyList<ChainCorrection> chains, IEnumerable<LearnerSource> learners, IPayload carried, bool realTime)
+        FramePlan plan, ToneMap tones, IReadOnlyList<ChainCorrection> chains, IEnumerable<Entrant> learners, IPayload carried, bool realTime)
     {
         payload = carried;
         isRealTime = realTime;
@@ -75,7 +75,7 @@ internal sealed class RunSession : IDisposable
         receiver = new FrameReceiver(plan, tones, new(plan, experiment.Seed), chains, experiment.Estimator.Factor, dataSymbols);
         scores = new(plan, tones, receiver, Trials, options.Truth, log.Logger);
         trueChannel = options.Truth is { } truth ? new(truth, plan, tones, Folder, log.Logger) : null;
-        queue = new(tones.Layout, realTime, Score, cancel);
+        queue = new(plan, tones, realTime, Score, cancel);
         return new(experiment, receiver, Trials, carried, queue, Events);
     }
 
@@ -140,10 +140,10 @@ internal sealed class RunSession : IDisposable
         }
     }
 
-    private void Score(FrameRecord frame, bool isBehind)
+    private void Score(FrameRecord frame, FrameRecord? next, bool isBehind)
     {
         var item = output.Rent(isRealTime, cancel);
-        var score = scores!.Add(frame, isBehind, item?.Row);
+        var score = scores!.Add(frame, next, isBehind, item?.Row);
         if (item is not null)
         {
             item.Row.Seconds = Events.Seconds(frame.Start);

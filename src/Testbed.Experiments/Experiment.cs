@@ -23,6 +23,9 @@ internal sealed record Experiment
 
     public required PayloadOptions Payload { get; init; }
 
+    /// <summary>The built-in learners that run beside the main one, in frames of their own.</summary>
+    public IReadOnlyList<string> Compare { get; init; } = [];
+
     /// <summary>End the run once the duality gap is within this many bit/s/Hz.</summary>
     public double? StopGap { get; init; }
 
@@ -68,6 +71,7 @@ internal sealed record Experiment
             Estimator = EstimatorOptions.Read(root.Table("estimator")),
             Learner = LearnerReader.Read(root.Table("learner"), seed, frames),
             Payload = PayloadOptions.Read(root, users),
+            Compare = LearnerReader.ReadCompared(root.Table("learner")),
             Calibration = CalibrationOptions.Read(root.Table("calibration"), radio),
             StopGap = root.Table("learner").OptionalNumber("stop_gap", 0, 1e6),
             RecordsCi16 = root.Table("record").Choice("datatype", "cf32", "cf32", "ci16", "cf32_le", "ci16_le").StartsWith("ci16", StringComparison.Ordinal),

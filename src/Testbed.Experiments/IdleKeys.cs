@@ -6,7 +6,7 @@ namespace Testbed.Experiments;
 /// <summary>Warns, by name, of keys that were given but that the rest of the experiment or the command leaves without effect.</summary>
 internal static class IdleKeys
 {
-    private static readonly string[] SteplessLearners = ["iwf", "swf", "uniform"];
+    private static readonly string[] SteplessLearners = ["iwf", "swf", Learners.Uniform];
 
     /// <summary>The keys of [calibration] that a run reads. The others say how to measure.</summary>
     private static readonly string[] ApplyingKeys = ["profile", "max_age_hours", "max_gap"];
@@ -18,7 +18,7 @@ internal static class IdleKeys
     public static void WarnForRun(ExperimentDocument document, Experiment experiment, string? customLearner, bool isRecorded)
     {
         var root = document.Root;
-        WarnForLearners(root.Table("learner"), experiment.Learner, customLearner);
+        WarnForLearners(root.Table("learner"), experiment, customLearner);
         WarnForCalibration(root.Table("calibration"), experiment);
         if (!isRecorded)
         {
@@ -50,7 +50,7 @@ internal static class IdleKeys
 
     public static void WarnForReplay(ExperimentDocument document, Experiment experiment, string? customLearner)
     {
-        WarnForLearners(document.Root.Table("learner"), experiment.Learner, customLearner);
+        WarnForLearners(document.Root.Table("learner"), experiment, customLearner);
         var calibration = document.Root.Table("calibration");
         WarnForCalibration(calibration, experiment);
         if (calibration.Given.GetValueOrDefault("profile")?.IsOverride != true)
@@ -72,9 +72,9 @@ internal static class IdleKeys
         }
     }
 
-    private static void WarnForLearners(Section table, LearnerOptions options, string? customLearner)
+    private static void WarnForLearners(Section table, Experiment experiment, string? customLearner)
     {
-        string[] builtIn = customLearner is null ? [options.Algorithm] : [];
+        string[] builtIn = customLearner is null ? [experiment.Learner.Algorithm, .. experiment.Compare] : [.. experiment.Compare];
         var running = string.Join(", ", builtIn.Prepend(customLearner).OfType<string>());
         if (customLearner is not null)
         {

@@ -31,7 +31,7 @@ public class ProfileTests
         Assert.InRange(Run("calibration.profile=none").Spread, 0.2, 3);
         Assert.Equal(File.ReadAllText(lab.ProfilePath), File.ReadAllText(Path.Combine(result.Folder, "profile.json")));
         Assert.Equal("""["dc","iq","array"]""", result.Completed()["calibration"]!["steps"]!.ToJsonString());
-        Assert.Empty(result.Summary.Warnings());
+        Assert.All(result.ToSummary().Warnings, warning => Assert.EndsWith("It is for testbed calibrate.", warning, StringComparison.Ordinal));
     }
 
     [Theory]

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
-using Testbed.Results;
 
 namespace Testbed.Cli.Commands;
 
@@ -15,6 +14,7 @@ internal sealed class ReplayCommand(Terminal terminal, CancellationToken interru
     private readonly Option<string[]> set = CommonOptions.List(
         "--set", "KEY=VALUE", "Override the name, or an estimator, learner or calibration key, such as learner.algorithm=iwf. May be repeated.");
 
+    private readonly Option<string[]> compare = CommonOptions.Compare();
     private readonly Option<string?> folder = CommonOptions.Out();
     private readonly Option<string[]> expect = CommonOptions.Expect();
     private readonly OwnLearnerOptions learner = new();
@@ -24,7 +24,7 @@ internal sealed class ReplayCommand(Terminal terminal, CancellationToken interru
 
     private Command Build()
     {
-        var command = new Command("replay", Description) { run, set, folder, expect, json };
+        var command = new Command("replay", Description) { run, set, compare, folder, expect, json };
         learner.AddTo(command);
         command.SetAction(Run);
         return command;
@@ -33,9 +33,9 @@ internal sealed class ReplayCommand(Terminal terminal, CancellationToken interru
     private int Run(ParseResult parsed)
     {
         var source = parsed.GetValue(run)!;
-        var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, RunFolder.Open(source).ReadManifest().Users.Count);
-        var request =
-            new ReplayRequest { Settings = parsed.GetValue(set)!, Folder = parsed.GetValue(folder), Learner = learner.Read(parsed) };
+        var settings = parsed.Settings(set, compare);
+        var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, Lab.ReplayedExperiment(source, settings));
+        var request = new ReplayRequest { Settings = settings, Folder = parsed.GetValue(folder), Learner = learner.Read(parsed) };
         var summary = ProgressDisplay.Show(terminal, (log, progress) => Lab.Replay(source, request with { Log = log, Progress = progress }, interrupt));
         return SummaryText.Conclude(terminal, summary, parsed.GetValue(json), expectations);
     }

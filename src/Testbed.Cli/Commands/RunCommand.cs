@@ -11,10 +11,11 @@ namespace Testbed.Cli.Commands;
 internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
 {
     private const string Description =
-        "Learn transmit covariances over the air, on radios or on the emulator. Example: testbed run experiment.toml --set learner.algorithm=iwf";
+        "Learn transmit covariances over the air, on radios or on the emulator. Example: testbed run experiment.toml --compare uniform,iwf";
 
     private readonly Argument<string> file = CommonOptions.Experiment();
     private readonly Option<string[]> set = CommonOptions.Set();
+    private readonly Option<string[]> compare = CommonOptions.Compare();
     private readonly Option<string?> folder = CommonOptions.Out();
     private readonly Option<bool> record = CommonOptions.Flag("--record", "Keep the received samples as SigMF, for testbed replay.");
     private readonly Option<bool> transmit = CommonOptions.Transmit();
@@ -29,7 +30,7 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
 
     private Command Build()
     {
-        var command = new Command("run", Description) { file, set, folder, record, transmit, live, livePort, check, expect, json };
+        var command = new Command("run", Description) { file, set, compare, folder, record, transmit, live, livePort, check, expect, json };
         learner.AddTo(command);
         command.SetAction(Run);
         return command;
@@ -38,14 +39,13 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
     private int Run(ParseResult parsed)
     {
         var port = parsed.Integer(livePort, 0, ushort.MaxValue) ?? (parsed.GetValue(live) ? LivePage.AnyPort : null);
-        var document = ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!);
+        var document = ExperimentDocument.Load(parsed.GetValue(file)!, parsed.Settings(set, compare));
         if (terminal.Supervisor is { } supervisor && Supervisor.IsNeeded(parsed.GetValue(file), () => document))
         {
             return supervisor.Run(terminal, (state, cause) => SalvageRun(state.Folder!, cause, parsed.GetValue(json)));
         }
 
-        var experiment = document.ReadExperiment();
-        var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, experiment.Users.Count);
+        var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, document.ReadExperiment());
         var request = new RunRequest { Folder = parsed.GetValue(folder), MayTransmit = parsed.GetValue(transmit), Record = parsed.GetValue(record) };
         request = request with { Learner = learner.Read(parsed) };
         if (parsed.GetValue(check))

@@ -24,6 +24,7 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
 
     private readonly Option<string?> seeds = NumberOptions.Create("--seeds", "N", "Run each combination on N seeds, from the experiment's own up. Default 1.");
     private readonly Option<string[]> set = CommonOptions.Set();
+    private readonly Option<string[]> compare = CommonOptions.Compare();
     private readonly Option<string?> output = CommonOptions.Out();
     private readonly Option<string?> shard = NumberOptions.Create("--shard", "I/N", "Run only share I of N, with I from 1.");
     private readonly Option<string[]> merge = CommonOptions.List("--merge", "DIR...", "Run nothing; join the results of these sweep folders.");
@@ -64,7 +65,7 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
         merge.Arity = ArgumentArity.OneOrMore;
         var command = new Command("sweep", Description)
         {
-            file, vary, seeds, set, output, shard, merge, jobs, plot, retry, reports, record, transmit, json,
+            file, vary, seeds, set, compare, output, shard, merge, jobs, plot, retry, reports, record, transmit, json,
         };
         learner.AddTo(command);
         command.SetAction(Run);
@@ -97,7 +98,7 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
     {
         Vary = parsed.GetValue(vary)!,
         Seeds = parsed.Integer(seeds, 1, Limits.SweepPoints) ?? 1,
-        Settings = parsed.GetValue(set)!,
+        Settings = parsed.Settings(set, compare),
         Folder = parsed.GetValue(output),
         Shard = parsed.GetValue(shard),
         Jobs = parsed.Integer(jobs, 1, MaxJobs) ?? Environment.ProcessorCount,
@@ -112,7 +113,7 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
 
     private SweepSummary Merge(ParseResult parsed, string[] sources, SweepRequest request)
     {
-        Option[] forRunning = [vary, seeds, set, shard, jobs, retry, reports, record, transmit, .. learner.All];
+        Option[] forRunning = [vary, seeds, set, compare, shard, jobs, retry, reports, record, transmit, .. learner.All];
         var idle = parsed.GetValue(file) ?? forRunning.FirstOrDefault(parsed.IsGiven)?.Name;
         if (idle is not null)
         {

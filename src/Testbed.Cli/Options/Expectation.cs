@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Testbed.Experiments;
 using Testbed.Results;
 using Testbed.Text;
 
@@ -15,6 +16,12 @@ internal sealed partial record Expectation(string Text, string Field, string Com
         ["uniform_rate"] = (run, _) => run.UniformRate,
         ["capacity"] = (run, _) => run.Capacity,
         ["gain_share"] = (run, _) => run.GainShare,
+        ["available_gain"] = (run, _) => run.AvailableGain,
+        ["achieved_rate"] = (run, _) => run.AchievedRate,
+        ["trials.N.rate"] = (run, trial) => run.Trials.ElementAtOrDefault(trial)?.Rate,
+        ["trials.N.gain_share"] = (run, trial) => run.Trials.ElementAtOrDefault(trial)?.GainShare,
+        ["trials.N.achieved_rate"] = (run, trial) => run.Trials.ElementAtOrDefault(trial)?.AchievedRate,
+        ["trials.N.gain"] = (run, trial) => run.Trials.ElementAtOrDefault(trial)?.Gain,
         ["measured_rate"] = (run, _) => run.MeasuredRate,
         ["normalized_throughput"] = (run, _) => run.NormalizedThroughput,
         ["nash_gap"] = (run, _) => run.NashGap,
@@ -35,12 +42,17 @@ internal sealed partial record Expectation(string Text, string Field, string Com
     private int Index => IndexPart().Match(Field) is { Success: true } match ? int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : 0;
 
     /// <summary>Everything is checked here, so that a slip is found before the run and not after it.</summary>
-    public static Expectation[] ParseAll(IEnumerable<string> texts, int users)
+    public static Expectation[] ParseAll(IEnumerable<string> texts, Experiment experiment)
     {
         Expectation[] all = [.. texts.Select(Parse)];
-        if (all.FirstOrDefault(one => one.Pattern.StartsWith("users.", StringComparison.Ordinal) && one.Index >= users) is { } stray)
+        foreach (var expectation in all)
         {
-            throw new InputException($"--expect \"{stray.Text}\": the users are numbered from 0 to {users - 1}.");
+            var list = expectation.Field.Split('.')[0];
+            var count = list == "trials" ? 1 + experiment.Compare.Count : experiment.Users.Count;
+            if (expectation.Index >= count)
+            {
+                throw new InputException($"--expect \"{expectation.Text}\": the {list} are numbered from 0 to {count - 1}.");
+            }
         }
 
         return all;

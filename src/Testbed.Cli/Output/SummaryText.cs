@@ -29,8 +29,13 @@ internal static class SummaryText
 
     private static IEnumerable<string> Lines(RunSummary summary)
     {
+        if (Verdict.Of(summary) is { } verdict)
+        {
+            yield return verdict;
+        }
+
         yield return $"{summary.Name}: {summary.Status}, {summary.Frames.Used} frames used, {summary.Frames.Dropped} dropped";
-        foreach (var (name, value) in Scores(summary).Concat(Files(summary)))
+        foreach (var (name, value) in Trials(summary).Concat(Scores(summary)).Concat(Absences(summary)).Concat(Files(summary)))
         {
             yield return $"  {name,-14} {value}";
         }
@@ -54,7 +59,27 @@ internal static class SummaryText
         yield return ("measured rate", Rate(summary.MeasuredRate));
         yield return ("uniform power", Rate(summary.UniformRate));
         yield return ("capacity", Rate(summary.Capacity));
-        yield return ("gain share", Number(summary.GainShare));
+        yield return ("gain share", summary.GainShare is null ? "none: there is nothing to gain" : Number(summary.GainShare));
+    }
+
+    private static IEnumerable<(string Name, string Value)> Trials(RunSummary summary)
+    {
+        foreach (var trial in summary.Trials.Count > 1 ? summary.Trials : [])
+        {
+            var rate = trial.AchievedRate is null ? $"rate {Number(trial.Rate, 3)}" : $"achieved {Number(trial.AchievedRate, 3)}";
+            var hasGain = trial.GainInterval is not (null or [0, 0]);
+            var gain = hasGain ? $", gain {Number(trial.Gain, 3)} ({Verdict.Range(trial.GainInterval)})" : "";
+            yield return (trial.Algorithm!, $"{rate} bit/s/Hz{gain}");
+        }
+    }
+
+    private static IEnumerable<(string Name, string Value)> Absences(RunSummary summary)
+    {
+        foreach (var user in summary.Users.Where(user => user.FramesAbsent > 0))
+        {
+            var ending = user.OnAir == false ? " and at the end, so the rates leave it out" : "";
+            yield return ("absent", $"{user.Name}, in {user.FramesAbsent} frames{ending}");
+        }
     }
 
     private static IEnumerable<(string Name, string Value)> Files(RunSummary summary)

@@ -17,7 +17,7 @@ internal sealed class ProgressRelay(Action<RunProgress>? handler, int plannedFra
         progress = progress with { Frame = frame, Dropped = progress.Dropped + (isDropped ? 1 : 0) };
         if (score is { } rates)
         {
-            progress = progress with { Rate = rates.Rate, Capacity = rates.Capacity, GainShare = rates.GainShare };
+            progress = progress with { Rate = rates.Rate, Capacity = rates.Capacity, GainShare = rates.WorthwhileGainShare };
         }
 
         worker?.ThrowIfFailed();

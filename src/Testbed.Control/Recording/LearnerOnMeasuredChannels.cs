@@ -22,8 +22,6 @@ internal sealed class LearnerOnMeasuredChannels(ILearner inner, UplinkLayout lay
     /// <summary>What the last frame would have carried.</summary>
     public CovarianceProfile Carried { get; } = new(layout);
 
-    public static LearnerSource From(LearnerSource inner) => new Source(inner);
-
     public void Update(Measurement measurement)
     {
         if (!hasStarted)
@@ -72,10 +70,5 @@ internal sealed class LearnerOnMeasuredChannels(ILearner inner, UplinkLayout lay
         var answer = new CovarianceProfile(layout);
         check.Take(inner.Covariances, answer);
         pending.Enqueue((period, answer));
-    }
-
-    private sealed class Source(LearnerSource inner) : LearnerSource(inner.Name)
-    {
-        internal override ILearner Create(LearnerContext context) => new LearnerOnMeasuredChannels(inner.Create(context), context.Layout, context.Pilots);
     }
 }

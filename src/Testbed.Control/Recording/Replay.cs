@@ -5,6 +5,7 @@ using Testbed.Control.Loop;
 using Testbed.Control.Output;
 using Testbed.Control.Payloads;
 using Testbed.Control.Rig;
+using Testbed.Control.Trials;
 using Testbed.Experiments;
 using Testbed.Mimo;
 using Testbed.Radio.Pipeline;
@@ -57,6 +58,8 @@ internal sealed class Replay
     /// <summary>The recorded run's run.json.</summary>
     public RunManifest Manifest { get; }
 
+    private bool HasRecordedTrials => Experiment.Compare.Count == original.Compare.Count;
+
     /// <summary>Replays into a new run folder.</summary>
     public RunResult Run(ReplayOptions request, CancellationToken cancel)
     {
@@ -77,15 +80,15 @@ internal sealed class Replay
         radio.Configure(new(plan.SampleRateHz) { Receive = new([.. Enumerable.Range(0, plan.ReceiveAntennas)], Experiment.Radio.FrequencyHz) });
 
         var folder = RunFolder.Create(request.Folder, Experiment.Name + "-replay");
-        var learner = custom?.Source ?? LearnerSource.BuiltIn(Experiment.Learner);
-        var isRecordedLearner = request.Learner is null && HasRecordedLearner();
+        var learners = Entrants(custom?.Source);
+        var learner = learners[0].Source;
         var manifest = RunManifest.Of(Experiment, plan) with
         {
             Algorithm = learner.Name,
             ScoredOn = ScoredOn.Estimate,
             Radios = Manifest.Radios,
             Inputs = TakeInputs(folder, learner, log.Logger),
-            Replay = new(source.Path, isRecordedLearner ? ReplayOrigin.OnSamples : ReplayOrigin.OnMeasuredChannels),
+            Replay = new(source.Path, learners[0].IsOnAir ? ReplayOrigin.OnSamples : ReplayOrigin.OnMeasuredChannels),
         };
         using var session = new RunSession(folder, manifest, Experiment, new(_ => radio) { Progress = request.Progress }, log, cancel);
         return session.Complete(() =>
@@ -94,7 +97,6 @@ internal sealed class Replay
             session.Amend(summary => summary with { Calibration = corrections.Source });
             var chains = corrections.ReceiveWith(setup.AntennaDelays);
             var tones = new ToneMap(plan, Experiment.Estimator.TonesPerSubband ?? setup.TonesPerSubband);
-            LearnerSource[] learners = [isRecordedLearner ? learner : LearnerOnMeasuredChannels.From(learner)];
             radio.Start();
             using var array = new ReceiveArray([(radio, plan.ReceiveAntennas)], plan.SampleRateHz, cancel);
             var context = new PayloadContext(Experiment, plan, tones, learners.Length, folder, session.Events, log.Logger);
@@ -133,9 +135,26 @@ internal sealed class Replay
         return Capture.Open(path);
     }
 
-    /// <summary>Under TDD the recorded learner saw the users' estimates, which the recording lacks.</summary>
-    private bool HasRecordedLearner() =>
-        Experiment.Learner == original.Learner && Manifest.Algorithm == original.Learner.Algorithm && !original.Frame.HasReversePilots;
+    /// <summary>A trial runs on the samples only if it is the recorded one. Under TDD that saw the users' estimates, which the recording lacks.</summary>
+    private Entrant[] Entrants(LearnerSource? custom)
+    {
+        var recorded = Entrant.Of(original, custom: null);
+        var hadCustomLearner = Manifest.Algorithm != original.Learner.Algorithm;
+        bool IsRecorded(Entrant entrant, int trial) =>
+            HasRecordedTrials && !original.Frame.HasReversePilots && entrant.BuiltIn == recorded[trial].BuiltIn && !(trial == 0 && hadCustomLearner);
+        return [.. Entrant.Of(Experiment, custom).Select((entrant, trial) => entrant with { IsOnAir = IsRecorded(entrant, trial) })];
+    }
+
+    /// <summary>With another number of trials, the frames are dealt anew.</summary>
+    private int OwnerOf(FrameTicket ticket, TrialSet trials)
+    {
+        if (ticket.Trial < 0 || ticket.Trial > original.Compare.Count)
+        {
+            throw new InputException($"{capture.Name}: frame {ticket.Number} belongs to trial {ticket.Trial}, which {RunFolder.Experiment} lacks.");
+        }
+
+        return HasRecordedTrials ? ticket.Trial : trials.OwnerOf(ticket.Number);
+    }
 
     /// <summary>A replay reads none of the emulator's files, but its folder takes them in too, so that its experiment runs.</summary>
     private IReadOnlyList<InputFile> TakeInputs(RunFolder folder, LearnerSource learner, ILogger log)
@@ -159,7 +178,7 @@ internal sealed class Replay
             foreach (var annotation in capture.ReadAnnotations().Where(TryReadTicket).TakeWhile(_ => ticket.Period <= lastPeriod))
             {
                 cancel.ThrowIfCancellationRequested();
-                ticket.Trial = processor.Trials.OwnerOf(ticket.Number);
+                ticket.Trial = OwnerOf(ticket, processor.Trials);
                 array.Expect(ticket.Start + annotation.Count);
                 processor.Receiver.Receive(array, ticket);
                 processor.Learn(ticket);

@@ -1,7 +1,7 @@
+using System.Numerics.Tensors;
 using Serilog;
 using Testbed.Air.Frames;
 using Testbed.Mimo;
-using Testbed.Mimo.Algebra;
 using Testbed.Mimo.Rates;
 using Testbed.Mimo.Results;
 
@@ -21,6 +21,8 @@ internal sealed class ChannelScorer
     private readonly ToneMap tones;
     private readonly ChannelSet whole;
     private readonly ChannelSet present;
+    private readonly ChannelAtData moving;
+    private readonly EstimationEffect estimation;
     private readonly CapacitySolver solver;
     private readonly RateCalculator rates;
     private Benchmarks? fixedBenchmarks;
@@ -34,6 +36,8 @@ internal sealed class ChannelScorer
         this.log = log;
         tones = truth is null ? measuredTones : new(plan, truth.IsFlat ? 1 : plan.ActiveSubcarriers);
         Measured = new(measuredTones.Layout);
+        moving = new(plan, measuredTones.Layout);
+        estimation = new(measuredTones.Layout);
         whole = truth is null ? Measured.Channels : new(tones.Layout);
         present = new(tones.Layout);
         rates = new(tones.Layout);
@@ -48,27 +52,63 @@ internal sealed class ChannelScorer
 
     public bool Varies => truth?.Varies ?? Measured.Varies;
 
-    /// <summary>Takes in a sound frame's channel.</summary>
-    public void Observe(FrameRecord frame) => Measured.Add(frame.Estimate, frame.Present, frame.EstimateError);
+    /// <summary>How far the available gain in the frames' scores may be off: by what was corrected for estimation error.</summary>
+    public double FrameGainError => Math.Abs(estimation.Bias.AvailableGain) / 2;
 
-    /// <summary>Scores the frame last observed.</summary>
-    public Score Score(FrameRecord frame)
+    /// <summary>Takes in a sound frame's channel.</summary>
+    public void Observe(FrameRecord frame) => Measured.Add(frame.Estimate, frame.IsFresh, frame.EstimateError);
+
+    /// <summary>Scores the frame last observed. The <paramref name="next"/> one is null at the end of the run.</summary>
+    public Score Score(FrameRecord frame, FrameRecord? next)
     {
-        var channels = ChannelOf(frame);
+        // An average lags a moving channel, and would flatter covariances that lag it too.
+        if (truth is null && Measured.Varies)
+        {
+            return ScoreOnEstimate(frame, next);
+        }
+
+        if (truth is not null && (truth.Varies || !hasTruth))
+        {
+            var middleOfData = plan.FirstDataSymbol + (plan.DataSymbols / 2);
+            FetchTruth(truth, frame.Start + (middleOfData * plan.SymbolSamples));
+        }
+
+        var channels = Only(frame.Present);
         var isFixed = truth is { Varies: false } && channels == whole;
         var benchmarks = isFixed ? fixedBenchmarks ??= Solve(whole, CapacitySolver.DefaultTolerance) : Solve(channels, FrameTolerance);
-        var rate = rates.SumRate(channels, frame.Carried);
-        rates.UserRates(channels, frame.Carried, UserRates);
-        return new(rate, benchmarks.UniformRate, CapacityBeside(rate, benchmarks.Capacity));
+        return Score(channels, frame.Carried, benchmarks);
     }
 
-    /// <summary>Scores final covariances on the last true channel, or on the measured average.</summary>
-    public FinalScore ScoreFinal(CovarianceProfile q)
+    /// <summary>Scores final covariances on the last true channel, or on the measured average, for the users who are on the air.</summary>
+    public FinalScore ScoreFinal(CovarianceProfile q, bool[] onAir)
     {
+        var channels = Only(onAir);
         var userRates = new double[plan.Users];
-        rates.UserRates(whole, q, userRates);
-        var score = new Score(rates.SumRate(whole, q), rates.UniformRate(whole), new CapacitySolver(whole.Layout).Solve(whole).Rate);
-        return new(score, userRates) { NashGap = rates.NashGap(whole, q), DualityGap = rates.DualityGap(whole, q) };
+        rates.UserRates(channels, q, userRates);
+        var score = new Score(rates.SumRate(channels, q), rates.UniformRate(channels), new CapacitySolver(tones.Layout).Solve(channels).Rate);
+        double[] errors = [.. Measured.Errors.Select((error, user) => onAir[user] ? error : 0)];
+        return new(score, userRates, truth is null ? estimation.GainError(channels, errors, score) : 0)
+        {
+            NashGap = rates.NashGap(channels, q),
+            DualityGap = rates.DualityGap(channels, q),
+        };
+    }
+
+    private Score ScoreOnEstimate(FrameRecord frame, FrameRecord? next)
+    {
+        moving.Set(frame, next);
+        var biased = Score(moving.Channels, frame.Carried, Solve(moving.Channels, FrameTolerance));
+        estimation.Observe(moving.Channels, moving.Errors, biased);
+        var score = biased - estimation.Bias;
+        TensorPrimitives.Multiply<double>(UserRates, biased.Rate > 0 ? score.Rate / biased.Rate : 1, UserRates);
+        return score;
+    }
+
+    private Score Score(ChannelSet channels, CovarianceProfile carried, Benchmarks benchmarks)
+    {
+        var rate = rates.SumRate(channels, carried);
+        rates.UserRates(channels, carried, UserRates);
+        return new(rate, benchmarks.UniformRate, CapacityBeside(rate, benchmarks.Capacity));
     }
 
     private Benchmarks Solve(ChannelSet channels, double tolerance) => new(rates.UniformRate(channels), solver.Solve(channels, tolerance));
@@ -91,23 +131,6 @@ internal sealed class ChannelScorer
         return capacity.Rate;
     }
 
-    private ChannelSet ChannelOf(FrameRecord frame)
-    {
-        // An average lags a moving channel, and would flatter covariances that lag it too.
-        if (truth is null && Measured.Varies)
-        {
-            return frame.Estimate;
-        }
-
-        if (truth is not null && (truth.Varies || !hasTruth))
-        {
-            var middleOfData = plan.FirstDataSymbol + (plan.DataSymbols / 2);
-            FetchTruth(truth, frame.Start + (middleOfData * plan.SymbolSamples));
-        }
-
-        return frame.Present.AsSpan().Contains(false) ? Only(frame.Present) : whole;
-    }
-
     private void FetchTruth(IChannelTruth source, long time)
     {
         hasTruth = true;
@@ -117,28 +140,22 @@ internal sealed class ChannelScorer
         }
     }
 
-    /// <summary>A frame is held against what the users who were in it could have reached.</summary>
+    /// <summary>Covariances are held against what the users who were on the air could have reached.</summary>
     private ChannelSet Only(bool[] users)
     {
+        if (!users.AsSpan().Contains(false))
+        {
+            return whole;
+        }
+
         present.CopyFrom(whole);
         for (var user = 0; user < users.Length; user++)
         {
-            for (var tone = 0; tone < tones.Count && !users[user]; tone++)
-            {
-                tones.Layout.Columns(present[tone], user).Scale(0);
-            }
+            present.Scale(user, users[user] ? 1 : 0);
         }
 
         return present;
     }
 
     private readonly record struct Benchmarks(double UniformRate, Capacity Capacity);
-}
-
-/// <summary>A run's headline rates. The gaps are for final covariances on a channel that does not vary.</summary>
-internal sealed record FinalScore(Score Score, double[] UserRates)
-{
-    public double? NashGap { get; init; }
-
-    public double? DualityGap { get; init; }
 }

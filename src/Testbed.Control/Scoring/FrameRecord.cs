@@ -7,7 +7,7 @@ using Testbed.Results;
 namespace Testbed.Control.Scoring;
 
 /// <summary>A copy of a finished frame, for the scoring thread. Records are reused.</summary>
-internal sealed class FrameRecord(UplinkLayout layout)
+internal sealed class FrameRecord(FramePlan plan, ToneMap tones)
 {
     public int Number { get; private set; }
 
@@ -27,22 +27,38 @@ internal sealed class FrameRecord(UplinkLayout layout)
 
     public int ReceiveClipped { get; private set; }
 
-    public bool[] Present { get; } = new bool[layout.Users];
+    public bool[] Present { get; } = new bool[plan.Users];
 
-    public LinkReading[] Links { get; } = new LinkReading[layout.Users];
+    /// <summary>The users whose channel was measured in this frame, and not kept from an earlier one.</summary>
+    public bool[] IsFresh { get; } = new bool[plan.Users];
 
-    public CovarianceProfile Carried { get; } = new(layout);
+    public LinkReading[] Links { get; } = new LinkReading[plan.Users];
+
+    public ReceivedFrame Received { get; } = new(plan, tones);
+
+    /// <summary>What the data symbols carried, where <see cref="HasCodewords"/>.</summary>
+    public IqBuffer Codewords { get; } = new(plan.TransmitAntennas, plan.DataSymbols * plan.ActiveSubcarriers);
+
+    public bool HasCodewords { get; private set; }
+
+    public CovarianceProfile Carried { get; } = new(tones.Layout);
 
     /// <summary>The learner's covariances after this frame.</summary>
-    public CovarianceProfile Learned { get; } = new(layout);
+    public CovarianceProfile Learned { get; } = new(tones.Layout);
 
     /// <summary>This frame's whitened channel estimate.</summary>
-    public ChannelSet Estimate { get; } = new(layout);
+    public ChannelSet Estimate { get; } = new(tones.Layout);
 
     /// <summary>The variance of each entry of <see cref="Estimate"/>.</summary>
     public double EstimateError { get; private set; }
 
-    public static long Bytes(UplinkLayout layout) => 16L * layout.Tones.Count * layout.ReceiveAntennas * layout.TransmitAntennas;
+    /// <summary>About how much memory a record takes: its channels, and its received and sent symbols.</summary>
+    public static long Bytes(FramePlan plan)
+    {
+        var links = (long)plan.ReceiveAntennas * plan.TransmitAntennas;
+        var rows = (long)(plan.ReceiveAntennas + plan.TransmitAntennas) * plan.DataSymbols;
+        return 8 * (links + rows) * plan.ActiveSubcarriers;
+    }
 
     public void Fill(FrameTicket ticket, FrameReceiver receiver, CovarianceProfile learned)
     {
@@ -59,6 +75,14 @@ internal sealed class FrameRecord(UplinkLayout layout)
         for (var user = 0; user < Links.Length; user++)
         {
             Links[user] = IsSound ? WholeLink(ticket.Links[user], report.Users[user]) : LinkReading.Unheard;
+            IsFresh[user] = Present[user] && Links[user].IsHeard;
+        }
+
+        HasCodewords = IsSound && ticket.HasCodewords;
+        if (HasCodewords)
+        {
+            receiver.CopyTo(Received);
+            ticket.Codewords.All.CopyTo(Codewords.All);
         }
 
         if (IsSound)

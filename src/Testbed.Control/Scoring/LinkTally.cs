@@ -18,8 +18,16 @@ internal sealed class LinkTally(int users)
     /// <summary>Frames that went on without each user.</summary>
     public int[] Absent { get; } = new int[users];
 
+    /// <summary>The users who were in the last sound frame.</summary>
+    public bool[] OnAir { get; } = new bool[users];
+
     public void Add(FrameRecord frame)
     {
+        if (frame.IsSound)
+        {
+            frame.Present.CopyTo(OnAir, 0);
+        }
+
         TransmitClipped += frame.TransmitClipped;
         ReceiveClipped += frame.ReceiveClipped;
         for (var user = 0; user < users; user++)

@@ -2,7 +2,6 @@ using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Control.Recording;
 using Testbed.Control.Trials;
-using Testbed.Mimo;
 using Testbed.Threading;
 
 namespace Testbed.Control.Scoring;
@@ -19,24 +18,25 @@ internal sealed class ScoringQueue : IDisposable
     private const int MaxRealTimeFrames = 128;
     private static readonly TimeSpan CancelCheck = TimeSpan.FromMilliseconds(50);
     private readonly Pool<FrameRecord> records;
-    private readonly Worker<FrameRecord> worker;
+    private readonly Worker<FrameRecord?> worker;
     private readonly FrameHandler handle;
     private readonly int capacity;
     private readonly bool isRealTime;
     private readonly CancellationToken cancel;
+    private FrameRecord? held;
 
-    public ScoringQueue(UplinkLayout layout, bool isRealTime, FrameHandler handle, CancellationToken cancel)
+    public ScoringQueue(FramePlan plan, ToneMap tones, bool isRealTime, FrameHandler handle, CancellationToken cancel)
     {
         this.handle = handle;
         this.isRealTime = isRealTime;
         this.cancel = cancel;
-        capacity = (int)Math.Clamp(MaxBytes / FrameRecord.Bytes(layout), MinFrames, isRealTime ? MaxRealTimeFrames : MaxVirtualFrames);
-        records = new(capacity, capacity, () => new FrameRecord(layout));
-        worker = new("score", capacity, Handle);
+        capacity = (int)Math.Clamp(MaxBytes / FrameRecord.Bytes(plan), MinFrames, isRealTime ? MaxRealTimeFrames : MaxVirtualFrames);
+        records = new(capacity, capacity, () => new FrameRecord(plan, tones));
+        worker = new("score", capacity + 1, Handle);
     }
 
-    /// <summary>Takes each frame in order. While <paramref name="isBehind"/>, it leaves out what it can.</summary>
-    public delegate void FrameHandler(FrameRecord frame, bool isBehind);
+    /// <summary>Takes each frame in order, with the next one unless it is the last. While <paramref name="isBehind"/>, it leaves out what it can.</summary>
+    public delegate void FrameHandler(FrameRecord frame, FrameRecord? next, bool isBehind);
 
     /// <summary>Frames that found the queue full.</summary>
     public int Skipped { get; private set; }
@@ -61,12 +61,16 @@ internal sealed class ScoringQueue : IDisposable
     /// <summary>Waits until every frame has been handled, and passes on any failure.</summary>
     public void Finish()
     {
-        worker.Dispose();
+        Dispose();
         worker.ThrowIfFailed();
     }
 
     /// <summary>Also waits until every frame has been handled.</summary>
-    public void Dispose() => worker.Dispose();
+    public void Dispose()
+    {
+        worker.TryAdd(null);
+        worker.Dispose();
+    }
 
     private FrameRecord? Rent()
     {
@@ -82,9 +86,14 @@ internal sealed class ScoringQueue : IDisposable
         }
     }
 
-    private void Handle(FrameRecord record)
+    private void Handle(FrameRecord? next)
     {
-        handle(record, isRealTime && worker.Backlog >= capacity / 2);
-        records.Return(record);
+        if (held is not null)
+        {
+            handle(held, next, isRealTime && worker.Backlog >= capacity / 2);
+            records.Return(held);
+        }
+
+        held = next;
     }
 }

@@ -1,3 +1,4 @@
+using Testbed.Control.Recording;
 using Testbed.Control.Scoring;
 using Testbed.Mimo;
 using Testbed.Mimo.Results;
@@ -12,20 +13,23 @@ internal sealed class Trial : IDisposable
     private readonly IReadOnlyList<string> userNames;
     private CovarianceProfile unsent;
 
-    public Trial(LearnerSource source, LearnerContext context, IReadOnlyList<string> userNames, int averageFrames)
+    public Trial(Entrant entrant, LearnerContext context, IReadOnlyList<string> userNames, int averageFrames)
     {
         this.userNames = userNames;
         shown = new(context.Layout, context.Pilots);
         check = new(context.Layout);
         unsent = new(context.Layout);
-        Name = source.Name;
+        Entrant = entrant;
         Covariances = new(context.Layout);
         Guarantee = new(context.Layout);
         Scores = new(context.Layout, averageFrames);
-        Learner = source.Create(context);
+        var learner = entrant.Source.Create(context);
+        Learner = entrant.IsOnAir ? learner : new LearnerOnMeasuredChannels(learner, context.Layout, context.Pilots);
     }
 
-    public string Name { get; }
+    public Entrant Entrant { get; }
+
+    public string Name => Entrant.Source.Name;
 
     public ILearner Learner { get; }
 

@@ -17,6 +17,9 @@ internal sealed class TrialSet(Experiment experiment, ILogger log) : IDisposable
 
     public Trial Main => trials[0];
 
+    /// <summary>The index of the uniform trial that gains are measured against; null without one.</summary>
+    public int? Baseline => trials.Count > 1 && trials.FindLastIndex(trial => trial.Entrant.IsUniform) is var index and >= 0 ? index : null;
+
     public int Used => Sum(static trial => trial.Used);
 
     public int Dropped => Sum(static trial => trial.Dropped);
@@ -27,9 +30,9 @@ internal sealed class TrialSet(Experiment experiment, ILogger log) : IDisposable
     public Trial this[int index] => trials[index];
 
     /// <summary>Makes the learner, and checks its first covariances.</summary>
-    public void Add(LearnerSource source, LearnerContext context)
+    public void Add(Entrant entrant, LearnerContext context)
     {
-        var trial = new Trial(source, context, [.. experiment.Users.Select(user => user.Name)], experiment.Estimator.AverageFrames);
+        var trial = new Trial(entrant, context, [.. experiment.Users.Select(user => user.Name)], experiment.Estimator.AverageFrames);
         trials.Add(trial);
         trial.TakeAnswer();
     }

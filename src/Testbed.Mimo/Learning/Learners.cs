@@ -5,6 +5,7 @@ namespace Testbed.Mimo.Learning;
 /// <summary>The built-in learners by name.</summary>
 internal static class Learners
 {
+    public const string Uniform = "uniform";
     public const int LongestDelay = 1000;
     public const int MostTrackSteps = 100;
 
@@ -16,7 +17,7 @@ internal static class Learners
         ("mxl-track", (options, layout) => new TrackingLearner(options, layout)),
         ("iwf", (_, layout) => new WaterFillingLearner(layout, simultaneous: false)),
         ("swf", (_, layout) => new WaterFillingLearner(layout, simultaneous: true)),
-        ("uniform", (_, layout) => new UniformPower(layout)),
+        (Uniform, (_, layout) => new UniformPower(layout)),
     ];
 
     public static IReadOnlyList<string> Names { get; } = [.. All.Select(learner => learner.Name)];

@@ -1,36 +1,59 @@
 using Testbed.Reports.Pages;
 using Testbed.Reports.Plotting;
 using Testbed.Reports.Reading;
+using Testbed.Results;
 using static Testbed.Reports.Pages.Page;
 
 namespace Testbed.Reports.Runs;
 
 /// <summary>Several runs on one page: their results, their curves, and the settings in which they differ.</summary>
-internal sealed class Comparison(IReadOnlyList<RunFiles> runs)
+internal sealed class Comparison
 {
-    private readonly string[] labels = Labels(runs);
-    private readonly string[] scorings = [.. runs.Select(run => run.Summary.ScoredOn).OfType<string>().Distinct()];
+    private const string Missing = "–";
+    private const int MaxKeysInLabel = 2;
+    private const string MixedScoring = "Some of these runs are scored on the true channel and some on an estimate, so their figures are not of one kind.";
+    private static readonly string[] Headings =
+        ["Run", "Learner", "Gain share", "Rate", "Capacity", "Uniform", "Achieved", "Gain over uniform", "Frames used", "Dropped", "Basis"];
+
+    private readonly IReadOnlyList<RunFiles> runs;
+    private readonly string[] folders;
+    private readonly string[] scorings;
+
+    // Each row is a key, and then its value in each run.
+    private readonly string[][] differences;
+
+    public Comparison(IReadOnlyList<RunFiles> runs)
+    {
+        this.runs = runs;
+        folders = FolderNames(runs);
+        scorings = [.. runs.Select(run => run.Summary.ScoredOn).OfType<string>().Distinct()];
+        var settings = runs.Select(run => run.Settings.ToLookup(setting => setting.Key, setting => setting.Value)).ToArray();
+        var rows = runs.SelectMany(run => run.Settings.Select(setting => setting.Key)).Distinct()
+            .Select(key => settings.Select(run => run[key].FirstOrDefault(Missing)).Prepend(key).ToArray());
+        differences = [.. rows.Where(row => row.Skip(1).Distinct().Count() > 1)];
+    }
 
     public Page ToPage()
     {
         Figure[] figures = runs.All(run => run.Frames.Used == 0) ? [] :
         [
-            Plot("gain_share", "Gain share", TimeFigures.GainShare, "Each run against its own capacity and uniform power."),
-            Plot("rate", "Sum rate", TimeFigures.SumRate, "Capacity and uniform power are drawn where all runs share them."),
+            Plot(FrameColumns.GainShare, "Gain share", TimeFigures.GainShare, "Each run against its own capacity and uniform power."),
+            Plot(FrameColumns.Rate, "Sum rate", TimeFigures.SumRate, "Capacity and uniform power are drawn where all runs share them."),
         ];
+        var settings = Table(["Key", .. folders], differences.Select(row => row.Select(cell => (Html)cell)));
         var body = Html.Join(
         [
             Html.Of($"<header><h1>{runs.Count} runs compared</h1></header>"),
-            scorings.Length > 1 ? Note("Some of these runs are scored on the true channel and some on an estimate, so their figures are not of one kind.") : Html.Empty,
-            Section("Results", Results()),
+            scorings.Length > 1 ? Note(MixedScoring) : Html.Empty,
+            Section("Results, in bit/s/Hz", Table(Headings, runs.Zip(folders, Row))),
             Section("Learning", Grid(figures)),
-            Section("Settings that differ", Differences()),
+            Section("Settings that differ", differences.Length == 0 ? Html.Of($"<p>None.</p>") : settings),
         ]);
         return new($"{runs.Count} runs compared", body, figures);
     }
 
     /// <summary>The shortest ends of the folders' paths that tell them apart.</summary>
-    private static string[] Labels(IReadOnlyList<RunFiles> runs)
+    private static string[] FolderNames(IReadOnlyList<RunFiles> runs)
     {
         string[][] paths = [.. runs.Select(run => run.Folder.Split(Path.DirectorySeparatorChar))];
         return Enumerable.Range(1, paths.Max(path => path.Length))
@@ -41,42 +64,55 @@ internal sealed class Comparison(IReadOnlyList<RunFiles> runs)
     private static Curve Column(RunFiles run, string label, string column, CurveStyle style) =>
         new(label, [.. run.Frames[column].Points().Select(point => point with { X = point.X - run.Frames.FirstSeconds })], style);
 
+    /// <summary>One last draw would not do for a learner that keeps moving. Only runs stored without trials lack the means.</summary>
+    private static Html[] Row(RunFiles run, string folder)
+    {
+        var summary = run.Summary;
+        var steady = summary.Trials is [{ Rate: not null } main, ..] ? main : null;
+        var shown = steady ?? new() { GainShare = summary.GainShare, Rate = summary.Rate, Capacity = summary.Capacity, UniformRate = summary.UniformRate };
+        var basis = steady is null ? RunReport.Basis(run) : "means over the last two thirds of the run";
+        var (used, dropped) = RunReport.FrameCounts(run);
+        return
+        [
+            folder,
+            run.Manifest.Algorithm,
+            Fixed(shown.GainShare, 3),
+            Fixed(shown.Rate, 3),
+            Fixed(shown.Capacity, 3),
+            Fixed(shown.UniformRate, 3),
+            TrialTable.WithInterval(shown.AchievedRate, shown.AchievedRateInterval),
+            TrialTable.WithInterval(shown.Gain, shown.GainInterval),
+            $"{used}",
+            $"{dropped}",
+            Html.Of($"{Provenance.Status(run.Status)} {Provenance.Line(run, scored: true)}; {basis}. {summary.Error}"),
+        ];
+    }
+
+    /// <summary>The keys that were varied, where they are few and are all that tells the runs apart; otherwise the folders.</summary>
+    private string[] Labels()
+    {
+        string[][] varied = [.. differences.Where(row => row[0] != "name")];
+        string Label(int run) => string.Join(", ", varied.Select(row => $"{row[0].Split('.')[^1]} = {row[1 + run]}"));
+        string[] labels = [.. Enumerable.Range(0, runs.Count).Select(Label)];
+        var areClear = varied.Length <= MaxKeysInLabel && labels.Distinct().Count() == runs.Count;
+        return areClear && !runs.Any(Provenance.RanAnotherLearner) ? labels : folders;
+    }
+
     private Figure Plot(string column, string title, ChartAxis y, string caption)
     {
-        var curves = runs.Zip(labels, (run, label) => Column(run, Provenance.RanAnotherLearner(run) ? $"{label} (on measured channels)" : label, column, CurveStyle.Trace)).Where(curve => curve.HasValues).ToList();
-        if (column == "rate" && runs.Select(run => (run.Summary.UniformRate, run.Summary.Capacity)).Distinct().ToArray() is [(not null, not null)])
+        Curve Trace(RunFiles run, string label) =>
+            Column(run, Provenance.RanAnotherLearner(run) ? $"{label} (on measured channels)" : label, column, CurveStyle.Trace);
+        var curves = runs.Zip(Labels(), Trace).Where(curve => curve.HasValues).ToList();
+        var shareBenchmarks = runs.Select(run => (run.Summary.UniformRate, run.Summary.Capacity)).Distinct().ToArray() is [(not null, not null)];
+        if (column == FrameColumns.Rate && shareBenchmarks)
         {
             var longest = runs.MaxBy(run => run.Frames.Used)!;
-            curves.AddRange(Column(longest, "Capacity", "capacity", CurveStyle.Reference), Column(longest, "Uniform power", "uniform_rate", CurveStyle.Reference));
+            curves.Add(Column(longest, "Capacity", FrameColumns.Capacity, CurveStyle.Reference));
+            curves.Add(Column(longest, "Uniform power", FrameColumns.UniformRate, CurveStyle.Reference));
         }
 
         var time = TimeFigures.Time(0, runs.Max(run => run.Frames.LastSeconds - run.Frames.FirstSeconds), "Time since the first frame");
         var subtitle = $"{Provenance.Radios(runs.SelectMany(run => run.Radios))}, {Provenance.Scoring(scorings)}";
-        return new(column, new(title, time, y, curves) { Subtitle = subtitle, Height = 420 + (20 * (runs.Count / 2)) }, caption);
-    }
-
-    private Html Results() => Table(
-        ["Run", "Learner", "Gain share", "Rate (bit/s/Hz)", "Capacity", "Uniform", "Measured", "Frames used", "Dropped", "Basis"],
-        runs.Zip(labels, (run, label) => (Html[])
-        [
-            label,
-            run.Manifest.Algorithm,
-            Fixed(run.Summary.GainShare, 3),
-            Fixed(run.Summary.Rate, 3),
-            Fixed(run.Summary.Capacity, 3),
-            Fixed(run.Summary.UniformRate, 3),
-            Fixed(run.Summary.MeasuredRate, 3),
-            $"{RunReport.FrameCounts(run).Used}",
-            $"{RunReport.FrameCounts(run).Dropped}",
-            Html.Of($"{Provenance.Status(run.Status)} {Provenance.Line(run, scored: true)}; {RunReport.Basis(run)}. {run.Summary.Error}"),
-        ]));
-
-    private Html Differences()
-    {
-        var settings = runs.Select(run => run.Settings.ToLookup(setting => setting.Key, setting => setting.Value)).ToArray();
-        var rows = runs.SelectMany(run => run.Settings.Select(setting => setting.Key)).Distinct()
-            .Select(key => settings.Select(run => run[key].FirstOrDefault("–")).Prepend(key).ToArray())
-            .Where(row => row.Skip(1).Distinct().Count() > 1).ToArray();
-        return rows.Length == 0 ? Html.Of($"<p>None.</p>") : Table(["Key", .. labels], rows.Select(row => row.Select(cell => (Html)cell)));
+        return new(column, new(title, time, y, curves) { Subtitle = subtitle, Height = TimeFigures.Height + (10 * runs.Count) }, caption);
     }
 }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Testbed.Reports.Pages;
 using Testbed.Reports.Reading;
+using Testbed.Results;
 using static Testbed.Reports.Pages.Page;
 
 namespace Testbed.Reports.Runs;
@@ -14,7 +15,7 @@ internal static class RunReport
     {
         var time = new TimeFigures(run);
         var state = new StateFigures(run);
-        var learning = Present(time.Rate(), time.Gain(), time.UserRates(), state.Covariances());
+        var learning = Present(time.Achieved(), time.Rate(), time.Gain(), time.UserRates(), state.Covariances());
         var links = Present(state.Channel(), state.Spectrum(), time.CarrierOffset(), time.Delay(), time.Snr(), time.Faults());
         var room = new RoomFigures(run).All();
         var radios = Section("Radios", RadioHealth.Table(run));
@@ -22,8 +23,10 @@ internal static class RunReport
         [
             Html.Of($"<header><h1>{run.Name}</h1>{Provenance.Badges(run)}<p>{Outline(run)}</p></header>"),
             run.IsRunning ? Html.Of($"""<progress value="{run.Frames.Used + run.Frames.Dropped}" max="{Planned(run)}"></progress>""") : Html.Empty,
+            Verdict.Of(run.Summary) is { } verdict ? Html.Of($"""<p class="verdict">{verdict}</p>""") : Html.Empty,
             .. Notes(run),
             Tiles(run),
+            Section("Learners side by side", TrialTable.Of(run.Summary)),
             run.IsRunning ? radios : Html.Empty,
             Section("Learning", Grid(learning)),
             Section("Channel and links", Grid(links)),
@@ -97,6 +100,11 @@ internal static class RunReport
             yield return Note($"A replay of {replay.Source}. {(Provenance.RanAnotherLearner(run) ? NeverSent : "")}", "plain");
         }
 
+        foreach (var user in run.Summary.Users.Where(user => user is { OnAir: false, FramesAbsent: > 0 }))
+        {
+            yield return Note($"User {user.Name} was absent from the last frames, {user.FramesAbsent} in all. The final rates leave it out.");
+        }
+
         var clipped = run.Summary.Clipped;
         if (clipped.Transmit + clipped.Receive > 0)
         {
@@ -120,6 +128,7 @@ internal static class RunReport
         var (used, dropped) = FrameCounts(run);
         Html[] tiles =
         [
+            RateTile("Achieved rate", summary.AchievedRate),
             Tile("Gain share", Fixed(summary.GainShare, 3), ""),
             RateTile("Rate", summary.Rate),
             RateTile("Capacity", summary.Capacity),
@@ -132,12 +141,13 @@ internal static class RunReport
     }
 
     private static Html Users(RunFiles run) => run.Summary.Rate is null ? Html.Empty : Table(
-        ["User", "Antennas", "Rate (bit/s/Hz)", "Power in each mode", "SNR (dB)", "Carrier offset (Hz)", "Delay (samples)", "Frames absent"],
+        ["User", "Antennas", "Rate alone", "Achieved share", "Power in each mode", "SNR (dB)", "Carrier offset (Hz)", "Delay (samples)", "Frames absent"],
         run.Summary.Users.Select(user => new Html[]
         {
             user.Name,
             Fixed(user.Antennas, 0),
             Fixed(user.Rate, 3),
+            Fixed(user.AchievedRate, 3),
             string.Join(", ", StateFigures.ModeShares(StateFigures.Eigenvalues(user)).Select(share => Fixed(share, 3))),
             Fixed(user.SnrDb, 1),
             Fixed(user.CfoHz, 1),

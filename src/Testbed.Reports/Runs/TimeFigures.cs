@@ -1,6 +1,7 @@
 using Testbed.Reports.Pages;
 using Testbed.Reports.Plotting;
 using Testbed.Reports.Reading;
+using Testbed.Results;
 
 namespace Testbed.Reports.Runs;
 
@@ -16,18 +17,29 @@ internal sealed class TimeFigures(RunFiles run)
 
     public static ChartAxis GainShare { get; } = new("Gain share", "0 uniform, 1 capacity");
 
+    private string[] Trials => [run.Manifest.Algorithm ?? "main", .. run.Manifest.Compare];
+
     /// <summary>The margin keeps the first frames of a long run, where it converges, off the axis line.</summary>
     public static ChartAxis Time(double firstSeconds, double lastSeconds, string quantity = "Time") =>
         Math.Max(lastSeconds - firstSeconds, 1e-3) / 80 is var margin && double.IsFinite(margin)
             ? new(quantity, "s") { Minimum = firstSeconds - margin, Maximum = lastSeconds + margin }
             : new(quantity, "s");
 
+    /// <summary>Only where learners are compared.</summary>
+    public Figure? Achieved() => Trials.Length < 2 ? null : Plot(
+        "achieved_rate",
+        "Achieved rate of each learner",
+        new("Achieved rate", "bit/s/Hz"),
+        PerTrial(FrameColumns.AchievedRate),
+        scored: false,
+        "From the received samples of each learner's own frames.");
+
     public Figure? Rate() => Plot(
         "rate",
         "Sum rate",
         SumRate,
         [
-            Column("Measured from samples", "measured_rate", CurveStyle.Backdrop),
+            Measured(),
             Column("Rate", "rate", CurveStyle.Trace),
             Column("Capacity", "capacity", CurveStyle.Reference),
             Column("Uniform power", "uniform_rate", CurveStyle.Reference),
@@ -36,7 +48,13 @@ internal sealed class TimeFigures(RunFiles run)
         "The rate of the covariances that each frame carried. A gap is a dropped or unscored frame.");
 
     public Figure? Gain() => Plot(
-        "gain_share", "Gain share", GainShare, [Column("Gain share", "gain_share", CurveStyle.Trace)], scored: true, "(rate − uniform) / (capacity − uniform), frame by frame.", legend: false);
+        "gain_share",
+        "Gain share",
+        GainShare,
+        run.Summary is { Rate: not null, GainShare: null } ? [] : PerTrial(FrameColumns.GainShare),
+        scored: true,
+        "(rate − uniform) / (capacity − uniform), frame by frame.",
+        legend: Trials.Length > 1);
 
     public Figure? UserRates() => PerUser("user_rates", "Rate of each user", new("Rate", "bit/s/Hz"), "rate", "Under single-user decoding, so they add up to less than the sum rate.");
 
@@ -71,6 +89,15 @@ internal sealed class TimeFigures(RunFiles run)
         var time = Time(ends.Min(), ends.Max());
         var chart = new Chart("Stream faults", time, new("Event") { Categories = kinds }, curves) { Subtitle = Provenance.Line(run, false), Height = Math.Max(Height, 30 * kinds.Length) };
         return new("faults", chart, "A damaged frame is dropped, and never learned from.");
+    }
+
+    private Curve[] PerTrial(string column) => [.. Trials.Select((name, trial) => new Curve(name, [.. run.Frames[column, trial].Points()], CurveStyle.Trace))];
+
+    /// <summary>Runs stored without an achieved rate have the measured rate.</summary>
+    private Curve Measured()
+    {
+        var achieved = Column("Achieved", FrameColumns.AchievedRate, CurveStyle.Backdrop);
+        return achieved.HasValues ? achieved : Column("Measured from samples", FrameColumns.MeasuredRate, CurveStyle.Backdrop);
     }
 
     private Curve Column(string label, string column, CurveStyle style, double zero = 0) =>

@@ -13,6 +13,7 @@ internal static class TicketJson
         var layout = ticket.Carried.Layout;
         json.WriteString("core:label", "frame");
         json.WriteNumber("testbed:frame", ticket.Number);
+        json.WriteNumber("testbed:trial", ticket.Trial);
         json.WriteNumber("testbed:period", ticket.Period);
         json.WriteNumber("testbed:lead", ticket.Lead);
         json.WriteNumber("testbed:tx_clipped", ticket.TransmitClipped);
@@ -53,6 +54,7 @@ internal static class TicketJson
         }
 
         ticket.Number = number.GetInt32();
+        ticket.Trial = json.TryGetProperty("testbed:trial", out var trial) ? trial.GetInt32() : 0;
         ticket.Start = annotation.GlobalIndex;
         ticket.Period = json.GetProperty("testbed:period").GetInt64();
         ticket.Lead = json.GetProperty("testbed:lead").GetInt32();

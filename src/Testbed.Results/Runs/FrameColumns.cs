@@ -11,6 +11,8 @@ internal static class FrameColumns
     public const string Capacity = "capacity";
     public const string GainShare = "gain_share";
     public const string MeasuredRate = "measured_rate";
+    public const string AchievedRate = "achieved_rate";
+    public const string Trial = "trial";
     public const string Lead = "lead_frames";
     public const string TransmitClipped = "tx_clipped";
     public const string ReceiveClipped = "rx_clipped";

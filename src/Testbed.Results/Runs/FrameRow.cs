@@ -8,6 +8,8 @@ internal sealed class FrameRow(int users)
 {
     public int Number { get; set; }
 
+    public int Trial { get; set; }
+
     public double Seconds { get; set; }
 
     public Damage Damage { get; set; }
@@ -15,6 +17,8 @@ internal sealed class FrameRow(int users)
     public Score? Score { get; set; }
 
     public double MeasuredRate { get; set; }
+
+    public double AchievedRate { get; set; }
 
     public int Lead { get; set; }
 

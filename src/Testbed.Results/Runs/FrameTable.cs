@@ -17,7 +17,7 @@ internal sealed class FrameTable(string path, int users, ILogger log) : IDisposa
     public void Add(FrameRow row)
     {
         file.Add(row.Number).Add(row.Seconds).Add(row.Damage == Damage.None ? Used : DamageNames.Name(row.Damage));
-        file.Add(row.Score?.Rate).Add(row.Score?.UniformRate).Add(row.Score?.Capacity).Add(row.Score?.GainShare);
+        file.Add(row.Score?.Rate).Add(row.Score?.UniformRate).Add(row.Score?.Capacity).Add(row.Score?.WorthwhileGainShare);
         file.Add(row.MeasuredRate).Add(row.Lead).Add(row.TransmitClipped).Add(row.ReceiveClipped);
         for (var user = 0; user < users; user++)
         {
@@ -25,11 +25,11 @@ internal sealed class FrameTable(string path, int users, ILogger log) : IDisposa
             file.Add(row.UserRates[user]).Add(link.SnrDb).Add(link.CfoHz).Add(link.DelaySamples);
         }
 
-        file.EndRow();
+        file.Add(row.Trial).Add(row.AchievedRate).EndRow();
     }
 
     public void Dispose() => file.Dispose();
 
     private static IEnumerable<string> Header(int users) =>
-        Columns.Concat(Enumerable.Range(0, users).SelectMany(user => UserColumns.Select(column => OfUser(user, column))));
+        [.. Columns, .. Enumerable.Range(0, users).SelectMany(user => UserColumns.Select(column => OfUser(user, column))), Trial, AchievedRate];
 }

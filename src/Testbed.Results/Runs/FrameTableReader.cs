@@ -5,13 +5,12 @@ namespace Testbed.Results;
 /// <summary>Reads the rows that frames.csv has gained since the last look.</summary>
 internal sealed class FrameTableReader(string path) : IDisposable
 {
+    private const int MaxTrials = 64;
     private readonly GrowingCsv file = new(path);
     private double[] values = [];
     private int timeColumn;
     private int statusColumn;
-
-    /// <summary>Takes a row: its time, whether its frame was used, and a number for each column, NaN where there is none.</summary>
-    public delegate void RowHandler(double seconds, bool isUsed, ReadOnlySpan<double> values);
+    private int trialColumn;
 
     /// <summary>The column names; empty until the first line is there.</summary>
     public string[] Header => file.Header;
@@ -19,11 +18,14 @@ internal sealed class FrameTableReader(string path) : IDisposable
     /// <summary>Damaged rows, which are left out.</summary>
     public long Unreadable { get; private set; }
 
-    public void ReadNew(RowHandler handle, CancellationToken cancel) => file.ReadNew(row => Read(row, handle), cancel);
+    /// <summary>−1 where there is no such column.</summary>
+    public int IndexOf(string column) => Array.IndexOf(Header, column);
+
+    public void ReadNew(Action<StoredFrame> handle, CancellationToken cancel) => file.ReadNew(row => Read(row, handle), cancel);
 
     public void Dispose() => file.Dispose();
 
-    private void Read(ReadOnlySpan<char> row, RowHandler handle)
+    private void Read(ReadOnlySpan<char> row, Action<StoredFrame> handle)
     {
         if (values.Length == 0)
         {
@@ -32,7 +34,7 @@ internal sealed class FrameTableReader(string path) : IDisposable
 
         if (TryParse(row, out var isUsed))
         {
-            handle(values[timeColumn], isUsed, values);
+            handle(new(values[timeColumn], trialColumn < 0 ? 0 : (int)values[trialColumn], isUsed, values));
         }
         else
         {
@@ -65,13 +67,14 @@ internal sealed class FrameTableReader(string path) : IDisposable
             column++;
         }
 
-        return double.IsFinite(values[timeColumn]);
+        return double.IsFinite(values[timeColumn]) && (trialColumn < 0 || values[trialColumn] is >= 0 and < MaxTrials);
     }
 
     private void FindColumns()
     {
-        timeColumn = Array.IndexOf(Header, FrameColumns.Time);
-        statusColumn = Array.IndexOf(Header, FrameColumns.Status);
+        timeColumn = IndexOf(FrameColumns.Time);
+        statusColumn = IndexOf(FrameColumns.Status);
+        trialColumn = IndexOf(FrameColumns.Trial);
         if (timeColumn < 0 || statusColumn < 0)
         {
             throw new InputException($"{path} has no time_s and status columns, so it is not as the run wrote it. Restore it from a copy.");
@@ -80,3 +83,6 @@ internal sealed class FrameTableReader(string path) : IDisposable
         values = new double[Header.Length];
     }
 }
+
+/// <summary>A row as read. It has a number for each column, NaN where there is none, in memory that the next row reuses.</summary>
+internal readonly record struct StoredFrame(double Seconds, int Trial, bool IsUsed, double[] Values);

@@ -21,6 +21,9 @@ public abstract record RunDescription
     /// <summary>The main learner.</summary>
     public string? Algorithm { get; init; }
 
+    /// <summary>The learners that ran beside it.</summary>
+    public IReadOnlyList<string> Compare { get => field ?? []; init; }
+
     /// <summary>When the run began, in ISO 8601.</summary>
     public string? Started { get; init; }
 

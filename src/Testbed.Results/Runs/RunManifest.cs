@@ -14,6 +14,7 @@ internal sealed record RunManifest : RunDescription
         Name = experiment.Name,
         Seed = experiment.Seed,
         Algorithm = experiment.Learner.Algorithm,
+        Compare = experiment.Compare,
         Started = DateTime.UtcNow.ToString("O"),
         Users = [.. experiment.Users.Select(user => new ManifestUser(user.Name, user.Antennas))],
         Plan = StoredPlan.Of(plan),

@@ -22,6 +22,15 @@ public sealed record RunSummary : RunDescription
     /// <summary>Why the run failed; null otherwise.</summary>
     public string? Error { get; init; }
 
+    /// <summary>What a decoder could have got from the main learner's received samples, over the last two thirds of the run.</summary>
+    public double? AchievedRate { get; init; }
+
+    /// <summary>The 95% interval of <see cref="AchievedRate"/>, as [low, high].</summary>
+    public IReadOnlyList<double>? AchievedRateInterval { get; init; }
+
+    /// <summary>The main learner, and then those that it is compared with. The summary's other figures are the main learner's.</summary>
+    public IReadOnlyList<TrialSummary> Trials { get => field ?? []; init; }
+
     /// <summary>The sum rate of the final covariances, or the mean over time where <see cref="ChannelVaries"/>.</summary>
     public double? Rate { get; init; }
 
@@ -30,6 +39,9 @@ public sealed record RunSummary : RunDescription
 
     /// <summary>The same for the best covariances.</summary>
     public double? Capacity { get; init; }
+
+    /// <summary>Capacity less the rate of uniform power.</summary>
+    public double? AvailableGain { get; init; }
 
     /// <summary>0 at uniform power and 1 at capacity; null where there is nothing to gain.</summary>
     public double? GainShare { get; init; }
@@ -72,6 +84,9 @@ public sealed record RunSummary : RunDescription
 
     /// <summary>The frames of all trials.</summary>
     public FrameCounts Frames { get => field ?? new(0, 0, 0); init; }
+
+    /// <summary>Used frames whose achieved rate was not measured, for lack of time or of their sent symbols.</summary>
+    public int FramesWithoutAchievedRate { get; init; }
 
     /// <summary>Samples at full scale.</summary>
     public ClippedCounts Clipped { get => field ?? new(0, 0); init; }

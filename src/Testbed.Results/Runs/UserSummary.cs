@@ -16,6 +16,9 @@ public sealed record UserSummary
     /// <summary>Its rate in bit/s/Hz when it is decoded alone, with the others as noise.</summary>
     public double? Rate { get; init; }
 
+    /// <summary>Its share of the main learner's achieved rate, when the users are decoded and cancelled in their order.</summary>
+    public double? AchievedRate { get; init; }
+
     /// <summary>Its final E[xx†] in each subband, with traces that sum to 1.</summary>
     public IReadOnlyList<StoredMatrix> Covariance { get => field ?? []; init; }
 
@@ -30,6 +33,9 @@ public sealed record UserSummary
 
     /// <summary>Frames that went on while it was lost.</summary>
     public int FramesAbsent { get; init; }
+
+    /// <summary>Whether it was in the last frame that was used. The final rates leave out a user who was not.</summary>
+    public bool? OnAir { get; init; }
 
     internal static UserSummary Of(CovarianceProfile covariances, int user, double? rate) => new()
     {

@@ -77,6 +77,10 @@ public static partial class Lab
         return result.ToSummary();
     }
 
+    /// <summary>The experiment that a replay would run.</summary>
+    internal static Experiment ReplayedExperiment(string runFolder, IReadOnlyList<string> settings) =>
+        ExperimentDocument.Load(RunFolder.Open(runFolder)[RunFolder.Experiment], settings).ReadExperiment();
+
     /// <summary>Records the experiment's receivers as SigMF. Nothing is transmitted.</summary>
     /// <exception cref="InputException">The experiment, the file's name or a radio's settings are wrong.</exception>
     /// <exception cref="RunFailedException">A radio could not be opened.</exception>

@@ -75,6 +75,7 @@ internal static class Rehearsal
 
             [learner]
             algorithm = "{{experiment.Learner.Algorithm}}"
+            compare = [{{string.Join(", ", experiment.Compare.Select(name => $"\"{name}\""))}}]
             step = "{{experiment.Learner.Step}}"
             feedback = "{{(frame.HasReversePilots ? "tdd" : "receiver")}}"
             """;

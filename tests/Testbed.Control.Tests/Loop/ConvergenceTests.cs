@@ -153,9 +153,7 @@ public sealed class ConvergenceTests
         Assert.Equal(varies, (bool)estimate.Summary["channel_varies"]!);
         Assert.Equal(truth["capacity"], estimate["capacity"], tolerance: 0.02 * truth["capacity"]);
         Assert.Equal(truth["rate"], estimate["rate"], tolerance: 0.02 * truth["rate"]);
-
-        // The estimate is of the channel at the pilots, 2 ms before the data on which the truth is scored.
-        Assert.Equal(truth.GainShare, estimate.GainShare, tolerance: varies ? 0.1 : 0.01);
+        Assert.Equal(truth.GainShare, estimate.GainShare, tolerance: 0.01);
 
         // The truth reaches nothing but the scores.
         Assert.Equal(File.ReadAllBytes(truth.Path("covariances.npy")), File.ReadAllBytes(estimate.Path("covariances.npy")));

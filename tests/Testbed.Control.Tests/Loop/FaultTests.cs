@@ -66,7 +66,7 @@ public sealed class FaultTests
     [Fact]
     public void A_user_that_only_claims_the_shared_reference_is_reported()
     {
-        using var run = Emulated.Text("radio.clock_source = 'external'\nreceiver = [{ antennas = 2 }]\nuser = [{ name = 'on' }, { name = 'off', cfo_hz = 900 }]", "emulator.profile=b210", "frames=5");
+        using var run = Emulated.Text("radio.clock_source = 'external'\nreceiver = [{ antennas = 2 }]\nuser = [{ name = 'on', antennas = 2 }, { name = 'off', cfo_hz = 900 }]", "emulator.profile=b210", "frames=5");
 
         Assert.Matches("^off: its carrier is [89].. Hz off", (string?)Assert.Single(run.Summary["warnings"]!.AsArray()));
     }

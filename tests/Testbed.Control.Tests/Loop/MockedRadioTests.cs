@@ -152,6 +152,25 @@ public sealed class MockedRadioTests : IDisposable
     }
 
     [Fact]
+    public void No_figure_counts_a_user_who_has_gone_off_the_air()
+    {
+        var room = new MockRadios(new Complex[,] { { 0.6, 0, 0 }, { 0, 0.15, 0.6 } }, NoiseDbfs);
+        var radios = new Dictionary<string, IRadio> { ["base"] = room.Receiver("base"), ["phone"] = room.User("phone", 0), ["gone"] = room.User("gone", 2) };
+        Reconfigure(radios["gone"]).Transmit(default!, 0, 0, 0, false, default).ReturnsForAnyArgs(call => call.Arg<long>() > MidRun
+            ? call.ArgAt<int>(2)
+            : room.Write(2, call.Arg<IqBuffer>(), call.ArgAt<int>(1), call.ArgAt<int>(2), call.Arg<long>()));
+
+        var summary = Run(
+            Options with { OpenRadio = request => radios[request.Name] }, "frames=150", "user=[{ name = 'phone', antennas = 2 }, { name = 'gone' }]").ToSummary();
+
+        Assert.Equal(Capacity, summary.Rate!.Value, tolerance: 0.03 * Capacity);
+        Assert.Equal(Capacity, summary.Capacity!.Value, tolerance: 0.03 * Capacity);
+        Assert.Equal(Capacity, summary.AchievedRate!.Value, tolerance: 0.03 * Capacity);
+        Assert.Equal((false, 0), (summary.Users[1].OnAir, summary.Users[1].Rate));
+        Assert.Contains(summary.Warnings, line => line.StartsWith("User \"gone\" was absent", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void A_transmitter_that_throws_fails_the_run()
     {
         OnTransmit((buffer, offset, count, time) => time < MidRun ? air.Write(0, buffer, offset, count, time) : throw new RadioException("phone: unplugged"));

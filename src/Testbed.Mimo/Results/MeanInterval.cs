@@ -1,0 +1,46 @@
+using MathNet.Numerics.Distributions;
+
+namespace Testbed.Mimo.Results;
+
+/// <summary>The mean of a time series, and half the width of its 95% interval, which a short series cannot give.</summary>
+internal readonly record struct MeanInterval(double Mean, double? HalfWidth)
+{
+    public const int MinValues = 4;
+
+    public double? Low => Mean - HalfWidth;
+
+    public double? High => Mean + HalfWidth;
+
+    /// <summary>[low, high], as a summary holds it.</summary>
+    public double[]? Ends => HalfWidth is { } half ? [Mean - half, Mean + half] : null;
+
+    /// <summary>
+    /// The variance of a mean is the series' spectrum at zero frequency over its length. That is estimated from its ν slowest
+    /// cosines, with ν = 0.4·n^⅔, and the interval is Student's with ν degrees of freedom. It is exact for independent
+    /// Gaussian values, and allows for any correlation that is short beside n/ν.
+    /// </summary>
+    public static MeanInterval Of(IReadOnlyList<double> series)
+    {
+        var count = series.Count;
+        var mean = series.Average();
+        if (count < MinValues)
+        {
+            return new(mean, null);
+        }
+
+        var cosines = (int)(0.4 * Math.Pow(count, 2.0 / 3));
+        var spectrum = Enumerable.Range(1, cosines).Average(order => Math.Pow(CosineCoefficient(series, order), 2));
+        return new(mean, StudentT.InvCDF(0, 1, cosines, 0.975) * Math.Sqrt(spectrum / count));
+    }
+
+    private static double CosineCoefficient(IReadOnlyList<double> series, int order)
+    {
+        var sum = 0.0;
+        for (var time = 0; time < series.Count; time++)
+        {
+            sum += series[time] * double.CosPi(order * (time + 0.5) / series.Count);
+        }
+
+        return sum * Math.Sqrt(2.0 / series.Count);
+    }
+}
