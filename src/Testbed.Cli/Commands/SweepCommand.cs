@@ -44,9 +44,9 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
         var share = shard is null ? "" : $", shard {shard}";
         yield return $"{sweep.Name}{share}: {sweep.Completed} points completed, {sweep.Failed.Count} failed, {sweep.Missing.Count} missing";
         yield return sweep.Csv is null ? $"  When all shards are done, name their folders: testbed sweep --merge \"{sweep.Folder}\"" : $"  table  {sweep.Csv}";
-        if (sweep.Svg is not null)
+        foreach (var picture in sweep.Plots.Prepend(sweep.Svg).OfType<string>())
         {
-            yield return $"  plot   {sweep.Svg}";
+            yield return $"  plot   {picture}";
         }
     }
 

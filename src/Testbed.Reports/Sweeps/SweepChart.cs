@@ -1,73 +1,118 @@
+using Testbed.Mimo.Learning;
 using Testbed.Reports.Plotting;
-using Testbed.Reports.Runs;
-using Testbed.Results;
 using Testbed.Results.Sweeps;
 
 namespace Testbed.Reports.Sweeps;
 
-/// <summary>A sweep's figure: one result against the first key, a curve for each combination of the others, and 95% intervals over the seeds.</summary>
-internal static class SweepChart
+/// <summary>One result against a sweep's first key, with 95% intervals over the seeds: as it is, and as paired differences.</summary>
+internal sealed class SweepChart(SweepData data, SweepColumn column)
 {
-    public const string FileName = "sweep.svg";
-    private const int MostCurves = 2 * ChartSeries.DistinctColors;
-    private const int MostMarkers = 40;
-    private const double LogarithmicSpan = 50;
+    private const int MaxMarkers = 40;
 
-    private static readonly (string Ending, string Unit)[] Units =
-    [
-        ("_dbfs", "dBFS"), ("_db", "dB"), ("_hz", "Hz"), ("_mps", "m/s"), ("_ppm", "ppm"), ("_samples", "samples"),
-        ("frequency", "Hz"), ("bandwidth", "Hz"), ("sample_rate", "S/s"), ("period", "s"), ("_time", "s"),
-    ];
+    /// <summary>The share of a category's width over which its curves are spread.</summary>
+    private const double Spread = 0.4;
 
-    /// <summary><paramref name="column"/> is one of <see cref="PointResult.Figures"/>.</summary>
-    public static Chart Create(SweepManifest sweep, IReadOnlyList<PointResult?> results, string column)
+    /// <summary>Benchmarks that agree this closely are drawn once.</summary>
+    private const double SameBenchmark = 0.01;
+    private const int MaxBenchmarks = 3;
+
+    private int Trials => column.OfTrial is null ? 1 : Math.Max(1, data.Trials);
+
+    private Series[] AllSeries =>
+        [.. Enumerable.Range(0, data.Groups).SelectMany(group => Enumerable.Range(0, Trials).Select(trial => new Series(group, trial)))];
+
+    public Chart Values()
     {
-        var (grid, value) = (sweep.Grid, PointResult.Figures.First(figure => figure.Name == column).Of);
-        var across = grid.Axes.Count > 0 ? grid.Axes[0] : new("Experiment", [$"\"{sweep.Name}\""]);
-        var numbers = across.Values.Count > 1 ? across.Numbers : null;
-        var count = grid.Cells / across.Values.Count;
-        double? Value(int point) => results[point] is { Status: Outcomes.Completed } result ? value(result) : null;
-        Curve Line(int curve)
-        {
-            var points = across.Values.Select((_, x) =>
-            {
-                var mean = MeanEstimate.Of(Enumerable.Range(((x * count) + curve) * grid.Seeds, grid.Seeds).Select(Value).OfType<double>());
-                return mean.At(numbers?[x] ?? x + (0.4 * (((curve + 0.5) / Math.Min(count, MostCurves)) - 0.5)));
-            });
-            var label = grid.Axes.Index().Skip(1).Select(axis => $"{axis.Item.Key.Split('.')[^1]} = {axis.Item.Label(grid.ValueIndex(curve * grid.Seeds, axis.Index))}");
-            return new(string.Join(", ", label), [.. points.OrderBy(point => point.X)], numbers is null ? CurveStyle.Markers : numbers.Count > MostMarkers ? CurveStyle.Line : CurveStyle.LineAndMarkers);
-        }
+        var series = AllSeries;
+        var curves = series.Select((one, index) => Draw(Label(one), index, series.Length, x => Values(one, x))).Where(curve => curve.HasValues);
+        var missing = data.CountMissing(column);
+        var remark = missing > 0 ? $"; {missing} of {data.Grid.Count} points have no value" : "";
+        var chart = data.ToChart("", SweepAxes.Across(data.Across), SweepAxes.Up(column), [.. curves], remark);
+        return column.IsRate ? chart with { Curves = [.. chart.Curves, .. Benchmarks()], HasLegend = true } : chart;
+    }
 
-        var without = Enumerable.Range(0, grid.Count).Count(point => Value(point) is null);
-        var title = $"{sweep.Name}: {(grid.Seeds > 1 ? $"mean of {grid.Seeds} seeds, 95% intervals" : "one seed")}{(count > MostCurves ? $", {MostCurves} of {count} curves" : "")}";
-        var subtitle = $"{Provenance.Radios(results.Select(result => result?.Simulated).OfType<bool>())}, {Provenance.Scoring(results.Select(result => result?.ScoredOn))}"
-            + (without > 0 ? $"; {without} of {grid.Count} points have no value" : "");
-        return new(title, Across(across, numbers), Up(column), [.. Enumerable.Range(0, Math.Min(count, MostCurves)).Select(Line)])
+    /// <summary>
+    /// Each seed's value less the same seed's in the series that it is compared with, so that what the channel does to both cancels.
+    /// A lone series is compared with its own first value. Null where there is nothing to compare.
+    /// </summary>
+    public Chart? Differences()
+    {
+        Series[] compared = [.. AllSeries.Where(series => Reference(series) != series)];
+        Curve[] curves = compared.Length > 0
+            ? [.. compared.Select((series, index) => Draw(DifferenceLabel(series), index, compared.Length, x => Difference(series, x, Reference(series), x)))]
+            : [Draw($"less that at {data.Across.Label(0)}", 0, 1, x => Difference(default, x, default, 0))];
+        var y = SweepAxes.Up(column);
+        var hasComparison = compared.Length > 0 || data.Across.Values.Count > 1;
+        return hasComparison && curves.Any(curve => curve.HasValues)
+            ? data.ToChart(", paired by seed", SweepAxes.Across(data.Across), y with { Quantity = $"{y.Quantity}: difference" }, curves)
+            : null;
+    }
+
+    private static bool AreAlike(Curve one, Curve other) =>
+        one.Points.Zip(other.Points).All(pair => !(Math.Abs(pair.First.Y - pair.Second.Y) > SameBenchmark * pair.First.Y));
+
+    private IEnumerable<double?> Values(Series series, int x) => data.Values(column, data.Cell(x, series.Group), series.Trial);
+
+    private IEnumerable<double?> Difference(Series series, int x, Series reference, int referenceX) =>
+        Values(series, x).Zip(Values(reference, referenceX), (value, other) => value - other);
+
+    /// <summary>Trials are held against uniform power in their own run, or else against its main learner; other series against the first.</summary>
+    private Series Reference(Series series) =>
+        Trials == 1 ? default : series with { Trial = Enumerable.Range(0, Trials).LastOrDefault(trial => Learner(series with { Trial = trial }) == Learners.Uniform) };
+
+    private string Learner(Series series) => data.Learner(data.CellsOf(series.Group), series.Trial) ?? (series.Trial == 0 ? "main learner" : $"trial {series.Trial}");
+
+    private string Label(Series series)
+    {
+        var settings = data.Settings(series.Group, firstAxis: 1);
+        var label = string.Join(", ", Trials > 1 ? settings.Prepend(Learner(series)) : settings);
+        return label.Length == 0 && column.IsRate ? Learner(series) : label;
+    }
+
+    private string DifferenceLabel(Series series) => $"{Label(series)} − {(Trials > 1 ? Learner(Reference(series)) : Label(default))}";
+
+    private Curve Draw(string label, int index, int count, Func<int, IEnumerable<double?>> values)
+    {
+        var positions = SweepAxes.Positions(data.Across);
+        var shift = Spread * (((index + 0.5) / Math.Min(count, SweepData.MaxCurves)) - 0.5);
+        var points = data.Across.Values.Select((_, x) => MeanEstimate.Of(values(x).OfType<double>()).At(positions?[x] ?? x + shift));
+        var style = positions switch
         {
-            Subtitle = subtitle,
-            HasLegend = grid.Axes.Count > 1,
-            Height = 440 + (10 * Math.Min(count, MostCurves)),
+            null => CurveStyle.Markers,
+            { Count: > MaxMarkers } => CurveStyle.Line,
+            _ => CurveStyle.LineAndMarkers,
         };
+        return new(label, [.. points.OrderBy(point => point.X)], style);
     }
 
-    private static ChartAxis Across(SweepAxis axis, IReadOnlyList<double>? numbers)
+    /// <summary>Capacity and uniform power, for each combination of keys that changes them.</summary>
+    private IEnumerable<Curve> Benchmarks()
     {
-        if (numbers is null)
+        var capacity = SweepColumn.Named("capacity") with { OfTrial = trial => trial.Capacity };
+        var uniform = SweepColumn.Named("uniform_rate") with { OfTrial = trial => trial.UniformRate };
+        List<int> groups = [];
+        for (var group = 0; group < data.Groups && groups.Count < MaxBenchmarks; group++)
         {
-            return new(axis.Key) { Categories = [.. axis.Values.Select((_, index) => axis.Label(index))] };
+            var own = Benchmark("", capacity, group);
+            if (own.HasValues && !groups.Exists(drawn => AreAlike(Benchmark("", capacity, drawn), own)))
+            {
+                groups.Add(group);
+            }
         }
 
-        // Values that grow by a factor, not by a step, would crowd at the left.
-        var (sorted, unit) = (numbers.Order().ToArray(), Array.Find(Units, known => axis.Key.EndsWith(known.Ending, StringComparison.Ordinal)).Unit);
-        var logarithmic = sorted[0] > 0 && sorted[^1] >= LogarithmicSpan * sorted[0] && sorted[sorted.Length / 2] < sorted[^1] / 4 && unit is not ("dB" or "dBFS");
-        var margin = (sorted[^1] - sorted[0]) / 40;
-        return new(axis.Key, unit) { Logarithmic = logarithmic, Minimum = logarithmic ? sorted[0] / 1.2 : sorted[0] - margin, Maximum = logarithmic ? sorted[^1] * 1.2 : sorted[^1] + margin };
+        string Named(string name, int group) => groups.Count == 1 ? name : string.Join(", ", data.Settings(group, firstAxis: 1).Prepend(name));
+        return groups.SelectMany(group => new[] { Benchmark(Named("Capacity", group), capacity, group), Benchmark(Named("Uniform power", group), uniform, group) });
     }
 
-    private static ChartAxis Up(string column) => column switch
+    /// <summary>Over categories, a benchmark is a short level line across each.</summary>
+    private Curve Benchmark(string label, SweepColumn benchmark, int group)
     {
-        "gain_share" => TimeFigures.GainShare,
-        "rate" => TimeFigures.SumRate,
-        _ => new(char.ToUpperInvariant(column[0]) + column[1..].Replace('_', ' '), column.StartsWith("frames", StringComparison.Ordinal) ? null : TimeFigures.SumRate.Unit),
-    };
+        var curve = Draw(label, 0, 1, x => data.Values(benchmark, data.Cell(x, group), trial: 0));
+        CurvePoint[] Marks(CurvePoint mean) => curve.Style == CurveStyle.Markers
+            ? [new(mean.X - Spread, mean.Y), new(mean.X + Spread, mean.Y), new(mean.X, double.NaN)]
+            : [new(mean.X, mean.Y)];
+        return new(label, [.. curve.Points.SelectMany(Marks)], CurveStyle.Reference);
+    }
+
+    private readonly record struct Series(int Group, int Trial);
 }

@@ -5,7 +5,6 @@ namespace Testbed.Results;
 /// <param name="Dropped">Damaged frames.</param>
 /// <param name="Planned">The experiment's frames.</param>
 public sealed record FrameCounts(int Used, int Dropped, int Planned);
-}
 
 /// <summary>Samples at full scale.</summary>
 /// <param name="Transmit">Samples that the users had to clamp.</param>

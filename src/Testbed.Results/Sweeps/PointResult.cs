@@ -5,18 +5,6 @@ internal sealed record PointResult
 {
     private const string Remedy = "Delete it, and run the sweep again to repeat that point.";
 
-    /// <summary>The columns that can be plotted.</summary>
-    public static IReadOnlyList<(string Name, Func<PointResult, double?> Of)> Figures { get; } =
-    [
-        ("gain_share", result => result.GainShare),
-        ("rate", result => result.Rate),
-        ("uniform_rate", result => result.UniformRate),
-        ("capacity", result => result.Capacity),
-        ("measured_rate", result => result.MeasuredRate),
-        ("frames_used", result => result.FramesUsed),
-        ("frames_dropped", result => result.FramesDropped),
-    ];
-
     public int Format { get; init; } = SweepManifest.Format;
 
     /// <summary>Completed or failed. An interrupted point is left to be run again.</summary>
@@ -42,6 +30,18 @@ internal sealed record PointResult
 
     public int? FramesDropped { get; init; }
 
+    public double? Goodput { get; init; }
+
+    public double? ThroughputBps { get; init; }
+
+    /// <summary>Empty unless the point completed, and in points stored before there were trials.</summary>
+    public IReadOnlyList<TrialSummary> Trials { get => field ?? []; init; }
+
+    /// <summary>One for each trial.</summary>
+    public IReadOnlyList<LearningCurve> Convergence { get => field ?? []; init; }
+
+    public IReadOnlyList<string> Warnings { get => field ?? []; init; }
+
     /// <summary>A failed run's rates are left out, so that they cannot slip into a mean.</summary>
     public static PointResult Of(RunSummary run)
     {
@@ -53,6 +53,7 @@ internal sealed record PointResult
             Simulated = run.Radios.All(radio => radio.Simulated),
             FramesUsed = run.Frames.Used,
             FramesDropped = run.Frames.Dropped,
+            Warnings = run.Warnings,
         };
         return run.Status != Outcomes.Completed ? failed : failed with
         {
@@ -62,6 +63,9 @@ internal sealed record PointResult
             UniformRate = run.UniformRate,
             Capacity = run.Capacity,
             MeasuredRate = run.MeasuredRate,
+            Goodput = run.Goodput,
+            ThroughputBps = run.ThroughputBps,
+            Trials = run.Trials,
         };
     }
 
@@ -75,4 +79,9 @@ internal sealed record PointResult
 
         return result;
     }
+
+    /// <summary>Results are equal when they are stored alike.</summary>
+    public bool Equals(PointResult? other) => other is not null && StoredJson.Format(this) == StoredJson.Format(other);
+
+    public override int GetHashCode() => HashCode.Combine(Status, Rate);
 }

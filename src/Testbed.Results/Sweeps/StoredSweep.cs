@@ -13,6 +13,9 @@ internal sealed record StoredSweep
 
     public required int Seeds { get; init; }
 
+    /// <summary>The number of seeds before each time that more were added.</summary>
+    public IReadOnlyList<int> EarlierSeeds { get => field ?? []; init; }
+
     public required long FirstSeed { get; init; }
 
     public int Points { get; init; }

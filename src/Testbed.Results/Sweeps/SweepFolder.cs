@@ -7,7 +7,11 @@ internal sealed class SweepFolder
     private const string LockFile = ".sweep.lock";
     private const string ClaimFile = ".claimed";
 
-    private SweepFolder(string path) => (Path, Manifest) = (path, SweepManifest.Read(System.IO.Path.Combine(path, ManifestFile)));
+    private SweepFolder(string path)
+    {
+        Path = path;
+        Manifest = SweepManifest.Read(this[ManifestFile]);
+    }
 
     public string Path { get; }
 
@@ -15,27 +19,28 @@ internal sealed class SweepFolder
 
     public string this[string file] => System.IO.Path.Combine(Path, file);
 
-    public static SweepFolder Open(string path) => File.Exists(System.IO.Path.Combine(path, ManifestFile))
-        ? new(System.IO.Path.GetFullPath(path))
-        : throw new InputException($"{path} is not a sweep folder: it has no {ManifestFile}. Name the folder that a sweep printed.");
+    public static SweepFolder Open(string path)
+    {
+        if (!File.Exists(System.IO.Path.Combine(path, ManifestFile)))
+        {
+            throw new InputException($"{path} is not a sweep folder: it has no {ManifestFile}. Name the folder that a sweep printed.");
+        }
 
-    /// <summary>Starts the sweep in a new or empty folder, or takes up the same sweep where it stands. Null makes a folder under ./runs.</summary>
+        return new(System.IO.Path.GetFullPath(path));
+    }
+
+    /// <summary>
+    /// Starts the sweep in a new or empty folder, or takes up the same sweep where it stands, with any further seeds.
+    /// Null makes a folder under ./runs.
+    /// </summary>
     public static SweepFolder OpenOrCreate(string? path, SweepManifest manifest, CancellationToken cancel)
     {
         path ??= RunFolder.Create(null, $"{manifest.Name}-sweep", ClaimFile).Path;
         try
         {
-            var file = System.IO.Path.Combine(Directory.CreateDirectory(path).FullName, ManifestFile);
+            Directory.CreateDirectory(path);
             using var held = FileLock.Take(System.IO.Path.Combine(path, LockFile), cancel);
-            if (!File.Exists(file))
-            {
-                if (Directory.EnumerateFileSystemEntries(path).Any(entry => System.IO.Path.GetFileName(entry) is not (LockFile or ClaimFile) && !entry.EndsWith(".partial", StringComparison.Ordinal)))
-                {
-                    throw new InputException($"{path} is neither empty nor a sweep folder, and a sweep never overwrites anything. Choose another --out.");
-                }
-
-                manifest.Write(file);
-            }
+            WriteManifest(path, manifest);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -43,9 +48,12 @@ internal sealed class SweepFolder
         }
 
         var folder = Open(path);
-        return folder.Manifest.Difference(manifest) is { } difference
-            ? throw new InputException($"{path} was made for {difference}. Repeat that sweep to resume it, or choose another --out.")
-            : folder;
+        if (folder.Manifest.Difference(manifest) is { } difference)
+        {
+            throw new InputException($"{path} was made for {difference}. Repeat that sweep, with as many seeds or more, or choose another --out.");
+        }
+
+        return folder;
     }
 
     /// <summary>Keeps other processes from writing the folder's shared files.</summary>
@@ -76,9 +84,28 @@ internal sealed class SweepFolder
         var path = System.IO.Path.Combine(Path, "runs", $"{point:D5}");
         if (Directory.Exists(path))
         {
-            Directory.Move(path, Enumerable.Range(1, int.MaxValue).Select(attempt => $"{path}.attempt{attempt}").First(aside => !System.IO.Path.Exists(aside)));
+            var asides = Enumerable.Range(1, int.MaxValue).Select(attempt => $"{path}.attempt{attempt}");
+            Directory.Move(path, asides.First(aside => !System.IO.Path.Exists(aside)));
         }
 
         return path;
+    }
+
+    private static void WriteManifest(string path, SweepManifest manifest)
+    {
+        static bool IsOurs(string entry) => System.IO.Path.GetFileName(entry) is LockFile or ClaimFile || entry.EndsWith(".partial", StringComparison.Ordinal);
+        var file = System.IO.Path.Combine(path, ManifestFile);
+        if (File.Exists(file))
+        {
+            SweepManifest.Read(file).ExtendedTo(manifest)?.Write(file);
+            return;
+        }
+
+        if (!Directory.EnumerateFileSystemEntries(path).All(IsOurs))
+        {
+            throw new InputException($"{path} is neither empty nor a sweep folder, and a sweep never overwrites anything. Choose another --out.");
+        }
+
+        manifest.Write(file);
     }
 }

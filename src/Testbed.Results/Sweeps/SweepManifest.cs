@@ -11,6 +11,9 @@ namespace Testbed.Results.Sweeps;
 internal sealed record SweepManifest(string Name, SweepGrid Grid, string Fingerprint, string Version)
 {
     public const int Format = 1;
+
+    /// <summary>The format of a sweep that was given more seeds. An earlier release would misnumber its points.</summary>
+    private const int ExtendedFormat = 2;
     private const int MaxValuesShown = 12;
 
     /// <summary>Comments, spelling and where the files lie do not count, so another machine's copy gives the same fingerprint.</summary>
@@ -40,26 +43,41 @@ internal sealed record SweepManifest(string Name, SweepGrid Grid, string Fingerp
 
     public static SweepManifest Read(string path)
     {
-        var stored = StoredJson.Read<StoredSweep>(path, Format);
+        var stored = StoredJson.Read<StoredSweep>(path, ExtendedFormat);
+        int[] seeds = [0, .. stored.EarlierSeeds, stored.Seeds];
+        if (seeds.Zip(seeds.Skip(1)).Any(pair => pair.First >= pair.Second))
+        {
+            throw new InputException($"{path} is corrupt: its numbers of seeds do not rise. Restore it from a copy.");
+        }
+
         if (stored.Axes?.All(IsWhole) != true)
         {
             throw new InputException($"{path} is corrupt: an axis lacks its key or values. Restore it from a copy.");
         }
 
         SweepAxis[] axes = [.. stored.Axes.Select(axis => new SweepAxis(axis.Key!, axis.Values!))];
-        return new(stored.Name, new(axes, stored.Seeds, stored.FirstSeed), stored.Fingerprint, stored.Version);
+        return new(stored.Name, new(axes, stored.Seeds, stored.FirstSeed, stored.EarlierSeeds), stored.Fingerprint, stored.Version);
     }
 
     public void Write(string path) => StoredJson.Write(path, new StoredSweep
     {
+        Format = Grid.EarlierSeeds.Count > 0 ? ExtendedFormat : Format,
         Version = Version,
         Name = Name,
         Axes = [.. Grid.Axes.Select(axis => new StoredAxis(axis.Key, axis.Values))],
         Seeds = Grid.Seeds,
+        EarlierSeeds = Grid.EarlierSeeds,
         FirstSeed = Grid.FirstSeed,
         Points = Grid.Count,
         Fingerprint = Fingerprint,
     });
+
+    /// <summary>This sweep with the seeds of <paramref name="wanted"/>, where that differs only in having more; otherwise null.</summary>
+    public SweepManifest? ExtendedTo(SweepManifest wanted)
+    {
+        var extended = wanted.Grid.Seeds > Grid.Seeds ? this with { Grid = Grid.WithSeeds(wanted.Grid.Seeds) } : null;
+        return extended?.Difference(wanted) is null ? extended : null;
+    }
 
     /// <summary>What this one was made for, where that is not what <paramref name="other"/> is for; otherwise null.</summary>
     public string? Difference(SweepManifest other)

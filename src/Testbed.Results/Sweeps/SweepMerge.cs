@@ -17,6 +17,12 @@ internal static class SweepMerge
             throw new InputException($"{odd.Path} is no shard of {first.Path}: it was made for {odd.Manifest.Difference(first.Manifest)}. Name only the folders of one sweep.");
         }
 
+        if (sources.FirstOrDefault(source => !source.Manifest.Grid.EarlierSeeds.SequenceEqual(first.Manifest.Grid.EarlierSeeds)) is { } renumbered)
+        {
+            throw new InputException($"{renumbered.Path} and {first.Path} got their seeds in different steps, so their points are numbered differently. "
+                + "Merge the shards first, and add seeds in the merged folder.");
+        }
+
         PointResult?[] results = [.. Enumerable.Range(0, first.Manifest.Grid.Count).Select(point => Agreed(sources, point, cancel))];
         var merged = SweepFolder.OpenOrCreate(target ?? (sources.Count == 1 ? first.Path : null), first.Manifest, cancel);
         foreach (var (point, result) in results.Index().Where(item => item.Item is not null && item.Item != merged.Read(item.Index)))

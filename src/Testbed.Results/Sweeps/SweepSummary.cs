@@ -33,6 +33,9 @@ public sealed record SweepSummary
     /// <summary>The main plot, likewise.</summary>
     public string? Svg { get; init; }
 
+    /// <summary>The further plots: rates, paired differences, convergence and the optimality gap. Each has a CSV file beside it.</summary>
+    public IReadOnlyList<string> Plots { get => field ?? []; init; }
+
     /// <summary>For failed and for missing points, a line that names them and the remedy.</summary>
     public IReadOnlyList<string> Errors { get => field ?? []; init; }
 }

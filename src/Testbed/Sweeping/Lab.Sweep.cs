@@ -18,7 +18,9 @@ public static partial class Lab
         var folder = SweepFolder.OpenOrCreate(request.Folder, experiment.Manifest, cancel);
         request.Started?.Invoke(folder.Path);
         outcome.WarnOfReleases([folder.Manifest, experiment.Manifest]);
-        var runner = new SweepRunner(folder, experiment.IsEmulated, (point, runFolder) => experiment.Run(point, runFolder, folder, cancel))
+        var grid = folder.Manifest.Grid;
+        bool IsEmulated(int point) => experiment.IsEmulated(grid.Cell(point));
+        var runner = new SweepRunner(folder, IsEmulated, (point, runFolder) => experiment.Run(point, runFolder, folder, cancel))
         {
             Jobs = request.Jobs,
             RetryFailed = request.RetryFailed,
@@ -28,14 +30,15 @@ public static partial class Lab
         var done = 0;
         void Finished(int point, PointResult result, string runFolder)
         {
-            request.Progress?.Invoke(new(Interlocked.Increment(ref done), pending.Length, experiment.Grid.Describe(point), result.GainShare, result.Error));
+            var gainShare = result.Trials is [var main, ..] ? main.GainShare : null;
+            request.Progress?.Invoke(new(Interlocked.Increment(ref done), pending.Length, grid.Describe(point), gainShare, result.Error));
             if (request.Reports && Directory.Exists(runFolder))
             {
                 FolderReport.TryWrite(runFolder, request.Log);
             }
         }
 
-        request.Log?.Information("{Pending} of {Points} points to run, in {Folder}", pending.Length, experiment.Grid.Count, folder.Path);
+        request.Log?.Information("{Pending} of {Points} points to run, in {Folder}", pending.Length, grid.Count, folder.Path);
         (runner with { Finished = Finished }).Run(pending, cancel);
         return outcome.Conclude(folder, cancel.IsCancellationRequested);
     }

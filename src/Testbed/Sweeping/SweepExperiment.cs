@@ -11,10 +11,13 @@ namespace Testbed.Sweeping;
 /// <summary>The experiment at each point of a sweep. Its file is read once, so an edit during the sweep changes nothing.</summary>
 internal sealed class SweepExperiment
 {
+    private const string HardwareSeed = "hardware_seed";
     private readonly string path;
     private readonly string text;
     private readonly SweepRequest request;
+    private readonly SweepGrid grid;
     private readonly bool[] emulated;
+    private readonly bool[] keepsHardware;
 
     /// <summary>Checks every cell of the grid, so that a mistake in the last is found before the first runs.</summary>
     public SweepExperiment(string path, SweepRequest request, CancellationToken cancel)
@@ -29,21 +32,23 @@ internal sealed class SweepExperiment
         }
 
         var root = ExperimentDocument.Parse(text, path, request.Settings).Root;
-        Grid = new(axes, request.Seeds, root.Seed("seed", 1));
-        emulated = new bool[Grid.Cells];
-        var cells = Enumerable.Range(0, Grid.Cells).Select(cell => Check(cell * Grid.Seeds, cancel));
-        Manifest = SweepManifest.Create(root.Text("name", Path.GetFileNameWithoutExtension(path)), Grid, cells);
+        grid = new(axes, request.Seeds, root.Seed("seed", 1));
+        emulated = new bool[grid.Cells];
+        keepsHardware = new bool[grid.Cells];
+        var cells = Enumerable.Range(0, grid.Cells).Select(cell => Check(cell, cancel));
+        Manifest = SweepManifest.Create(root.Text("name", Path.GetFileNameWithoutExtension(path)), grid, cells);
     }
 
-    public SweepGrid Grid { get; }
-
+    /// <summary>The sweep as a new folder would hold it. One that was given more seeds numbers its points in its own way.</summary>
     public SweepManifest Manifest { get; }
 
-    public bool IsEmulated(int point) => emulated[Grid.Cell(point)];
+    public bool IsEmulated(int cell) => emulated[cell];
 
     public PointResult Run(int point, string runFolder, SweepFolder sweep, CancellationToken cancel)
     {
-        using var run = Prepare(point);
+        var numbered = sweep.Manifest.Grid;
+        string[] hardware = keepsHardware[numbered.Cell(point)] ? [$"emulator.{HardwareSeed}={grid.FirstSeed}"] : [];
+        using var run = Prepare([.. hardware, .. numbered.Settings(point)]);
         var own = new RunRequest { Folder = runFolder, MayTransmit = request.MayTransmit, Record = request.Record, Learner = request.Learner };
         own = IsEmulated(point) ? own : request.ForRadios?.Invoke(own) ?? own;
         var summary = run.Run(own, cancel, sharedInputs: sweep[InputFiles.FolderName]).ToSummary();
@@ -53,7 +58,12 @@ internal sealed class SweepExperiment
             request.Log?.Warning("point {Point}: {Warning}{More}", point, first, more);
         }
 
-        return PointResult.Of(summary);
+        var result = PointResult.Of(summary);
+        return result with
+        {
+            Convergence = result.Trials.Count > 0 ? LearningCurve.Read(RunFolder.Open(runFolder), result.Trials.Count, CancellationToken.None) : [],
+            Warnings = [.. result.Warnings.Select(Portable)],
+        };
     }
 
     /// <summary>A message with the experiment named by its file alone.</summary>
@@ -74,25 +84,33 @@ internal sealed class SweepExperiment
         }
     }
 
-    private PreparedRun Prepare(int point) => new(ExperimentDocument.Parse(text, path, [.. request.Settings, .. Grid.Settings(point)]));
+    /// <summary>A profile fits the emulated radios of one seed. They are kept through the sweep, unless the experiment picks its own.</summary>
+    private static bool MustKeepHardware(PreparedRun run) =>
+        run.Experiment.Calibration.Profile is not null
+        && run.Experiment.Nodes.All(node => node.Device is null)
+        && !run.Document.Root.Table("emulator").Given.ContainsKey(HardwareSeed);
 
-    /// <summary>Returns what the point's results depend on, for the fingerprint.</summary>
-    private (string Key, string Value)[] Check(int point, CancellationToken cancel)
+    private PreparedRun Prepare(string[] settings) => new(ExperimentDocument.Parse(text, path, [.. request.Settings, .. settings]));
+
+    /// <summary>Returns what the cell's results depend on, for the fingerprint.</summary>
+    private (string Key, string Value)[] Check(int cell, CancellationToken cancel)
     {
+        var point = grid.Point(cell, seed: 0);
         try
         {
             cancel.ThrowIfCancellationRequested();
-            using var run = Prepare(point);
+            using var run = Prepare(grid.Settings(point));
             run.BackEnds.RequireConsent(request.MayTransmit);
-            emulated[Grid.Cell(point)] = run.BackEnds.IsEmulated;
+            emulated[cell] = run.BackEnds.IsEmulated;
+            keepsHardware[cell] = MustKeepHardware(run);
             CheckRadios(run.BackEnds, cancel);
             (string, string)[] learner = request.Learner is { } custom ? [("learner", custom.Name), .. custom.Files] : [];
             return [.. SweepSettings.Of(run.Document), ("profile", run.Experiment.Calibration.Profile ?? ""), .. learner];
         }
         catch (InputException error)
         {
-            var message = Grid.Settings(point).Aggregate(error.Message, (said, setting) => said.Replace($"--set {setting}: ", "", StringComparison.Ordinal));
-            throw new InputException($"Nothing was run, because of {Grid.Describe(point)}: {message}", error);
+            var message = grid.Settings(point).Aggregate(error.Message, (said, setting) => said.Replace($"--set {setting}: ", "", StringComparison.Ordinal));
+            throw new InputException($"Nothing was run, because of {grid.Describe(point)}: {message}", error);
         }
     }
 }

@@ -10,16 +10,14 @@ namespace Testbed.Sweeping;
 internal sealed class SweepOutcome
 {
     private const int MaxPointsNamed = 10;
-    private readonly string column;
+    private readonly SweepColumn? column;
     private readonly ILogger? log;
 
     public SweepOutcome(Shard shard, string? plot, ILogger? log)
     {
         this.log = log;
         Shard = shard;
-        string[] columns = [.. PointResult.Figures.Select(figure => figure.Name)];
-        column = columns.FirstOrDefault(name => plot is null || name.Equals(plot.Trim(), StringComparison.OrdinalIgnoreCase))
-            ?? throw new InputException($"--plot: \"{plot}\" is not known. Choose from {string.Join(", ", columns)}.");
+        column = plot is null ? null : SweepColumn.Named(plot);
     }
 
     public Shard Shard { get; }
@@ -43,6 +41,8 @@ internal sealed class SweepOutcome
         var failed = Own(Outcomes.Failed);
         var missing = Own(null);
         var hasTable = Shard.Count == 1 || !results.Contains(null);
+        var table = hasTable ? SaveTable(folder, results) : null;
+        var plots = hasTable ? TrySavePlots(folder, results) : [];
         string?[] errors =
         [
             Name(grid, failed, "failed", "Their errors are in the results; add --retry-failed to run them again."),
@@ -57,8 +57,9 @@ internal sealed class SweepOutcome
             Completed = Own(Outcomes.Completed).Length,
             Failed = failed,
             Missing = missing,
-            Csv = hasTable ? SaveTable(folder, results) : null,
-            Svg = hasTable ? TrySavePlots(folder, results) : null,
+            Csv = table,
+            Svg = plots.FirstOrDefault(),
+            Plots = [.. plots.Skip(1)],
             Errors = [.. errors.OfType<string>()],
         };
     }
@@ -86,18 +87,16 @@ internal sealed class SweepOutcome
         return path;
     }
 
-    private string? TrySavePlots(SweepFolder folder, PointResult?[] results)
+    private string[] TrySavePlots(SweepFolder folder, PointResult?[] results)
     {
-        var path = folder[SweepChart.FileName];
         try
         {
-            AtomicFile.Write(path, SweepChart.Create(folder.Manifest, results, column).ToSvg());
-            return path;
+            return SweepPlots.Save(folder, results, column);
         }
         catch (Exception error)
         {
-            log?.Warning("the table is saved, but its plot is not: {Reason}", error.Message);
-            return null;
+            log?.Warning("the table is saved, but its plots are not: {Reason}", error.Message);
+            return [];
         }
     }
 }

@@ -49,7 +49,7 @@ public sealed class SweepRunnerTests : IDisposable
     {
         PointResult?[] results = [.. Enumerable.Range(0, 12).Select(point => new PointResult { Status = point == 4 ? "failed" : "completed", Rate = point })];
 
-        var chart = SweepChart.Create(manifest, results, "rate");
+        var chart = new SweepChart(new(manifest, results), SweepColumn.Named("rate")).Values();
 
         // The 97.5% points of Student's t are 4.3027 for two degrees of freedom, and 12.706 for one.
         var (three, two) = (chart.Curves[0].Points[0], chart.Curves[1].Points[1]);
