@@ -94,10 +94,10 @@ internal static class Salvage
         var rows = 0;
         using var table = new FrameTableReader(folder[RunFolder.Frames]);
         table.ReadNew(
-            (_, isUsed, _) =>
+            frame =>
             {
                 rows++;
-                used += isUsed ? 1 : 0;
+                used += frame.IsUsed ? 1 : 0;
             },
             CancellationToken.None);
         return checkpoint with { Used = Math.Max(checkpoint.Used, used), Dropped = Math.Max(checkpoint.Dropped, rows - used) };

@@ -147,7 +147,7 @@ public sealed class ConvergenceTests
     [InlineData(true)]
     public void Scores_on_the_measured_channel_agree_with_the_truth(bool varies)
     {
-        string[] settings = ["user.snr_db=0", $"emulator.speed_mps={(varies ? 1 : 0)}", $"learner.step={(varies ? "2/n^0.5" : "auto")}"];
+        string[] settings = ["user.snr_db=0", $"emulator.speed_mps={(varies ? 1 : 0)}"];
         using Emulated truth = Emulated.Run(settings), estimate = Emulated.With(options => options with { Truth = null }, settings);
 
         Assert.Equal(varies, (bool)estimate.Summary["channel_varies"]!);
