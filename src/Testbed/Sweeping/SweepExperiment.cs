@@ -50,7 +50,7 @@ internal sealed class SweepExperiment
         string[] hardware = keepsHardware[numbered.Cell(point)] ? [$"emulator.{HardwareSeed}={grid.FirstSeed}"] : [];
         using var run = Prepare([.. hardware, .. numbered.Settings(point)]);
         var own = new RunRequest { Folder = runFolder, MayTransmit = request.MayTransmit, Record = request.Record, Learner = request.Learner };
-        own = IsEmulated(point) ? own : request.ForRadios?.Invoke(own) ?? own;
+        own = IsEmulated(numbered.Cell(point)) ? own : request.ForRadios?.Invoke(own) ?? own;
         var summary = run.Run(own, cancel, sharedInputs: sweep[InputFiles.FolderName]).ToSummary();
         if (summary.Warnings is [var first, ..])
         {

@@ -92,15 +92,15 @@ public sealed class SweepCommandTests : IDisposable
         Tool.Run("sweep", experiment, "--set", "frames=13", "--out", folder["two"]).Succeeded();
 
         Assert.True(File.Exists(folder["one/runs/00000/report.html"]));
-        Refused(Once("--seeds", "2"), "another grid");
+        Refused(Once("--vary", "pilots=4,8"), "another grid");
         Refused(Tool.Run("sweep", "--merge", folder["one"], folder["two"], "--out", folder["both"]), "is no shard of");
         Refused(Tool.Run("sweep", experiment, "--out", folder.Path), "neither empty nor a sweep folder");
         folder.Write("small.toml", Small + "learner.algorithm = 'swf'");
         Refused(Once(), "another experiment");
         var manifest = JsonNode.Parse(File.ReadAllText(folder["one/sweep.json"]))!;
-        manifest["format"] = 2;
+        manifest["format"] = 3;
         folder.Write("one/sweep.json", manifest.ToJsonString());
-        Refused(Once(), "sweep.json has format 2, newer");
+        Refused(Once(), "sweep.json has format 3, newer");
     }
 
     [Fact]
