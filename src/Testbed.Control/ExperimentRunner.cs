@@ -102,7 +102,7 @@ public static class ExperimentRunner
         }
 
         var isRealTime = !uplink.Array.HasVirtualTime;
-        var context = new PayloadContext(experiment, plan, tones, learners.Length, session.Folder, session.Events, log);
+        var context = new PayloadContext(experiment, plan, tones, learners, session.Folder, session.Events, log);
         using var payload = context.CreateLive(payloadFiles, isRealTime);
         uplink.Payload = payload;
         var processor = session.Start(plan, tones, uplink.ReceiveChains, learners, payload, isRealTime);

@@ -44,7 +44,7 @@ internal sealed class CodedPayload : ILivePayload
         var cells = new CellMap(plan);
         seeds = new(seed);
         mapper = new(plan, cells, seed);
-        adaptation = new(plan, cells, context.Trials);
+        adaptation = new(plan, cells, context.Trials.Count);
         decoder = new(plan, cells, seed);
         senders = new FileSender?[plan.Users];
         foreach (var file in files)
@@ -64,7 +64,7 @@ internal sealed class CodedPayload : ILivePayload
     /// <summary>Runs on the decoder's thread before each frame. It lets a test hold the decoder up.</summary>
     public Action? BeforeDecoding { get; init; }
 
-    public bool IsDelivered => deliveries.HaveAllFilesArrived;
+    public bool IsDelivered => deliveries.Files.HaveAllArrived;
 
     public void Load(FrameTicket ticket)
     {
@@ -142,7 +142,7 @@ internal sealed class CodedPayload : ILivePayload
     {
         foreach (var piece in frame.Grant.Pieces)
         {
-            if (passed.IsEmpty || !passed[piece.Block])
+            if (piece.IsLost(passed))
             {
                 senders[piece.User]!.SendAgain(piece);
             }

@@ -11,14 +11,13 @@ namespace Testbed.Control.Payloads;
 /// </summary>
 internal sealed class Deliveries(PayloadContext context, IReadOnlyList<FileHeader> headers) : IDisposable
 {
-    private readonly PayloadTally[] tallies = [.. Enumerable.Range(0, context.Trials).Select(trial => new PayloadTally(context, trial))];
-    private readonly ReceivedFiles files = new(context, headers);
+    private readonly PayloadTally[] tallies = [.. context.Trials.Select((_, trial) => new PayloadTally(context, trial))];
     private readonly CsvFile table = new(context.Folder[StreamRow.FileName], StreamRow.Columns, context.Log);
     private readonly List<StreamRow> rows = new(context.Plan.TransmitAntennas);
-    private readonly long[] periods = new long[context.Trials];
+    private readonly long[] periods = new long[context.Trials.Count];
     private long? lastPeriod;
 
-    public bool HaveAllFilesArrived => files.HaveAllArrived;
+    public ReceivedFiles Files { get; } = new(context, headers);
 
     /// <summary>Marks a frame that is to be decoded with its trial, its time and the air time that led up to it.</summary>
     public void Stamp(FrameTicket ticket, CodedFrame frame)
@@ -34,7 +33,7 @@ internal sealed class Deliveries(PayloadContext context, IReadOnlyList<FileHeade
     public void Skip(FrameTicket ticket, CodedFrame frame, bool isSound)
     {
         ChargePeriods(ticket);
-        files.Lose(frame.Grant);
+        Files.CountLost(frame.Grant, passed: []);
         if (isSound)
         {
             tallies[ticket.Trial].CountNotDecoded();
@@ -43,7 +42,13 @@ internal sealed class Deliveries(PayloadContext context, IReadOnlyList<FileHeade
 
     public void Add(CodedFrame frame, DecodedFrame decoded)
     {
-        files.Add(frame.Grant, decoded);
+        Files.CountLost(frame.Grant, decoded.Passed);
+        Files.Add(frame.Grant, decoded);
+        if (!context.Trials[frame.Trial].IsOnAir)
+        {
+            return;
+        }
+
         tallies[frame.Trial].Add(frame, decoded, rows);
         foreach (var row in rows)
         {
@@ -56,11 +61,16 @@ internal sealed class Deliveries(PayloadContext context, IReadOnlyList<FileHeade
     {
         for (var trial = 0; trial < tallies.Length; trial++)
         {
-            tallies[trial].ChargeLastFrame(periods[trial]);
+            tallies[trial].ChargeEnd(periods[trial]);
+            if (!context.Trials[trial].IsOnAir)
+            {
+                var name = context.Trials[trial].Source.Name;
+                context.Log.Warning("{Learner} has no goodput, since the recorded blocks were sent with other covariances", name);
+            }
         }
 
-        files.Save();
-        PayloadSummary[] payloads = [.. tallies.Select(tally => tally.Describe().Payload)];
+        Files.Save();
+        PayloadSummary[] payloads = [.. tallies.Select(tally => tally.Describe(new()).Payload!)];
         var decoded = payloads.Sum(payload => payload.FramesDecoded);
         var notDecoded = payloads.Sum(payload => payload.FramesNotDecoded);
         if (notDecoded > 0)
@@ -82,20 +92,24 @@ internal sealed class Deliveries(PayloadContext context, IReadOnlyList<FileHeade
 
     public RunSummary Describe(RunSummary summary)
     {
-        var main = tallies[0].Describe();
+        TrialSummary[] trials = [.. summary.Trials.Select(Describe)];
+        var main = trials.FirstOrDefault() ?? Describe(new(), 0);
         return summary with
         {
+            Trials = trials,
             Goodput = main.Goodput,
             GoodputInterval = main.GoodputInterval,
             ThroughputBps = main.ThroughputBps,
             Payload = main.Payload,
-            Files = files.Describe(),
+            Files = Files.Describe(),
         };
     }
 
     public Signals Describe(Signals signals) => signals with { Constellations = [.. tallies.SelectMany(tally => tally.Constellations())] };
 
     public void Dispose() => table.Dispose();
+
+    private TrialSummary Describe(TrialSummary trial, int index) => context.Trials[index].IsOnAir ? tallies[index].Describe(trial) : trial;
 
     /// <summary>A period with no frame is charged to the trial of the frame after it.</summary>
     private void ChargePeriods(FrameTicket ticket)

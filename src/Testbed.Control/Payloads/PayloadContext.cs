@@ -1,6 +1,7 @@
 using Serilog;
 using Testbed.Air.Frames;
 using Testbed.Control.Output;
+using Testbed.Control.Trials;
 using Testbed.Experiments;
 using Testbed.Results;
 using Testbed.Results.Recording;
@@ -9,7 +10,7 @@ namespace Testbed.Control.Payloads;
 
 /// <summary>The run or replay that a payload belongs to.</summary>
 internal sealed record PayloadContext(
-    Experiment Experiment, FramePlan Plan, ToneMap Tones, int Trials, RunFolder Folder, EventLog Events, ILogger Log)
+    Experiment Experiment, FramePlan Plan, ToneMap Tones, IReadOnlyList<Entrant> Trials, RunFolder Folder, EventLog Events, ILogger Log)
 {
     public ILivePayload CreateLive(IReadOnlyList<PayloadFile> files, bool isRealTime) =>
         Experiment.Payload.IsCoded ? new CodedPayload(this, files, isRealTime) : new GaussianPayload(Plan, Experiment.Seed);

@@ -1,20 +1,29 @@
+using Testbed.Mimo.Results;
 using Testbed.Modem.Framing;
 using Testbed.Modem.Receiver;
 using Testbed.Results;
 
 namespace Testbed.Control.Payloads;
 
-/// <summary>One trial's figures for the summary. The rates are null until a frame has been decoded.</summary>
-internal sealed record PayloadFigures(double? Goodput, double[]? GoodputInterval, double? ThroughputBps, PayloadSummary Payload);
-
 /// <summary>Counts one trial's errors, by comparing what was decoded with what was sent. Any thread may use it.</summary>
 internal sealed class PayloadTally(PayloadContext context, int trial)
 {
     private const int MaxConstellations = 6;
+    private const int GoodputColumn = 0;
+    private const int PeriodsColumn = 1;
+
+    /// <summary>The share of its frames that the series gives the mean of.</summary>
+    private const double SteadyShare = 2.0 / 3;
+
+    /// <summary>The rule of three: an event not seen in n trials has a rate below 3/n, at 95%.</summary>
+    private const double UnseenLosses = 3;
+
     private readonly Lock gate = new();
     private readonly int frameCells = context.Plan.DataSymbols * context.Plan.ActiveSubcarriers;
     private readonly StreamTally[] streams = [.. Enumerable.Range(0, context.Plan.TransmitAntennas).Select(_ => new StreamTally())];
-    private readonly (double Goodput, long Periods)[] recent = new (double, long)[context.Experiment.Estimator.AverageFrames];
+    private readonly PairedSeries series = new([true], columns: 2);
+    private long seriesFrames;
+    private long endPeriods;
     private long decodedFrames;
     private long notDecoded;
     private long undetectedErrors;
@@ -37,43 +46,46 @@ internal sealed class PayloadTally(PayloadContext context, int trial)
                 goodput += row.Goodput;
             }
 
-            recent[decodedFrames % recent.Length] = (goodput, frame.Periods);
+            // The first frames are sent before anything is known of the channel. They would weigh on a short run.
+            if (seriesFrames > 0 || rows.Count > 0)
+            {
+                series.Add(0, [goodput, frame.Periods]);
+                seriesFrames++;
+            }
+
             decodedFrames++;
             lastFrame = frame.Grant.Frame;
         }
     }
 
-    /// <summary>Adds the periods that were lost after the last decoded frame.</summary>
-    public void ChargeLastFrame(long periods)
+    /// <summary>Counts the periods that were lost after the last decoded frame.</summary>
+    public void ChargeEnd(long periods)
     {
         lock (gate)
         {
-            recent[Math.Max(0, decodedFrames - 1) % recent.Length].Periods += periods;
+            endPeriods = periods;
         }
     }
 
-    public PayloadFigures Describe()
+    /// <summary>Adds its figures to a trial's. The rates are null until a frame has been decoded, and zero until a block has been sent.</summary>
+    public TrialSummary Describe(TrialSummary summary)
     {
         lock (gate)
         {
-            StreamSummary[] used = [.. streams.Where(stream => stream.Frames > 0).Select(stream => stream.Describe())];
-            var blocks = used.Sum(stream => stream.Blocks);
-            var errors = used.Sum(stream => stream.BlockErrors);
-            var payload = new PayloadSummary(decodedFrames, Interlocked.Read(ref notDecoded), blocks, errors, undetectedErrors)
+            summary = summary with { Payload = Counts() };
+            if (series.Steady(0, GoodputColumn) is not { } goodput)
             {
-                Streams = used,
-            };
-            if (decodedFrames == 0)
-            {
-                return new(null, null, null, payload);
+                return decodedFrames == 0 ? summary : summary with { Goodput = 0, ThroughputBps = 0 };
             }
 
-            // As for the other rates, the first half of a run is left out, when the learner was still climbing.
-            var count = (int)Math.Min(recent.Length, (decodedFrames + 1) / 2);
-            var last = Enumerable.Range(0, count).Select(index => recent[(decodedFrames - count + index) % recent.Length]).ToArray();
-            double[] goodputs = [.. last.Select(frame => frame.Goodput)];
-            var seconds = last.Sum(frame => frame.Periods) * context.Plan.PeriodSeconds;
-            return new(goodputs.Average(), null, goodputs.Sum() * frameCells / seconds, payload);
+            var frames = Math.Ceiling(SteadyShare * seriesFrames);
+            var periodsPerFrame = series.Steady(0, PeriodsColumn)!.Value.Mean + (endPeriods / frames);
+            return summary with
+            {
+                Goodput = goodput.Mean,
+                GoodputInterval = Interval(goodput, frames),
+                ThroughputBps = goodput.Mean * frameCells / (periodsPerFrame * context.Plan.PeriodSeconds),
+            };
         }
     }
 
@@ -85,6 +97,26 @@ internal sealed class PayloadTally(PayloadContext context, int trial)
             var latest = streams.Where(stream => stream.Frames > 0 && stream.Last.Frame == lastFrame).OrderBy(stream => stream.Last.Mode);
             return [.. latest.Take(MaxConstellations).Select(stream => stream.LastConstellation())];
         }
+    }
+
+    /// <summary>Lost frames are rare and large, so a short run may show none. The low end allows for some that were not seen.</summary>
+    private static double[]? Interval(MeanInterval goodput, double frames)
+    {
+        if (goodput.HalfWidth is not { } halfWidth)
+        {
+            return null;
+        }
+
+        var below = double.Hypot(halfWidth, UnseenLosses * goodput.Mean / frames);
+        return [Math.Max(0, goodput.Mean - below), goodput.Mean + halfWidth];
+    }
+
+    private PayloadSummary Counts()
+    {
+        StreamSummary[] used = [.. streams.Where(stream => stream.Frames > 0).Select(stream => stream.Describe())];
+        var blocks = used.Sum(stream => stream.Blocks);
+        var errors = used.Sum(stream => stream.BlockErrors);
+        return new(decodedFrames, Interlocked.Read(ref notDecoded), blocks, errors, undetectedErrors) { Streams = used };
     }
 
     private StreamRow Compare(CodedFrame frame, StreamGrant stream, DecodedFrame decoded)

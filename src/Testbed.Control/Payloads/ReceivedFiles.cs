@@ -29,10 +29,6 @@ internal sealed class ReceivedFiles(PayloadContext context, IReadOnlyList<FileHe
                 {
                     transfers[piece.User].Receiver.Add(piece, decoded.Bytes);
                 }
-                else
-                {
-                    transfers[piece.User].LostBytes += piece.Length;
-                }
             }
 
             var isNoneMissing = transfers.Count > 0;
@@ -45,14 +41,13 @@ internal sealed class ReceivedFiles(PayloadContext context, IReadOnlyList<FileHe
         }
     }
 
-    /// <summary>Counts the pieces of a frame that was not decoded.</summary>
-    public void Lose(Grant grant)
+    public void CountLost(Grant grant, ReadOnlySpan<bool> passed)
     {
         lock (gate)
         {
             foreach (var piece in grant.Pieces)
             {
-                transfers[piece.User].LostBytes += piece.Length;
+                transfers[piece.User].LostBytes += piece.IsLost(passed) ? piece.Length : 0;
             }
         }
     }

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
+using Testbed.Modem.Coding;
 using Testbed.Modem.Framing;
 using Testbed.Modem.Receiver;
 using Testbed.Results;
@@ -14,12 +15,19 @@ internal sealed class ReplayedCodedPayload : IReplayedPayload
     /// <summary>Leaving out more than this share of the frames may favour the good ones noticeably.</summary>
     private const double MaxUnknownShare = 0.1;
 
+    /// <summary>
+    /// A block that only just decoded on the air was not sent again, and rounded samples or another processor may tip it over.
+    /// So a frame with a lost piece of a file gets a second, longer try, which counts for the file and not for the goodput.
+    /// </summary>
+    private const int PatientIterations = 5 * LdpcDecoder.UsualMaxIterations;
+
     private readonly PayloadContext context;
     private readonly IReadOnlyList<FileHeader> files;
     private readonly CellMap cells;
     private readonly FrameSeeds seeds;
     private readonly StreamMapper mapper;
     private readonly SicReceiver decoder;
+    private readonly SicReceiver patientDecoder;
     private readonly Deliveries deliveries;
     private readonly CodedFrame frame;
     private readonly ReceivedFrame copy;
@@ -35,6 +43,7 @@ internal sealed class ReplayedCodedPayload : IReplayedPayload
         seeds = new(seed);
         mapper = new(context.Plan, cells, seed);
         decoder = new(context.Plan, cells, seed);
+        patientDecoder = new(context.Plan, cells, seed, PatientIterations);
         deliveries = new(context, files);
         frame = new(context.Plan, context.Tones.Layout);
         copy = new(context.Plan, context.Tones);
@@ -61,7 +70,16 @@ internal sealed class ReplayedCodedPayload : IReplayedPayload
         receiver.CopyTo(copy);
         decoder.Decode(copy, frame.Grant);
         decodedFrames++;
-        if (TryRebuildBytes())
+        var isKnown = TryRebuildBytes(decoder.Result);
+        deliveries.Add(frame, decoder.Result);
+        if (!isKnown)
+        {
+            patientDecoder.Decode(copy, frame.Grant);
+            isKnown = TryRebuildBytes(patientDecoder.Result);
+            deliveries.Files.Add(frame.Grant, patientDecoder.Result);
+        }
+
+        if (isKnown)
         {
             mapper.Map(frame.Grant, frame.Bytes, ticket.ReserveCodewords(context.Plan));
         }
@@ -69,8 +87,6 @@ internal sealed class ReplayedCodedPayload : IReplayedPayload
         {
             unknownFrames++;
         }
-
-        deliveries.Add(frame, decoder.Result);
     }
 
     public void Finish()
@@ -93,14 +109,14 @@ internal sealed class ReplayedCodedPayload : IReplayedPayload
     public void Dispose() => deliveries.Dispose();
 
     /// <summary>False if a piece of a file did not decode.</summary>
-    private bool TryRebuildBytes()
+    private bool TryRebuildBytes(DecodedFrame decoded)
     {
         seeds.FillBytes(frame.Grant.Frame, frame.Bytes.AsSpan(0, frame.Grant.Bytes));
         var isKnown = true;
         foreach (var piece in frame.Grant.Pieces)
         {
-            decoder.Result.Bytes.AsSpan(piece.FrameOffset, piece.Length).CopyTo(frame.Bytes.AsSpan(piece.FrameOffset));
-            isKnown &= decoder.Result.Passed[piece.Block];
+            decoded.Bytes.AsSpan(piece.FrameOffset, piece.Length).CopyTo(frame.Bytes.AsSpan(piece.FrameOffset));
+            isKnown &= decoded.Passed[piece.Block];
         }
 
         return isKnown;

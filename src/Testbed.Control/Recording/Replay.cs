@@ -99,7 +99,7 @@ internal sealed class Replay
             var tones = new ToneMap(plan, Experiment.Estimator.TonesPerSubband ?? setup.TonesPerSubband);
             radio.Start();
             using var array = new ReceiveArray([(radio, plan.ReceiveAntennas)], plan.SampleRateHz, cancel);
-            var context = new PayloadContext(Experiment, plan, tones, learners.Length, folder, session.Events, log.Logger);
+            var context = new PayloadContext(Experiment, plan, tones, learners, folder, session.Events, log.Logger);
             using var payload = context.CreateReplayed(codedFiles);
             var processor = session.Start(plan, tones, chains, learners, payload, realTime: false);
             processor.Receiver.ExpectNoise(request.Calibration is null ? setup.NoisePower : null);

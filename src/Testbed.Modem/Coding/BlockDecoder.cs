@@ -9,6 +9,8 @@ internal sealed class BlockDecoder(int maxSymbols)
     private readonly float[] codeword = new float[LdpcCode.MaxCodewordBits];
     private readonly byte[] message = new byte[BlockFormat.MaxBytes + Crc24.Bytes];
 
+    public int MaxIterations { get; init; } = LdpcDecoder.UsualMaxIterations;
+
     /// <summary>Fills <paramref name="bytes"/> only if the block passes its CRC. A symbol whose SINR is zero is an erasure.</summary>
     public bool TryDecode(BlockFormat format, ReadOnlySpan<Iq> symbols, ReadOnlySpan<float> sinrs, uint scrambling, Span<byte> bytes)
     {
@@ -17,7 +19,7 @@ internal sealed class BlockDecoder(int maxSymbols)
         format.Modulation.Demap(symbols[..format.Symbols], sinrs, ratios);
         Scrambler.Descramble(ratios, scrambling);
         RateMatching.Recover(code, ratios, format.Modulation.BitsPerSymbol, codeword);
-        if (!decoder.TryDecode(code, codeword, message))
+        if (!decoder.TryDecode(code, codeword, message, MaxIterations))
         {
             return false;
         }

@@ -11,7 +11,7 @@ namespace Testbed.Modem.Coding;
 /// </summary>
 internal sealed class LdpcDecoder
 {
-    public const int MaxIterations = 30;
+    public const int UsualMaxIterations = 30;
 
     private const float StepsPerNat = 32;
 
@@ -38,22 +38,20 @@ internal sealed class LdpcDecoder
     private readonly float[] scaled = new float[BaseGraph.MaxLifting + Lanes];
     private LdpcCode code;
 
-    /// <summary>How many iterations the last block took.</summary>
-    public int Iterations { get; private set; }
-
     private static int Lanes => Vector<short>.Count;
 
     /// <summary>Iterates until the core's parity checks and the message's CRC hold, and says whether they do.</summary>
     /// <param name="blockCode">A code whose message is a whole number of bytes.</param>
     /// <param name="ratios">ln P(0)/P(1) for each bit of the codeword's used columns.</param>
     /// <param name="message">Takes the message with its CRC.</param>
-    public bool TryDecode(LdpcCode blockCode, ReadOnlySpan<float> ratios, Span<byte> message)
+    /// <param name="maxIterations">When to give up.</param>
+    public bool TryDecode(LdpcCode blockCode, ReadOnlySpan<float> ratios, Span<byte> message, int maxIterations = UsualMaxIterations)
     {
         code = blockCode;
         message = message[..(code.MessageBits / 8)];
         var rows = code.UsedRows;
         Load(ratios);
-        for (Iterations = 1; ; Iterations++)
+        for (var iteration = 0; iteration < maxIterations; iteration++)
         {
             for (var row = 0; row < rows; row++)
             {
@@ -64,12 +62,9 @@ internal sealed class LdpcDecoder
             {
                 return true;
             }
-
-            if (Iterations == MaxIterations)
-            {
-                return false;
-            }
         }
+
+        return false;
     }
 
     private static int Vectors(int lifting) => (lifting + Lanes - 1) / Lanes;

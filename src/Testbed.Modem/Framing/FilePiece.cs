@@ -6,4 +6,8 @@ namespace Testbed.Modem.Framing;
 /// <param name="FrameOffset">Where the run lies in the frame's bytes.</param>
 /// <param name="FileOffset">Where it lies in the file.</param>
 /// <param name="Length">Its bytes.</param>
-internal readonly record struct FilePiece(int User, int Block, int FrameOffset, int FileOffset, int Length);
+internal readonly record struct FilePiece(int User, int Block, int FrameOffset, int FileOffset, int Length)
+{
+    /// <param name="passed">Whether each of the frame's blocks passed its CRC. Empty for a frame that was not decoded.</param>
+    public bool IsLost(ReadOnlySpan<bool> passed) => passed.IsEmpty || !passed[Block];
+}

@@ -1,6 +1,7 @@
 using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Mimo.Algebra;
+using Testbed.Modem.Coding;
 using Testbed.Modem.Framing;
 
 namespace Testbed.Modem.Receiver;
@@ -28,14 +29,14 @@ internal sealed class SicReceiver
     /// <summary>By column: how many streams had been cancelled when it was last tried. −1 before its first try.</summary>
     private readonly int[] triedAt;
 
-    public SicReceiver(FramePlan plan, CellMap cells, long seed)
+    public SicReceiver(FramePlan plan, CellMap cells, long seed, int maxIterations = LdpcDecoder.UsualMaxIterations)
     {
         this.plan = plan;
         this.cells = cells;
         seeds = new(seed);
         smoother = new(plan);
         equalizer = new(plan, cells);
-        decoder = new(cells, seed);
+        decoder = new(cells, seed, maxIterations);
         mapper = new(plan, cells, seed);
         phases = [.. Enumerable.Range(0, plan.Users).Select(_ => new PhaseTracker(cells.Symbols))];
         cholesky = new(plan.ReceiveAntennas);

@@ -4,13 +4,13 @@ using Testbed.Modem.Framing;
 namespace Testbed.Modem.Receiver;
 
 /// <summary>Collects one stream's estimates from the frame's cells, and decodes its blocks.</summary>
-internal sealed class StreamDecoder(CellMap cells, long seed)
+internal sealed class StreamDecoder(CellMap cells, long seed, int maxIterations)
 {
     /// <summary>A block is not tried if the capacity of its symbols is below this share of its bits. It would only cost time.</summary>
     private const double MinCapacityShare = 0.9;
 
     private readonly FrameSeeds seeds = new(seed);
-    private readonly BlockDecoder decoder = new(cells.Count);
+    private readonly BlockDecoder decoder = new(cells.Count) { MaxIterations = maxIterations };
     private readonly int[] selected = new int[cells.Count];
     private readonly Iq[] symbols = new Iq[cells.Count];
     private readonly float[] sinrs = new float[cells.Count];

@@ -30,6 +30,7 @@ internal static class ChartSeries
             {
                 CurveStyle.Reference => ReferenceLine(references++),
                 CurveStyle.Backdrop => new() { Color = OxyColor.Parse("#A9CFE8"), StrokeThickness = 1 },
+                CurveStyle.Dots => Dots(Colors[colored++ % Colors.Length]),
                 _ => ColoredLine(colored++, curve.Style),
             };
             (line.Title, line.LineJoin) = (label(curve.Label), LineJoin.Round);
@@ -73,6 +74,9 @@ internal static class ChartSeries
         Dashes = index % 2 == 0 ? [2, 3] : null,
         StrokeThickness = 1.2,
     };
+
+    private static LineSeries Dots(OxyColor color) =>
+        new() { LineStyle = LineStyle.None, StrokeThickness = 0, MarkerType = MarkerType.Circle, MarkerFill = color, MarkerSize = 1.8 };
 
     private static LineSeries ColoredLine(int index, CurveStyle style) => new()
     {

@@ -14,6 +14,9 @@ internal enum CurveStyle
     /// <summary>Markers alone, with an error bar where a point has a band.</summary>
     Markers,
 
+    /// <summary>Small markers alone, for a cloud of points.</summary>
+    Dots,
+
     /// <summary>A thin solid line, for measurements too dense for a dash pattern.</summary>
     Trace,
 

@@ -18,6 +18,7 @@ internal sealed class RunFiles : IDisposable
         Users = [.. Manifest.Users.Select((user, index) => user.Name ?? $"user{index}")];
         Frames = new(folder[RunFolder.Frames], Users.Count);
         Events = new(folder[RunFolder.Events], Users.Concat(Radios.Select(radio => radio.Name)));
+        Payload = new(folder[StreamRow.FileName]);
         var experiment = folder[RunFolder.Experiment];
         Settings = File.Exists(experiment) ? [.. ExperimentDocument.Load(experiment).ToSettings()] : [];
     }
@@ -48,6 +49,8 @@ internal sealed class RunFiles : IDisposable
 
     public EventHistory Events { get; }
 
+    public PayloadHistory Payload { get; }
+
     public static RunFiles Read(string folder, bool running = false, CancellationToken cancel = default)
     {
         var run = new RunFiles(RunFolder.Open(folder));
@@ -73,11 +76,15 @@ internal sealed class RunFiles : IDisposable
         Status = final?.Status ?? (running ? Outcomes.Running : Unfinished);
         Frames.ReadNew(cancel);
         Events.ReadNew(cancel);
+        Payload.ReadNew(cancel);
     }
+
+    public string UserName(int user) => Users.ElementAtOrDefault(user) ?? $"user{user}";
 
     public void Dispose()
     {
         Frames.Dispose();
         Events.Dispose();
+        Payload.Dispose();
     }
 }

@@ -18,6 +18,7 @@ internal static class RunReport
         var learning = Present(time.Achieved(), time.Rate(), time.Gain(), time.UserRates(), state.Covariances());
         var links = Present(state.Channel(), state.Spectrum(), time.CarrierOffset(), time.Delay(), time.Snr(), time.Faults());
         var room = new RoomFigures(run).All();
+        var payload = new PayloadSection(run);
         var radios = Section("Radios", RadioHealth.Table(run));
         var body = Html.Join(
         [
@@ -28,6 +29,7 @@ internal static class RunReport
             Tiles(run),
             Section("Learners side by side", TrialTable.Of(run.Summary)),
             run.IsRunning ? radios : Html.Empty,
+            payload.ToHtml(),
             Section("Learning", Grid(learning)),
             Section("Channel and links", Grid(links)),
             Section("Interference", Grid(room)),
@@ -37,7 +39,7 @@ internal static class RunReport
             Section("Settings", Settings(run)),
             Html.Of($"<footer>{(run.Frames.IsThinned ? Thinned : "")}Run by Testbed {run.Manifest.Version}.</footer>"),
         ]);
-        return new($"{run.Name}: {run.Status}", body, [.. learning, .. links, .. room]);
+        return new($"{run.Name}: {run.Status}", body, [.. payload.Plots, .. payload.Constellations, .. learning, .. links, .. room]);
     }
 
     /// <summary>What the headline rates are the rates of.</summary>

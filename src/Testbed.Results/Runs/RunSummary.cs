@@ -73,6 +73,9 @@ public sealed record RunSummary : RunDescription
     /// <summary>With a coded payload, what became of each payload_file.</summary>
     public IReadOnlyList<FileSummary>? Files { get; init; }
 
+    /// <summary>How many of the <see cref="Files"/> did not arrive whole.</summary>
+    public int? FilesIncomplete => Files?.Count(file => !file.Complete);
+
     /// <summary>Whether the channel changed during the run.</summary>
     public bool? ChannelVaries { get; init; }
 

@@ -38,4 +38,16 @@ public sealed record TrialSummary
 
     /// <summary>The interval of <see cref="Gain"/>, from paired frames.</summary>
     public IReadOnlyList<double>? GainInterval { get; init; }
+
+    /// <summary>With a coded payload, the correct information bits for each data subcarrier and symbol of its decoded frames.</summary>
+    public double? Goodput { get; init; }
+
+    /// <summary>The interval of <see cref="Goodput"/>.</summary>
+    public IReadOnlyList<double>? GoodputInterval { get; init; }
+
+    /// <summary>Those bits for each second of its own air time, after every overhead and loss.</summary>
+    public double? ThroughputBps { get; init; }
+
+    /// <summary>Its blocks and streams, over the whole run.</summary>
+    public PayloadSummary? Payload { get; init; }
 }

@@ -10,6 +10,7 @@ public sealed class AllocationTests
     [InlineData(true, false, "emulator.profile=limesdr", "learner.stop_gap=0")]
     [InlineData(false, true, "learner.algorithm=mxl-track", "emulator.speed_mps=1", "radio.subbands=2")]
     [InlineData(false, false, "learner.compare=uniform", "emulator.speed_mps=1")]
+    [InlineData(true, true, "payload.mode=coded", "learner.compare=uniform")]
     public void The_steady_loop_allocates_nothing_on_any_thread(bool record, bool onTruth, params string[] settings)
     {
         const int Window = 100;

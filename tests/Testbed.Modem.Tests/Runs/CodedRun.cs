@@ -22,7 +22,8 @@ internal sealed class CodedRun : IDisposable
     private int runs;
 
     /// <summary>The users' files: random bytes, zeros and text, of sizes that fit no block.</summary>
-    public static byte[][] Files { get; } = [RandomBytes(9001), new byte[5003], [.. Enumerable.Repeat("A line.\r\n"u8.ToArray(), 777).SelectMany(line => line)]];
+    public static byte[][] Files { get; } =
+        [RandomBytes(9001), new byte[5003], [.. Enumerable.Repeat("A line.\r\n"u8.ToArray(), 777).SelectMany(line => line)]];
 
     public string this[string name] => folder[name];
 
@@ -61,7 +62,8 @@ internal sealed class CodedRun : IDisposable
         }
     }
 
-    public RunSummary Run(ExperimentDocument experiment, bool record = false) => Lab.Run(experiment, new() { Folder = NextFolder(), Record = record });
+    public RunSummary Run(ExperimentDocument experiment, bool record = false) =>
+        Lab.Run(experiment, new() { Folder = NextFolder(), Record = record });
 
     /// <summary>Replays with the originals gone, and all that the run kept of them.</summary>
     public RunSummary Replay(RunSummary run, params string[] settings)

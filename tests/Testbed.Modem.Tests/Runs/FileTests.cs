@@ -9,7 +9,7 @@ public sealed class FileTests : IDisposable
     private readonly CodedRun lab = new();
 
     [Theory]
-    [InlineData("radio.sample_rate=500e3", "emulator.interferer.duty=0.2", "emulator.interferer.level_db=20", "emulator.interferer.burst_time=1ms")]
+    [InlineData("radio.sample_rate=500e3", "emulator.interferer.duty=0.2", "emulator.interferer.level_db=20")]
     [InlineData("emulator.profile=limesdr", "user.snr_db=10", "emulator.faults=packet-loss:rate=0.3,silence@user1:frame=8:for=0.05")]
     [InlineData("emulator.channel=eva", "radio.sample_rate=2e6", "radio.subbands=4", "emulator.speed_mps=1")]
     public void Three_files_cross_whole_though_blocks_are_lost_and_replay_from_the_recording_alone(params string[] settings)
@@ -24,7 +24,22 @@ public sealed class FileTests : IDisposable
 
         CodedRun.AssertAllArrived(replay);
         Assert.Equal((run.Goodput, run.ThroughputBps), (replay.Goodput, replay.ThroughputBps));
-        Assert.Equal(File.ReadAllText(Path.Combine(run.Folder!, "payload.csv")), File.ReadAllText(Path.Combine(replay.Folder!, "payload.csv")));
+        Assert.Equal(Rows(run), Rows(replay));
+
+        static string Rows(RunSummary summary) => File.ReadAllText(Path.Combine(summary.Folder!, "payload.csv"));
+    }
+
+    [Fact]
+    public void A_large_file_replays_from_samples_that_were_rounded()
+    {
+        var content = CodedRun.RandomBytes(150_000);
+        File.WriteAllBytes(lab["large.dat"], content);
+        string[] settings = ["frames=1000", "user.snr_db=3", "record.datatype=ci16", $"user.payload_file='{lab["large.dat"]}'"];
+
+        var replay = lab.Replay(lab.Run(CodedRun.Quickstart(settings), record: true));
+
+        Assert.Equal(3, replay.Files!.Count);
+        Assert.All(replay.Files, file => Assert.Equal(content, File.ReadAllBytes(Path.Combine(replay.Folder!, file.File!))));
     }
 
     [Fact]

@@ -3,6 +3,7 @@ using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Control.Output;
 using Testbed.Control.Payloads;
+using Testbed.Control.Trials;
 using Testbed.Dsp;
 using Testbed.Experiments;
 using Testbed.Mimo.Estimation;
@@ -32,7 +33,8 @@ public sealed class SlowDecoderTests : IDisposable
         var tones = new ToneMap(plan, 1);
         var pilots = new PilotBook(plan, experiment.Seed);
         var run = RunFolder.Create(folder["run"], "slow");
-        var context = new PayloadContext(experiment, plan, tones, 1, run, new(plan.SampleRateHz, log.Logger), log.Logger);
+        var events = new EventLog(plan.SampleRateHz, log.Logger);
+        var context = new PayloadContext(experiment, plan, tones, Entrant.Of(experiment, custom: null), run, events, log.Logger);
         var file = new PayloadFile(new(0, content.Length, PayloadFile.Sha256Of(content)), content);
         payload = new(context, [file], isRealTime: true) { BeforeDecoding = () => Assert.True(mayDecode.Wait(Patience)) };
         builder = new(plan, pilots, 0, -18, [ChainCorrection.None]);
@@ -92,7 +94,8 @@ public sealed class SlowDecoderTests : IDisposable
         payload.Receive(ticket, receiver);
     }
 
-    private void AwaitDecoding() => Assert.True(SpinWait.SpinUntil(() => Counts.FramesDecoded + Counts.FramesNotDecoded > ticket.Number, Patience));
+    private void AwaitDecoding() =>
+        Assert.True(SpinWait.SpinUntil(() => Counts.FramesDecoded + Counts.FramesNotDecoded > ticket.Number, Patience));
 
     private void SendAndAwaitDecoding()
     {
