@@ -67,7 +67,7 @@ internal sealed class PayloadTally(PayloadContext context, int trial)
         }
     }
 
-    /// <summary>Adds its figures to a trial's. The rates are null until a frame has been decoded, and zero until a block has been sent.</summary>
+    /// <summary>Adds its figures to a trial's. The rates are null before the first frame, and zero before the first block.</summary>
     public TrialSummary Describe(TrialSummary summary)
     {
         lock (gate)

@@ -30,8 +30,9 @@ internal sealed class PayloadFigures(RunFiles run)
 
         Curve Of(string label, double shift, Func<TrialSummary, double?> value, Func<TrialSummary, IReadOnlyList<double>?> interval)
         {
-            CurvePoint Point(TrialSummary trial, int index) =>
-                new(index + shift, value(trial) ?? double.NaN, interval(trial)?.ElementAtOrDefault(0), interval(trial)?.ElementAtOrDefault(1));
+            CurvePoint Point(TrialSummary trial, int index) => interval(trial) is [var low, var high]
+                ? new(index + shift, value(trial) ?? double.NaN, low, high)
+                : new(index + shift, value(trial) ?? double.NaN);
             return new(label, [.. trials.Select(Point)], CurveStyle.Markers);
         }
 
@@ -47,7 +48,11 @@ internal sealed class PayloadFigures(RunFiles run)
     }
 
     public Figure? Goodput() => AgainstTime(
-        "goodput", "Goodput of each frame", Rate with { Quantity = "Goodput" }, trial => trial.Goodput, "A dip is a frame that lost blocks.");
+        "goodput",
+        "Goodput of each frame",
+        Rate with { Quantity = "Goodput" },
+        trial => trial.Goodput,
+        "A dip is a frame that lost blocks.");
 
     public Figure? BlockErrors() => AgainstTime(
         "block_errors",
@@ -104,7 +109,8 @@ internal sealed class PayloadFigures(RunFiles run)
             Height = ConstellationHeight,
             HasLegend = false,
         };
-        return new($"constellation_{stream.Trial}_{stream.User}_{stream.Mode}", chart, "The last frame in blue, and the ideal points in red.");
+        var name = $"constellation_{stream.Trial}_{stream.User}_{stream.Mode}";
+        return new(name, chart, "The last frame in blue, and the ideal points in red.");
     }
 
     private string TrialName(int trial) => run.Summary.Trials.ElementAtOrDefault(trial)?.Algorithm ?? $"trial {trial}";
@@ -112,7 +118,8 @@ internal sealed class PayloadFigures(RunFiles run)
     private Figure? AgainstTime(
         string name, string title, ChartAxis y, Func<PayloadHistory.TrialHistory, IEnumerable<CurvePoint>> points, string caption)
     {
-        Curve[] curves = [.. run.Payload.Trials.Select((trial, index) => new Curve(TrialName(index), [.. points(trial)], CurveStyle.Trace))];
+        Curve Of(PayloadHistory.TrialHistory trial, int index) => new(TrialName(index), [.. points(trial)], CurveStyle.Trace);
+        Curve[] curves = [.. run.Payload.Trials.Select(Of)];
         return Plot(name, title, TimeFigures.Time(run.Frames.FirstSeconds, run.Frames.LastSeconds), y, curves, caption);
     }
 

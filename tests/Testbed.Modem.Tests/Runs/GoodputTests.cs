@@ -123,7 +123,8 @@ public sealed class GoodputTests : IDisposable
 
     private RunSummary[] RunSeeds(int snrDb)
     {
-        RunSummary Run(int seed) => lab.Run(CodedRun.Quickstart($"seed={seed}", "frames=400", $"user.snr_db={snrDb}", "learner.compare=uniform"));
+        RunSummary Run(int seed) =>
+            lab.Run(CodedRun.Quickstart($"seed={seed}", "frames=400", $"user.snr_db={snrDb}", "learner.compare=uniform"));
         return [.. Enumerable.Range(1, Seeds).Select(Run)];
     }
 }
