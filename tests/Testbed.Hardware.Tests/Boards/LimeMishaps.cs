@@ -15,4 +15,17 @@ public sealed class LimeMishaps
         Assert.InRange(result.Error.Count('\n'), 1, 200);
         Assert.InRange(new FileInfo(bench.Folder[$"{Bench.RunFolder}/log.jsonl"]).Length, 1, 200_000);
     }
+
+    [Fact]
+    public void A_user_who_leaves_the_air_is_named_and_in_no_figure()
+    {
+        using var bench = new Bench("lime", users: 2);
+        var summary = bench.Disturb(Bench.Run + " --set frames=700", bench.Unplug(3, "antennas")).Succeeded().Json;
+
+        Assert.InRange((int)summary["users"]![1]!["frames_absent"]!, 100, 700);
+        Assert.InRange((double)summary["rate"]! / (double)bench.Truth["rate"]!, 0.95, 1.05);
+        Assert.InRange((double)summary["capacity"]! / (double)bench.Truth["capacity"]!, 0.95, 1.05);
+        Assert.Equal((double)bench.Truth["gain_share"]!, (double)summary["gain_share"]!, 0.02);
+        Assert.Contains(summary["warnings"]!.AsArray(), warning => ((string)warning!).Contains("user1"));
+    }
 }

@@ -21,6 +21,11 @@ public abstract class Sessions(string kind)
         var truth = JsonNode.Parse(File.ReadAllText(Path.Combine(run, "rehearsal.json")))!;
         Assert.InRange((double)truth["gain_share"]!, 0.98, 1.0001);
         Assert.InRange((double)truth["rate"]! / (double)truth["uniform_rate"]!, 1.3, 2);
+
+        // What the run reports agrees with the truth: its score on the estimate, and its gain as measured against uniform frames.
+        var summary = JsonNode.Parse(File.ReadAllText(Path.Combine(run, "summary.json")))!;
+        Assert.Equal((double)truth["gain_share"]!, (double)summary["gain_share"]!, 0.02);
+        Assert.InRange((double)summary["trials"]![0]!["gain"]! / ((double)truth["rate"]! - (double)truth["uniform_rate"]!), 0.9, 1.1);
         Assert.Matches(@"emulated-\w+, 1 MS/s\n.*at (2450|2449\.9999\d\d|2450\.0000\d\d) MHz", result.Out);
         Assert.DoesNotMatch(@"\[INFO\]|driver: .*(calibrat|clock rate \d)|(^|\n)[OULD]+(frame|\n)", result.Error);
     }
