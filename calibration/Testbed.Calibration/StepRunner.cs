@@ -116,9 +116,12 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
         log.Warning("Step {Step} was skipped{Cost:l}: {Reason}", step.Name, cost, reason);
         outcomes[step] = (StepStatus.Skipped, reason);
         Figures.RemoveRange(firstFigure, Figures.Count - firstFigure);
-        foreach (var found in bench.Experiment.Nodes.SelectMany(node => node.Channels.Select(channel => Findings[node, channel])))
+        foreach (var node in bench.Experiment.Nodes.Where(_ => step.Name == Kind.Reciprocity.Step))
         {
-            found.Remove(step.Name);
+            foreach (var channel in node.Channels)
+            {
+                Findings.NoteChannel(node, channel, found => found with { Reciprocity = null });
+            }
         }
     }
 
@@ -141,12 +144,16 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
             var cables = cabling == Cabling.Air ? "cabled as for a run" : "through the splitter";
             bench.Progress.Announce($"at {frequencyHz / 1e6} MHz, {cables}");
             bench.FrequencyHz = frequencyHz;
-            step.Run(new(bench, request.Verifies, frequencyHz == nearestHz ? Findings : new(experiment), log, figure => Figures.Add(figure with { Step = step.Name, FrequencyHz = frequencyHz }), entry =>
-            {
-                known.Put(entry);
-                Measured.Add(entry);
-            }));
+            var findings = frequencyHz == nearestHz ? Findings : new(experiment);
+            void Add(Figure figure) => Figures.Add(figure with { Step = step.Name, FrequencyHz = frequencyHz });
+            step.Run(new(bench, request.Verifies, findings, log, Add, Keep));
         }
+    }
+
+    private void Keep(Entry entry)
+    {
+        known.Put(entry);
+        Measured.Add(entry);
     }
 
     private string Instructions(Cabling wanted)

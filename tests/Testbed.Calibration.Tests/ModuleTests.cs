@@ -17,7 +17,7 @@ public class ModuleTests
         var file = folder.Write("lab.toml", $$"""
             receiver = [{ antennas = 2 }]
             user = [{ antennas = 2, snr_db = 30 }]
-            emulator = { profile = "{{profile}}", module = true, wander_ppb = 0 }
+            emulator = { profile = "{{profile}}", module = true, wander_ppb = 0, recalibrates = false }
             calibration = { reopenings = 1, link_repeats = 3 }
             """);
         var report = Tool.Run("calibrate", file, "--out", folder["out"], "--json").Succeeded().Json;

@@ -18,7 +18,8 @@ public class ProfileTests
     [Fact]
     public void A_run_applies_the_profile_so_that_a_splitter_reaches_every_chain_of_a_device_alike_and_copies_it()
     {
-        using var lab = new Lab(Lab.Small, "frames=10", "emulator.channel=splitter", "estimator.tones_per_subband=4", "receiver.0.antennas=4");
+        using var lab = new Lab(
+            Lab.Small, "frames=10", "emulator.channel=splitter", "estimator.tones_per_subband=4", "receiver.0.antennas=4");
         lab.Calibrate("dc,iq,array", Quick).Completed();
         (RunResult Result, double Spread) Run(params string[] more)
         {

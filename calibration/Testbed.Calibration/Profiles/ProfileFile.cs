@@ -36,7 +36,7 @@ internal static class ProfileFile
     public static void Write(string path, Profile profile) =>
         AtomicFile.Write(path, Json.Format(new JsonObject { ["format"] = Format, ["entries"] = Json.Array(profile.Entries.Select(Describe)) }) + "\n");
 
-    public static JsonArray Pair(Complex value) => Json.Numbers([value.Real, value.Imaginary]);
+    private static JsonArray Pair(Complex value) => Json.Numbers([value.Real, value.Imaginary]);
 
     private static JsonObject Describe(Entry entry)
     {

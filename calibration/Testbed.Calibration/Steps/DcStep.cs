@@ -26,7 +26,7 @@ internal static class DcStep
                 var left = again with { Value = again.Value - bench.Mixer(device, channel, transmits: false).Dc };
                 var figure = new Figure(device.Receiver.Name, channel, Kind.ReceiveDc.Name, "dBFS");
                 context.AddResidue(figure.Residue(before, left, context.Options.MaxDcDbfs), Kind.ReceiveDc, device, channel);
-                context.Findings[device.Receiver, channel]["dc_offset"] = ProfileFile.Pair((before ?? again).Value);
+                context.Findings.NoteChannel(device.Receiver, channel, found => found with { DcOffset = (before ?? again).Parts });
             }
         }
     }

@@ -1,12 +1,11 @@
 using System.Numerics;
-using System.Text.Json.Nodes;
 using Testbed.Calibration.Measuring;
 using Testbed.Calibration.Results;
 using Testbed.Control.Rig;
 using Testbed.Dsp;
 using Testbed.Experiments;
 using Testbed.Radio;
-using Testbed.Text;
+using Testbed.Results;
 
 namespace Testbed.Calibration.Steps;
 
@@ -40,29 +39,46 @@ internal static class GainSweep
         }
 
         var points = Sweep(context, device, usualDb).OrderBy(point => point.GainDb).ToList();
-        var (found, usual, over) = (context.Findings[user], points.Find(point => point.GainDb == usualDb).CompressionDb, points.FindIndex(point => point.CompressionDb >= CompressedDb));
-        found["gain_sweep"] = Json.Array(points.Select(point => new JsonObject { ["gain_db"] = point.GainDb, ["compression_db"] = Json.Number(point.CompressionDb) }));
-        void Add(string field, string quantity, string unit, double? value)
+        var usual = points.Find(point => point.GainDb == usualDb).CompressionDb;
+        var over = points.FindIndex(point => point.CompressionDb >= CompressedDb);
+        double? onsetDb = over < 1 ? null : Onset(points[over - 1], points[over]);
+        var linearDb = points.Take(over < 0 ? points.Count : over)
+            .Where(point => point.CompressionDb <= LinearDb)
+            .Max(point => (double?)point.GainDb);
+        double? powerDbfs = linearDb is { } gainDb ? user.PowerDbfs - Math.Max(0, usualDb - gainDb) : null;
+        void Add(string quantity, string unit, double? value)
         {
-            found[field] = Json.Number(value);
             if (value is { } known)
             {
                 context.Add(new Figure(user.Name, null, quantity, unit).Reading(known));
             }
         }
 
-        // Compression grows about exponentially with the gain.
-        static double Log(double compressionDb) => Math.Log(Math.Max(compressionDb, 0.05) / CompressedDb);
-        var linearDb = points.Take(over < 0 ? points.Count : over).Where(point => point.CompressionDb <= LinearDb).Max(point => (double?)point.GainDb);
-        Add("compression_db", "peak_compression", "dB", usual);
-        Add("compression_gain_db", "compression_gain", "dB", over < 1 ? null : points[over].GainDb
-            - ((points[over].GainDb - points[over - 1].GainDb) * Log(points[over].CompressionDb) / (Log(points[over].CompressionDb) - Log(points[over - 1].CompressionDb))));
-        Add("recommended_gain_db", "recommended_gain", "dB", linearDb);
-        Add("recommended_power_dbfs", "recommended_power", "dBFS", linearDb is { } gainDb ? user.PowerDbfs - Math.Max(0, usualDb - gainDb) : null);
+        Add("peak_compression", "dB", usual);
+        Add("compression_gain", "dB", onsetDb);
+        Add("recommended_gain", "dB", linearDb);
+        Add("recommended_power", "dBFS", powerDbfs);
+        context.Findings.NoteUser(user, found => found with
+        {
+            GainSweep = [.. points.Select(point => new GainSweepPoint(point.GainDb, point.CompressionDb))],
+            CompressionDb = usual,
+            CompressionGainDb = onsetDb,
+            RecommendedGainDb = linearDb,
+            RecommendedPowerDbfs = powerDbfs,
+        });
         if (usual >= CompressedDb)
         {
             context.Log.Warning("The peaks of {User} are compressed by {Compression:0.0} dB. Lower its gain_db or its power_dbfs", user.Name, usual);
         }
+    }
+
+    /// <summary>The gain between two points at which the peaks count as compressed. Compression grows about exponentially.</summary>
+    private static double Onset((double GainDb, double CompressionDb) under, (double GainDb, double CompressionDb) over)
+    {
+        const double FloorDb = 0.05;
+        static double Log(double compressionDb) => Math.Log(Math.Max(compressionDb, FloorDb) / CompressedDb);
+        var share = Log(over.CompressionDb) / (Log(over.CompressionDb) - Log(under.CompressionDb));
+        return over.GainDb - (share * (over.GainDb - under.GainDb));
     }
 
     private static List<(double GainDb, double CompressionDb)> Sweep(StepContext context, RigDevice device, double usualDb)

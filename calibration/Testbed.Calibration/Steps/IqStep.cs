@@ -5,6 +5,7 @@ using Testbed.Calibration.Results;
 using Testbed.Control.Rig;
 using Testbed.Dsp;
 using Testbed.Radio;
+using Testbed.Results;
 
 namespace Testbed.Calibration.Steps;
 
@@ -45,9 +46,19 @@ internal static class IqStep
             context.AddResidue(figure, key.Kind, key.Device, key.Channel);
             if (before is not null)
             {
-                context.Findings[node, key.Channel][key.Kind.Name] = ProfileFile.Pair(before[key].Value);
+                context.Findings.NoteChannel(node, key.Channel, found => With(found, key.Kind, before[key].Parts));
             }
         }
+    }
+
+    private static CalibratedChannel With(CalibratedChannel found, Kind kind, double[] value)
+    {
+        if (kind == Kind.ReceiveImage)
+        {
+            return found with { RxImage = value };
+        }
+
+        return kind == Kind.TransmitImage ? found with { TxImage = value } : found with { TxLeakage = value };
     }
 
     /// <summary>At an eighth of a turn per symbol past a whole number, the receiver's image falls wholly in the part that nothing is sent in.</summary>

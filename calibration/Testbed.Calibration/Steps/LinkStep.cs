@@ -4,7 +4,6 @@ using Testbed.Calibration.Results;
 using Testbed.Control.Rig;
 using Testbed.Experiments;
 using Testbed.Radio;
-using Testbed.Text;
 
 namespace Testbed.Calibration.Steps;
 
@@ -110,20 +109,30 @@ internal static class LinkStep
             context.Log.Warning("The delay of {User} includes the offset between its clock and the receiver's: they share no time base, and it was ranged one way only", user.Name);
         }
 
-        var (cfo, levels) = (Estimate.MeanOf(readings.CfosHz), readings.Levels.SelectMany(chains => chains ?? []).ToList());
-        void Add(string field, string quantity, string unit, double value, double? uncertainty = null)
-        {
-            context.Findings[user][field] = Json.Number(value);
+        var cfo = Estimate.MeanOf(readings.CfosHz);
+        var cfoSpreadHz = Estimate.Spread(readings.CfosHz);
+        var levels = readings.Levels.SelectMany(chains => chains ?? []);
+        var snrDb = Decibels.FromPower(levels.Average(level => level.Signal / level.Noise));
+        var isOneWay = readings.Method == "one_way";
+        void Add(string quantity, string unit, double value, double? uncertainty = null) =>
             context.Add(new Figure(user.Name, null, quantity, unit).Reading(value, uncertainty));
-        }
-
-        Add("cfo_hz", "cfo", "Hz", cfo.Value, cfo.Uncertainty);
-        Add("cfo_stability_hz", "cfo_stability", "Hz", Estimate.Spread(readings.CfosHz));
-        Add("delay_samples", readings.Method == "one_way" ? "delay_and_clock_offset" : "delay", "samples", delay.Value, delay.Uncertainty);
-        Add("delay_stability_samples", "delay_stability", "samples", scatter);
-        Add("clock_offset_ppm", "clock_offset", "ppm", -1e6 * slope, 1e6 * slopeError);
-        Add("snr_db", "snr", "dB", Decibels.FromPower(levels.Average(level => level.Signal / level.Noise)));
-        (context.Findings[user]["delay_method"], context.Findings[user]["delay_includes_clock_offset"]) = (readings.Method, readings.Method == "one_way");
+        Add("cfo", "Hz", cfo.Value, cfo.Uncertainty);
+        Add("cfo_stability", "Hz", cfoSpreadHz);
+        Add(isOneWay ? "delay_and_clock_offset" : "delay", "samples", delay.Value, delay.Uncertainty);
+        Add("delay_stability", "samples", scatter);
+        Add("clock_offset", "ppm", -1e6 * slope, 1e6 * slopeError);
+        Add("snr", "dB", snrDb);
+        context.Findings.NoteUser(user, found => found with
+        {
+            CfoHz = cfo.Value,
+            CfoStabilityHz = cfoSpreadHz,
+            DelaySamples = delay.Value,
+            DelayStabilitySamples = scatter,
+            ClockOffsetPpm = -1e6 * slope,
+            SnrDb = snrDb,
+            DelayMethod = readings.Method,
+            DelayIncludesClockOffset = isOneWay,
+        });
     }
 
     /// <summary>The mean of both directions. The way back may be far weaker, so it has an uncertainty of its own.</summary>
@@ -138,12 +147,12 @@ internal static class LinkStep
     {
         var (node, heard) = (device.Receiver!, users.OfType<(double Signal, double Noise)[]>().ToList());
         var levelDbfs = Decibels.FromPower(Enumerable.Range(0, node.Antennas).Max(antenna => heard.Sum(user => user[antenna].Signal) + heard.Min(user => user[antenna].Noise)));
-        context.Findings[node]["level_dbfs"] = Json.Number(levelDbfs);
+        context.Findings.NoteReceiver(node, found => found with { LevelDbfs = levelDbfs });
         context.Add(new Figure(node.Name, null, "level", "dBFS").Reading(levelDbfs));
         if (context.Bench.Place(device).Settings.Receive!.GainDb is { } gainDb)
         {
             var wantedDb = Math.Min(Math.Round(gainDb + WantedLevelDbfs - levelDbfs), context.Bench.Experiment.Limits.MaxReceiveGainDb ?? double.MaxValue);
-            context.Findings[node]["recommended_gain_db"] = Json.Number(wantedDb);
+            context.Findings.NoteReceiver(node, found => found with { RecommendedGainDb = wantedDb });
             context.Add(new Figure(node.Name, null, "recommended_gain", "dB").Reading(wantedDb));
         }
     }

@@ -1,10 +1,9 @@
 using System.Numerics;
-using System.Text.Json.Nodes;
 using Testbed.Calibration.Measuring;
 using Testbed.Calibration.Results;
 using Testbed.Dsp;
 using Testbed.Experiments;
-using Testbed.Text;
+using Testbed.Results;
 
 namespace Testbed.Calibration.Steps;
 
@@ -30,7 +29,8 @@ internal static class NoiseStep
             foreach (var (antenna, channel) in device.Receiver!.Channels.Index())
             {
                 var spurs = Spurs(capture[antenna]).Select(spur => (OffsetHz: spur.Frequency * bench.SampleRateHz, PowerDbfs: Decibels.FromPower(spur.Power))).ToList();
-                context.Findings[device.Receiver, channel]["spurs"] = Json.Array(spurs.Select(spur => new JsonObject { ["offset_hz"] = spur.OffsetHz, ["power_dbfs"] = spur.PowerDbfs }));
+                CalibratedSpur[] stored = [.. spurs.Select(spur => new CalibratedSpur(spur.OffsetHz, spur.PowerDbfs))];
+                context.Findings.NoteChannel(device.Receiver, channel, found => found with { Spurs = stored });
                 if (spurs is [var (offsetHz, powerDbfs), ..])
                 {
                     context.Add(new Figure(device.Receiver.Name, channel, "spur", "dBFS").Reading(powerDbfs));
@@ -46,12 +46,13 @@ internal static class NoiseStep
         Complex Entry(int row, int column) => Enumerable.Range(0, capture.Length / FftSize).Aggregate(
             Complex.Zero, (sum, block) => sum + IqMath.Correlate(capture[row].Slice(block * FftSize, FftSize), capture[column][(block * FftSize)..])) / (capture.Length / FftSize * FftSize);
         Complex[][] covariance = [.. antennas.Select(row => antennas.Select(column => Entry(row, column)).ToArray())];
-        JsonArray Part(Func<Complex, double> part) => Json.Array(covariance.Select(row => Json.Numbers(row.Select(part))));
-        context.Findings[node]["noise_covariance"] = new JsonObject { ["re"] = Part(value => value.Real), ["im"] = Part(value => value.Imaginary) };
+        double[][] Part(Func<Complex, double> part) => [.. covariance.Select(row => row.Select(part).ToArray())];
+        var stored = new StoredMatrix(Part(value => value.Real), Part(value => value.Imaginary));
+        context.Findings.NoteReceiver(node, found => found with { NoiseCovariance = stored });
         foreach (var (antenna, channel) in node.Channels.Index())
         {
             var powerDbfs = Decibels.FromPower(covariance[antenna][antenna].Real);
-            context.Findings[node, channel]["noise_dbfs"] = Json.Number(powerDbfs);
+            context.Findings.NoteChannel(node, channel, found => found with { NoiseDbfs = powerDbfs });
             context.Add(new Figure(node.Name, channel, "noise_power", "dBFS").Reading(powerDbfs));
         }
 

@@ -1,8 +1,8 @@
-using System.Text.Json.Nodes;
 using Testbed.Calibration.Profiles;
 using Testbed.Calibration.Results;
 using Testbed.Control.Rig;
 using Testbed.Experiments;
+using Testbed.Results;
 
 namespace Testbed.Calibration.Steps;
 
@@ -45,7 +45,9 @@ internal sealed class ResponseCalibration(StepContext context, Kind kind, string
             }
 
             var shown = first is null ? again : stored!;
-            context.Findings[node, channel][name] = new JsonObject { ["gain_db"] = shown.GainDb.Value, ["phase_deg"] = shown.PhaseDegrees?.Value, ["delay_samples"] = shown.DelaySamples.Value };
+            var response = new CalibratedResponse(shown.GainDb.Value, shown.PhaseDegrees?.Value, shown.DelaySamples.Value);
+            context.Findings.NoteChannel(
+                node, channel, found => kind == Kind.Reciprocity ? found with { Reciprocity = response } : found with { Chain = response });
         }
     }
 

@@ -34,7 +34,8 @@ internal sealed class ClockSetup(OpenDevice open)
             }
         }
 
-        var (clockNow, timeNow) = (device.ClockSource, device.TimeSource);
+        var clockNow = device.ClockSource;
+        var timeNow = device.TimeSource;
         if ((clock ?? clockNow) != clockNow || (time ?? timeNow) != timeNow)
         {
             throw open.Refusal($"the device does not keep clock_source \"{clock ?? clockNow}\" with time_source \"{time ?? timeNow}\": "

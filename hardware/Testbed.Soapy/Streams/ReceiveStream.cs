@@ -249,7 +249,8 @@ internal sealed class ReceiveStream : IDisposable
 
     private int ReadOnce(IqBuffer buffer, long timeoutUs, out long time)
     {
-        var (flags, timeNs) = (StreamFlags.None, 0L);
+        var flags = StreamFlags.None;
+        var timeNs = 0L;
         var result = stream.Read(IqMath.Floats(buffer.All), 0, buffer.Length, ref flags, ref timeNs, timeoutUs);
         time = next;
         if (result <= 0)
@@ -279,7 +280,8 @@ internal sealed class ReceiveStream : IDisposable
         switch (result)
         {
             case > 0:
-                (silentUs, faultsInARow) = (0, 0);
+                silentUs = 0;
+                faultsInARow = 0;
                 PollStatus();
                 break;
             case 0 or StreamError.Timeout:

@@ -152,7 +152,8 @@ internal sealed partial class TransmitStream : IDisposable
             throw open.Lost("starting transmission", stream, result);
         }
 
-        (isActive, lastWrite) = (true, Stopwatch.GetTimestamp());
+        isActive = true;
+        lastWrite = Stopwatch.GetTimestamp();
     }
 
     // Never a write of no samples: UHD calls that a timeout, and Lime flushes nothing.
@@ -183,7 +184,8 @@ internal sealed partial class TransmitStream : IDisposable
                 case > 0:
                     firstTime ??= time;
                     taken += result;
-                    (end, isInBurst) = (time + taken, !(endsBurst && taken == count));
+                    end = time + taken;
+                    isInBurst = !(endsBurst && taken == count);
                     break;
                 case 0 or StreamError.Timeout:
                     return taken;

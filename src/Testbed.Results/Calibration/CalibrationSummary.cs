@@ -1,5 +1,3 @@
-using System.Text.Json.Nodes;
-
 namespace Testbed.Results;
 
 /// <summary>calibration.json: the results of a calibration.</summary>
@@ -43,10 +41,10 @@ public sealed record CalibrationSummary
     public IReadOnlyList<CalibrationStep> Steps { get => field ?? []; init; }
 
     /// <summary>The values measured for each receiver.</summary>
-    public JsonArray? Receivers { get; init; }
+    public IReadOnlyList<CalibratedReceiver> Receivers { get => field ?? []; init; }
 
     /// <summary>The values measured for each user.</summary>
-    public JsonArray? Users { get; init; }
+    public IReadOnlyList<CalibratedUser> Users { get => field ?? []; init; }
 
     /// <summary>Each quantity before and after its correction.</summary>
     public IReadOnlyList<CalibrationFigure> Figures { get => field ?? []; init; }

@@ -21,7 +21,8 @@ internal sealed class RealTime : IBenchmark
             emulator = { module = true, profile = '{{profile}}' }
             """);
         run.Run(new("dotnet", [WallClockRun.Tool, "run", run.Experiment, "--out", run.RunFolder]));
-        yield return new($"60 s in real time, {profile}: periods used", "%", run.PercentOfPeriodsUsed(WallClockRun.Frames), "all", 100, 0.99)
+        var percent = run.PercentOfPeriodsUsed(WallClockRun.Frames);
+        yield return new($"60 s in real time, {profile}: periods used", "%", percent, "all", 100, 0.99)
         {
             Difference = 1 - run.GainShare("summary.json"),
             Tolerance = 0.05,
