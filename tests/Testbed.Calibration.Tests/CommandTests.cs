@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
-using Testbed.Calibration.Profiles;
 using Testbed.Calibrating;
+using Testbed.Calibration.Profiles;
 using Testbed.Cli.Commands;
 using Testbed.Cli.Tests;
 

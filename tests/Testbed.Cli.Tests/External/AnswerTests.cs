@@ -22,14 +22,15 @@ public sealed class AnswerTests : LearnerTest
             $"'{NativeSoapy.Program("octave-cli")}' --norc --no-history '{Repository.File("examples/mxl_learner.m")}'");
 
     [Fact]
-    public void A_run_repeats_the_built_in_one_and_keeps_the_script()
+    public void A_run_repeats_the_built_in_one_beside_a_comparison_and_keeps_the_script()
     {
         var script = Template();
 
-        var own = Run("--learner", script).Succeeded().Json;
-        var builtIn = Tool.Run("run", Quickstart, "--set=frames=12", "--set=learner.step=0.5", "--out", Folder["mxl"], "--json").Json;
+        var own = Run("--learner", script, "--compare=uniform").Succeeded().Json;
+        var builtIn = Tool.Run("run", Quickstart, "--set=frames=12", "--set=learner.step=0.5", "--compare=uniform", "--out",
+            Folder["mxl"], "--json").Json;
 
-        Assert.Equal("mxl.py", (string?)own["algorithm"]);
+        Assert.Equal(["mxl.py", "uniform"], own["trials"]!.AsArray().Select(trial => (string?)trial!["algorithm"]));
         Assert.Equal((double)builtIn["rate"]!, (double)own["rate"]!, 1e-6);
         Assert.Equal(File.ReadAllText(script), File.ReadAllText(Folder["run/inputs/mxl.py"]));
     }
