@@ -8,6 +8,8 @@ namespace Testbed.Emulator.Interference;
 /// <summary>Adds one interferer to a receive stream's blocks.</summary>
 internal sealed class InterfererRenderer
 {
+    private static readonly Complex[] UnitGain = [Complex.One];
+
     private readonly Interferer interferer;
     private readonly Medium medium;
     private readonly Transceiver radio;
@@ -51,7 +53,7 @@ internal sealed class InterfererRenderer
         {
             if (row == 0 || !isFlat)
             {
-                Synthesise(canvas, offsetHz, isFlat ? [Complex.One] : pathGains[row], signal);
+                Synthesise(canvas, offsetHz, isFlat ? UnitGain : pathGains[row], signal);
             }
 
             if (!IsOnAir || !radio.Faults.IsCut(canvas.From, channels[row]))

@@ -27,6 +27,10 @@ internal sealed class LinkTracker
     private const double MaxSurpriseSamples = 1;
     private const double MaxSurpriseSigmas = 3;
 
+    // A carrier offset this far out is taken for a burst that went unnoticed, until more than so many have come in a row.
+    private const double OutlierSigmas = 6;
+    private const int IgnoredOutliers = 2;
+
     private readonly long clockOffset;
     private readonly double sampleRateHz;
     private long time;
@@ -37,6 +41,7 @@ internal sealed class LinkTracker
     private double delayVariance = DelayPrior;
     private double driftVariance = DriftPrior;
     private double covariance;
+    private int outliersInARow;
 
     public LinkTracker(long clockOffset, long time, Arrival arrival, double sampleRateHz, double carrierHz)
     {
@@ -89,6 +94,18 @@ internal sealed class LinkTracker
 
     private void UpdateCarrier(double measuredHz, double errorVariance)
     {
+        if (double.IsInfinity(errorVariance))
+        {
+            return;
+        }
+
+        var isOutlier = Square(measuredHz - cfoHz) > Square(OutlierSigmas) * (cfoVariance + errorVariance);
+        outliersInARow = isOutlier ? outliersInARow + 1 : 0;
+        if (isOutlier && outliersInARow <= IgnoredOutliers)
+        {
+            return;
+        }
+
         var gain = cfoVariance / (cfoVariance + errorVariance);
         cfoHz += gain * (measuredHz - cfoHz);
         cfoVariance *= 1 - gain;

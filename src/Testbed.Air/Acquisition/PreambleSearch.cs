@@ -28,6 +28,11 @@ internal sealed class PreambleSearch
     private const double PeakSigmas = 5;
     private const double PeakSkew = 9.5;
 
+    // Where a burst has buried one chirp, the other would pair up with a chance peak at a wrong offset. So the lower peak must be
+    // within this ratio of the higher, or sure by itself.
+    private const double MaxHeightRatio = 3;
+    private const double SureProminence = 3;
+
     private readonly Preamble preamble;
     private readonly double sampleRateHz;
     private readonly Fft fft = new(BlockSamples);
@@ -98,10 +103,11 @@ internal sealed class PreambleSearch
         return Find(first.Rising, first.Falling, fresh.Channels);
     }
 
-    private static bool StandsOut(float[] profile, int peak, int antennas)
+    /// <summary>A peak's height over the least that is not noise.</summary>
+    private static double Prominence(float[] profile, int peak, int antennas)
     {
         var floor = TensorPrimitives.Sum<float>(profile.AsSpan(peak - MaxShift, 2 * MaxShift)) / (2 * MaxShift);
-        return profile[peak] > floor * (1 + (((PeakSigmas * Math.Sqrt(antennas)) + PeakSkew) / antennas));
+        return profile[peak] / (floor * (1 + (((PeakSigmas * Math.Sqrt(antennas)) + PeakSkew) / antennas)));
     }
 
     private Iq[] MatchedFilter(Iq[] chirp)
@@ -151,7 +157,8 @@ internal sealed class PreambleSearch
     {
         var first = Preamble.ChirpSamples + Margin;
         var peak = first + TensorPrimitives.IndexOfMax<float>(rising.AsSpan(first..(WindowSamples - Separation - (2 * Margin))));
-        if (!StandsOut(rising, peak, antennas))
+        var risingProminence = Prominence(rising, peak, antennas);
+        if (!(risingProminence > 1))
         {
             return null;
         }
@@ -161,7 +168,10 @@ internal sealed class PreambleSearch
             rising.AsSpan(peak - Paths, (2 * Paths) + 1), falling.AsSpan(peak + Separation + shift - Paths, (2 * Paths) + 1));
         var best = Enumerable.Range(-MaxShift, (2 * MaxShift) + 1).MaxBy(Match);
         var twin = peak + Separation + best;
-        if (!StandsOut(falling, twin - 1 + TensorPrimitives.IndexOfMax<float>(falling.AsSpan(twin - 1, 3)), antennas))
+        var twinPeak = twin - 1 + TensorPrimitives.IndexOfMax<float>(falling.AsSpan(twin - 1, 3));
+        var fallingProminence = Prominence(falling, twinPeak, antennas);
+        var needed = Math.Clamp(Math.Max(risingProminence, fallingProminence) / MaxHeightRatio, 1, SureProminence);
+        if (!(Math.Min(risingProminence, fallingProminence) > needed))
         {
             return null;
         }

@@ -18,8 +18,6 @@ internal sealed class DataScreen(FramePlan plan, NoiseFloor floor, int symbols)
     private const double MotionVariance = 4;
 
     private const int MaxRounds = 4;
-    private const int ClusterSteps = 4;
-    private const double ClusterSigmas = 3;
 
     private readonly SymbolPowers powers = new(plan, floor.Mask, symbols);
     private readonly Whitener whitener = new(plan.ReceiveAntennas);
@@ -58,7 +56,9 @@ internal sealed class DataScreen(FramePlan plan, NoiseFloor floor, int symbols)
 
             powers.Measure(spectra, whitener);
             var degrees = Degrees(hit, prediction.Change);
-            var level = CleanLevel(degrees);
+            powers.Means.CopyTo(sorted);
+            Array.Sort(sorted);
+            var level = PowerTest.QuietLevel(sorted, MinClean, degrees);
             HighestOverClean = sorted[^1] / level;
             PowerTest.MarkHits(powers.Means, level, degrees, marks);
             if (hit.SequenceEqual(marks))
@@ -96,27 +96,5 @@ internal sealed class DataScreen(FramePlan plan, NoiseFloor floor, int symbols)
 
         var perSubcarrier = Math.Max(1.0 / plan.ReceiveAntennas, scatter / hit.Count(false));
         return 1 / ((perSubcarrier / floor.Mask.Kept) + floor.LeakageVariance + (MotionVariance * change / plan.ReceiveAntennas));
-    }
-
-    /// <summary>The mean of the quietest cluster, found by climbing from the loudest symbol that has to be clean.</summary>
-    private double CleanLevel(double degrees)
-    {
-        powers.Means.CopyTo(sorted);
-        Array.Sort(sorted);
-        var width = PowerTest.Limit(degrees, ClusterSigmas);
-        var level = sorted[MinClean - 1];
-        var sum = 0.0;
-        var count = 0;
-        for (var step = 0; step < ClusterSteps; step++)
-        {
-            while (count < symbols && sorted[count] <= width * level)
-            {
-                sum += sorted[count++];
-            }
-
-            level = Math.Max(level, sum / count);
-        }
-
-        return level;
     }
 }

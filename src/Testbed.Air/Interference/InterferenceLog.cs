@@ -13,7 +13,8 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
     /// <summary>A start-of-burst transient hits the first silent symbol of nearly every frame, and hardly ever the last.</summary>
     private const double TransientShare = 0.8;
 
-    /// <summary>Bursts that hit the data so many times as often as the silence keep step with the frames.</summary>
+    // Bursts that hit this share of the data, and so many times that of the silence, keep step with the frames.
+    private const double MinInStepShare = 0.02;
     private const double InStepFactor = 4;
 
     /// <summary>What lasts for fewer frames is not steady.</summary>
@@ -104,7 +105,8 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
         var isTransient = firstSymbolHits > TransientShare * frames && lastSymbolHits < (1 - TransientShare) * frames;
 
         // The silence measures a burst best, but one that keeps step with the frames may miss it.
-        var bursts = dataBursts.BusyShare > InStepFactor * silenceBursts.BusyShare ? dataBursts : silenceBursts;
+        var keepsStep = dataBursts.BusyShare > Math.Max(MinInStepShare, InStepFactor * silenceBursts.BusyShare);
+        var bursts = keepsStep ? dataBursts : silenceBursts;
         return new()
         {
             SymbolsHit = used.Sum(slice => slice.Hit),

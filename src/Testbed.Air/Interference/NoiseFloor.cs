@@ -15,14 +15,16 @@ internal sealed class NoiseFloor
 {
     private const int MemorySilences = 16;
 
-    // The floor starts again when so few recent symbols match it, or so many are quieter. A lasting rise takes 22 frames.
-    private const double MinMatchingShare = 0.06;
-    private const double MatchingMemoryFrames = 8;
+    // The floor starts again when no symbol has matched it for so many frames, or when such a share of recent ones is quieter.
+    private const int MaxFramesWithoutMatch = 16;
     private const double MaxQuieterShare = 0.25;
     private const double QuieterSigmas = -4.5;
 
     /// <summary>How far the clean symbols of a first silence may lie on either side of their level.</summary>
     private const double FirstSigmas = 3;
+
+    /// <summary>The share of a narrowband interferer's power that the FFT may spread over the subcarriers in use.</summary>
+    private const double MaxLeakage = 0.1;
 
     private readonly FramePlan plan;
     private readonly ToneMap tones;
@@ -30,8 +32,9 @@ internal sealed class NoiseFloor
     private readonly ToneCovariances silence;
     private readonly SymbolPowers plain;
     private readonly SymbolPowers whitened;
+    private readonly TransientTest transient;
     private readonly bool[] leftOut;
-    private double matchingShare = 1;
+    private int framesWithoutMatch;
     private double quieterShare;
     private int frames;
     private int symbolsHeld;
@@ -49,6 +52,7 @@ internal sealed class NoiseFloor
         silence = new(plan, tones, Mask, PrecisionFactor.Complex);
         plain = new(plan, Mask, plan.SilenceSymbols);
         whitened = new(plan, Mask, plan.SilenceSymbols);
+        transient = new(plan.SilenceSymbols);
         leftOut = new bool[plan.SilenceSymbols];
     }
 
@@ -77,11 +81,14 @@ internal sealed class NoiseFloor
     /// <summary>The independent samples in the mean power of one whitened symbol.</summary>
     public double Degrees => 1 / ((1.0 / (plan.ReceiveAntennas * Mask.Kept)) + LeakageVariance);
 
-    /// <summary>Narrowband interference leaks into all subcarriers at once, so one direction counts as a single sample.</summary>
-    public double LeakageVariance => Mask.HasNarrowband ? 1.0 / (plan.ReceiveAntennas * plan.ReceiveAntennas) : 0;
+    /// <summary>What leakage adds to that mean's variance. It enters all subcarriers at once, and so counts as a single sample.</summary>
+    public double LeakageVariance => Math.Pow(LeakageShare / plan.ReceiveAntennas, 2);
 
-    /// <summary>The same before whitening, when all the power may come from one direction.</summary>
-    private double PlainDegrees => Mask.HasNarrowband ? 1 : Mask.Kept;
+    /// <summary>The share of the power from a narrowband interferer's direction that is its leakage, at most.</summary>
+    private double LeakageShare => 1 - (1 / (1 + (MaxLeakage * plan.ReceiveAntennas * Mask.NarrowbandLevel)));
+
+    /// <summary>The independent samples in a symbol's power before whitening, when all of it may come from one direction.</summary>
+    private double PlainDegrees => 1 / ((1.0 / Mask.Kept) + (LeakageShare * LeakageShare));
 
     /// <summary>Forgets the floor. The next silence sets it.</summary>
     public void Restart()
@@ -89,7 +96,7 @@ internal sealed class NoiseFloor
         Power = null;
         symbolsHeld = 0;
         frames = 0;
-        matchingShare = 1;
+        framesWithoutMatch = 0;
         quieterShare = 0;
         Epoch++;
     }
@@ -127,6 +134,7 @@ internal sealed class NoiseFloor
     {
         whitened.Measure(spectra, Whitener);
         PowerTest.MarkHits(whitened.Means, 1, Degrees * symbolsHeld / (symbolsHeld + 1), hit);
+        transient.MarkHits(whitened.Means, Degrees, hit);
         var quieterBelow = Power * PowerTest.Limit(PlainDegrees, QuieterSigmas);
         for (var symbol = 0; symbol < hit.Length; symbol++)
         {
@@ -160,9 +168,9 @@ internal sealed class NoiseFloor
         var matching = leftOut.AsSpan().Count(false);
         var quieter = hit.Count(false) - matching;
         frames = Math.Min(frames + 1, MemorySilences);
-        matchingShare += (((double)matching / hit.Length) - matchingShare) / MatchingMemoryFrames;
+        framesWithoutMatch = matching > 0 ? 0 : framesWithoutMatch + 1;
         quieterShare += (((double)quieter / hit.Length) - quieterShare) / frames;
-        return matchingShare < MinMatchingShare || quieterShare > MaxQuieterShare;
+        return framesWithoutMatch >= MaxFramesWithoutMatch || quieterShare > MaxQuieterShare;
     }
 
     private bool TryLearn(IqBuffer spectra)

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Testbed.Air.Frames;
 using Testbed.Dsp;
 
@@ -19,15 +20,26 @@ internal sealed class PilotScreen(FramePlan plan, NoiseFloor floor)
     private const double BusyAllowance = 0.05;
     private const double QuietAllowance = 0.5;
 
+    /// <summary>A symbol that is this much rougher than its signal is strong is hit, whatever it is compared with.</summary>
+    private const double DrownedAllowance = 1.5;
+
     /// <summary>The least share of a symbol's roughness that must show as a rise in its power.</summary>
     private const double MinRiseShare = 0.6;
 
     /// <summary>While every repeat is hit the usual power creeps up, in case it is the channel that has changed.</summary>
     private const double CreepPerFrame = 1.1;
 
+    /// <summary>The mean square of the subcarriers' powers over their squared mean. Rayleigh fading gives 2 on average.</summary>
+    private const double MaxPeakiness = 6;
+
+    private readonly float[] subcarrierPowers = new float[plan.ActiveSubcarriers];
     private readonly double[] usualPowers = new double[plan.TransmitAntennas];
     private readonly double[] powers = new double[plan.Pilots];
-    private int epoch;
+
+    private double Cells => plan.ReceiveAntennas * floor.Mask.Kept;
+
+    /// <summary>Forgets the usual powers.</summary>
+    public void Restart() => Array.Clear(usualPowers);
 
     /// <summary>Marks the hit symbols.</summary>
     /// <param name="user">Whose pilots they are.</param>
@@ -37,12 +49,6 @@ internal sealed class PilotScreen(FramePlan plan, NoiseFloor floor)
     /// <param name="repeatPowers">Receives the sum of each repeat's symbols' mean powers.</param>
     public void Screen(int user, IqBuffer symbols, bool isBusy, Span<bool> hit, Span<double> repeatPowers)
     {
-        if (epoch != floor.Epoch)
-        {
-            epoch = floor.Epoch;
-            Array.Clear(usualPowers);
-        }
-
         repeatPowers.Clear();
         var turns = plan.UserAntennas[user];
         var roughAbove = PowerTest.Limit(floor.Degrees / RoughnessVariance, RoughSigmas) - 1;
@@ -59,12 +65,12 @@ internal sealed class PilotScreen(FramePlan plan, NoiseFloor floor)
             for (var repeat = 0; repeat < plan.Pilots; repeat++)
             {
                 var rise = powers[repeat] - reference;
-                var isHit = false;
-                if (rise > MinRiseShare * (roughAbove + (allowance * Math.Max(0, reference - 1))))
-                {
-                    var noise = Roughness(symbols, turn, turns, repeat);
-                    isHit = noise - 1 > roughAbove + (allowance * (powers[repeat] - noise)) && rise > MinRiseShare * (noise - 1);
-                }
+                var mayBeHit = isBusy || usual == 0 || rise > MinRiseShare * (roughAbove + (allowance * Math.Max(0, reference - 1)));
+                var roughness = mayBeHit ? Roughness(symbols, turn, turns, repeat) - 1 : 0;
+                var signal = powers[repeat] - 1 - roughness;
+                var isLouderAndRough = rise > MinRiseShare * roughness && roughness > roughAbove + (allowance * Math.Max(0, signal));
+                var isDrowned = roughness > roughAbove + (DrownedAllowance * Math.Max(0, signal));
+                var isHit = isLouderAndRough || isDrowned;
 
                 hit[(repeat * turns) + turn] = isHit;
                 repeatPowers[repeat] += powers[repeat];
@@ -74,8 +80,6 @@ internal sealed class PilotScreen(FramePlan plan, NoiseFloor floor)
             usual = double.IsFinite(lowestClean) ? lowestClean : reference * CreepPerFrame;
         }
     }
-
-    private double Cells => plan.ReceiveAntennas * floor.Mask.Kept;
 
     private double MeasurePowers(IqBuffer symbols, int turn, int turns)
     {
@@ -89,11 +93,29 @@ internal sealed class PilotScreen(FramePlan plan, NoiseFloor floor)
         return lowest;
     }
 
+    /// <summary>Whether a few subcarriers hold most of the power. A tone agrees with itself as well as pilots do.</summary>
+    private bool IsNarrow(ReadOnlySpan<Iq> symbol)
+    {
+        Array.Clear(subcarrierPowers);
+        for (var first = 0; first < symbol.Length; first += subcarrierPowers.Length)
+        {
+            IqMath.AddPower(symbol.Slice(first, subcarrierPowers.Length), subcarrierPowers);
+        }
+
+        double total = TensorPrimitives.Sum<float>(subcarrierPowers);
+        return floor.Mask.Kept * TensorPrimitives.SumOfSquares<float>(subcarrierPowers) > MaxPeakiness * total * total;
+    }
+
     /// <summary>The power of a symbol that is not signal, by the kindest of the comparisons. Noise alone gives 1.</summary>
     private double Roughness(IqBuffer symbols, int turn, int turns, int repeat)
     {
         var active = plan.ActiveSubcarriers;
         var symbol = symbols[(repeat * turns) + turn];
+        if (IsNarrow(symbol))
+        {
+            return powers[repeat];
+        }
+
         var neighbours = default(Iq);
         for (var first = 0; first < symbol.Length; first += active)
         {

@@ -8,6 +8,9 @@ internal static class PowerTest
     private const double PairSigmas = 3;
     private const double BesideHitSigmas = 2;
 
+    private const double ClusterSigmas = 3;
+    private const int ClusterSteps = 4;
+
     /// <summary>Real levels wander by a few percent, so no test counts on more samples than this.</summary>
     private const double MaxDegrees = 1000;
 
@@ -20,6 +23,29 @@ internal static class PowerTest
         var variance = 1 / (9 * Math.Min(degrees, MaxDegrees));
         var root = Math.Max(0, 1 - variance + (sigmas * Math.Sqrt(variance)));
         return root * root * root;
+    }
+
+    /// <summary>The mean of the quietest cluster of powers that has at least so many members, found by climbing from the last of them.</summary>
+    /// <param name="sorted">The powers, lowest first.</param>
+    /// <param name="minMembers">At least 1.</param>
+    /// <param name="degrees">The independent samples in each power.</param>
+    public static double QuietLevel(ReadOnlySpan<double> sorted, int minMembers, double degrees)
+    {
+        var width = Limit(degrees, ClusterSigmas);
+        var level = sorted[minMembers - 1];
+        var sum = 0.0;
+        var count = 0;
+        for (var step = 0; step < ClusterSteps; step++)
+        {
+            while (count < sorted.Length && sorted[count] <= width * level)
+            {
+                sum += sorted[count++];
+            }
+
+            level = Math.Max(level, sum / count);
+        }
+
+        return level;
     }
 
     /// <summary>Marks the hit symbols in a run. Bursts last, so a symbol needs less to be marked where its neighbour is high too.</summary>

@@ -23,6 +23,7 @@ internal sealed class SubcarrierMask
     private readonly bool[] loud;
     private readonly float[] weights;
     private int symbols;
+    private double middleHz;
 
     public SubcarrierMask(FramePlan plan, ToneMap tones)
     {
@@ -37,6 +38,9 @@ internal sealed class SubcarrierMask
 
     /// <summary>Whether any subcarrier is loud, left out or not.</summary>
     public bool HasNarrowband { get; private set; }
+
+    /// <summary>The power of the loud subcarriers above the rest, over the noise in the sampled band.</summary>
+    public double NarrowbandLevel { get; private set; }
 
     /// <summary>How many subcarriers are in use.</summary>
     public int Kept { get; private set; }
@@ -69,12 +73,19 @@ internal sealed class SubcarrierMask
 
         var median = Median();
         var hitAbove = Math.Max(HitAbove, PowerTest.Limit(symbols, HitSigmas) / PowerTest.Limit(symbols, 0));
+        var excess = 0.0;
+        var moment = 0.0;
         for (var subcarrier = 0; subcarrier < loud.Length; subcarrier++)
         {
             loud[subcarrier] = powers[subcarrier] > median * (loud[subcarrier] ? ClearBelow : hitAbove);
+            var above = loud[subcarrier] ? powers[subcarrier] - median : 0;
+            excess += above;
+            moment += above * plan.FrequencyHz(subcarrier);
         }
 
-        HasNarrowband = loud.AsSpan().Contains(true);
+        HasNarrowband = excess > 0;
+        NarrowbandLevel = HasNarrowband ? excess / (median * plan.FftSize) : 0;
+        middleHz = moment / excess;
         var changed = false;
         for (var tone = 0; tone < tones.Count; tone++)
         {
@@ -86,20 +97,7 @@ internal sealed class SubcarrierMask
     }
 
     /// <summary>The loud subcarriers, while there are any.</summary>
-    public Narrowband Describe()
-    {
-        var median = Median();
-        var excess = 0.0;
-        var moment = 0.0;
-        for (var subcarrier = 0; subcarrier < loud.Length; subcarrier++)
-        {
-            var above = loud[subcarrier] ? powers[subcarrier] - median : 0;
-            excess += above;
-            moment += above * plan.FrequencyHz(subcarrier);
-        }
-
-        return new(moment / excess, Decibels.FromPower(excess / (median * plan.FftSize)), loud.AsSpan().Count(true), loud.Length - Kept);
-    }
+    public Narrowband Describe() => new(middleHz, Decibels.FromPower(NarrowbandLevel), loud.AsSpan().Count(true), loud.Length - Kept);
 
     /// <summary>Zeroes the subcarriers that are left out, in a run of symbols.</summary>
     public void Apply(IqBuffer spectra, int firstSymbol, int count)

@@ -72,6 +72,7 @@ internal sealed class ToneCanceller
     {
         foreach (var tone in tones)
         {
+            tone.IsInThisFrame = false;
             tone.FrequencyVariance += WanderHzSquaredPerSecond * plan.PeriodSeconds / (plan.SampleRateHz * plan.SampleRateHz);
         }
 

@@ -30,14 +30,14 @@ internal sealed class ToneFit(int antennas, int blockSamples, int maxBlocks)
     /// <param name="refines">Whether to correct the tone's frequency first.</param>
     public void Subtract(TrackedTone tone, IqBuffer samples, int blocks, bool refines)
     {
-        var isSteady = TryFit(tone, samples, blocks);
-        if (isSteady && refines && blocks > 1)
+        var fit = Fit(tone, samples, blocks);
+        if (fit is { IsSteady: true, IsSignificant: true } && refines && blocks > 1)
         {
             Refine(tone, blocks);
-            isSteady = TryFit(tone, samples, blocks);
+            fit = Fit(tone, samples, blocks);
         }
 
-        if (isSteady)
+        if (fit.IsSteady && (fit.IsSignificant || tone.IsInThisFrame))
         {
             Add(tone, samples, blocks, -1);
         }
@@ -70,7 +70,7 @@ internal sealed class ToneFit(int antennas, int blockSamples, int maxBlocks)
         }
     }
 
-    private bool TryFit(TrackedTone tone, IqBuffer samples, int blocks)
+    private (bool IsSteady, bool IsSignificant) Fit(TrackedTone tone, IqBuffer samples, int blocks)
     {
         SetCarrier(tone, blocks);
         var totalWeight = 0.0;
@@ -100,7 +100,7 @@ internal sealed class ToneFit(int antennas, int blockSamples, int maxBlocks)
 
         tone.Power = power / antennas;
         var significance = power * totalWeight;
-        return significance > MinSignificance && scatter < (MaxNoiseScatter * blocks) + (MaxStrayShare * significance);
+        return (scatter < (MaxNoiseScatter * blocks) + (MaxStrayShare * significance), significance > MinSignificance);
     }
 
     /// <summary>Sets a block's amplitude on each antenna, and returns its weight: the inverse of their summed error variance.</summary>

@@ -23,6 +23,9 @@ internal sealed class TrackedTone(int antennas)
     /// <summary>Whether enough silences have shown it to rule out chance.</summary>
     public bool IsConfirmed => sightings >= SilencesToConfirm;
 
+    /// <summary>Whether this frame's silence held it. It is then taken out of the rest too, even where the users drown it.</summary>
+    public bool IsInThisFrame { get; set; }
+
     public bool IsLost => misses >= (IsConfirmed ? MissesBeforeLost : 1);
 
     public void Start(double frequency, double variance)
@@ -48,6 +51,7 @@ internal sealed class TrackedTone(int antennas)
     /// <summary>Notes whether the last silence held it. True if that has just confirmed it.</summary>
     public bool NoteSilence()
     {
+        IsInThisFrame = IsConfirmed && Power > 0;
         if (Power == 0)
         {
             misses++;

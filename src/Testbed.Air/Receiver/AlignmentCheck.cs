@@ -71,6 +71,13 @@ internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int s
         return shifted;
     }
 
+    /// <summary>Forgets what is usual, when the noise that it was measured against has changed.</summary>
+    public void Restart()
+    {
+        Array.Clear(usuals);
+        frames = 0;
+    }
+
     private static bool HasMoved(DelaySpectrum profile, DelayPeak peak, double arrayDelay) =>
         profile.At(arrayDelay) - profile.Links < MaxShareLeftBehind * (peak.Height - profile.Links)
         && profile.IsSignal(peak.Height)

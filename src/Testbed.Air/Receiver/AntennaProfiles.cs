@@ -9,9 +9,9 @@ internal sealed class AntennaProfiles(FramePlan plan)
     private const double NewFrameWeight = 0.1;
 
     /// <summary>Keeps a user who is lost in the noise from having no weight at all.</summary>
-    private const double MinPower = 0.01;
+    private const double MinPower = 0.1;
 
-    // By antenna, then by user: the usual power of one repeat above the noise.
+    // By antenna, then by user: the usual peak of one repeat above the noise.
     private readonly double[] usualPowers = new double[plan.ReceiveAntennas * plan.Users];
     private readonly int[] repeats = new int[plan.Users];
     private readonly double[] shares = new double[plan.ReceiveAntennas];
@@ -25,13 +25,16 @@ internal sealed class AntennaProfiles(FramePlan plan)
         Array.Clear(repeats);
     }
 
+    /// <summary>Forgets what is usual, when the noise that it was measured against has changed.</summary>
+    public void Restart() => Array.Clear(usualPowers);
+
     /// <summary>Adds the power against delay of a user's links to one antenna, from the sum of so many repeats.</summary>
     public void Add(int user, int antenna, ReadOnlySpan<float> power, float scale, int cleanRepeats)
     {
         var links = plan.UserAntennas[user];
         Spectra[antenna].Add(power, scale, links);
         repeats[user] = cleanRepeats;
-        var perRepeat = Math.Max(MinPower, ((TensorPrimitives.Sum(power) * scale / power.Length) - links) / cleanRepeats);
+        var perRepeat = Math.Max(MinPower, ((TensorPrimitives.Max(power) * scale) - links) / cleanRepeats);
         ref var usual = ref usualPowers[(antenna * plan.Users) + user];
         usual = usual > 0 ? double.Lerp(usual, perRepeat, NewFrameWeight) : perRepeat;
     }

@@ -8,9 +8,6 @@ internal sealed class ChannelMotion
     /// <summary>The errors are counted this much larger, so that their scatter does not pass for motion.</summary>
     private const double ErrorMargin = 1.5;
 
-    /// <summary>A smaller share of the energy is taken as none.</summary>
-    private const double Negligible = 1e-4;
-
     private double changePerSquareSample;
     private double energy;
     private double frames;
@@ -54,6 +51,6 @@ internal sealed class ChannelMotion
         // In a fade the channel moves as fast as ever, which is then a larger share.
         var lowerEnergy = frameEnergy > 0 ? Math.Min(energy, frames * frameEnergy) : energy;
         var change = changePerSquareSample * samples * samples / lowerEnergy;
-        return change > Negligible ? change : 0;
+        return change > 0 ? change : 0;
     }
 }

@@ -24,6 +24,12 @@ internal sealed class CovarianceCheck(UplinkLayout layout)
     /// <summary>What a channel that moves by all its energy may add for each antenna.</summary>
     private const double MotionDivergence = 4;
 
+    /// <summary>Radios put about this share of the signal where the pilots do not predict it.</summary>
+    private const double DistortionShare = 0.002;
+
+    /// <summary>A slack below this share of the noise changes nothing, and is not worth a second factorisation.</summary>
+    private const double NegligibleSlack = 0.01;
+
     private readonly int antennas = layout.ReceiveAntennas;
     private readonly Cholesky cholesky = new(layout.ReceiveAntennas);
     private readonly ComplexMatrix loaded = new(layout.ReceiveAntennas, layout.ReceiveAntennas);
@@ -43,7 +49,8 @@ internal sealed class CovarianceCheck(UplinkLayout layout)
     /// <summary>Sets what the next data is held against.</summary>
     public void Expect(DataPrediction prediction)
     {
-        slack = prediction.Slack;
+        var wanted = prediction.Slack + (DistortionShare * prediction.SignalPower);
+        slack = wanted > NegligibleSlack * (prediction.Power - prediction.SignalPower) ? wanted : 0;
         change = prediction.Change;
         for (var tone = 0; tone < inverses.Length; tone++)
         {

@@ -22,27 +22,33 @@ internal sealed class DataPrediction(UplinkLayout layout)
     /// </summary>
     public double Slack { get; private set; }
 
+    /// <summary>The users' part of <see cref="Power"/>.</summary>
+    public double SignalPower { get; private set; }
+
     /// <summary>The mean power on one antenna and subcarrier.</summary>
     public double Power { get; private set; }
+
+    /// <summary>What <see cref="Power"/> may become if the channel moves straight up.</summary>
+    public double HighestPower => Power + Slack + (2 * Math.Sqrt(Slack * SignalPower));
 
     public ComplexMatrix this[int tone] => tones[tone];
 
     /// <summary>Predicts from a measurement's channel estimates and noise, and sets its mean channels on the way.</summary>
     public void Set(Measurement measurement, CovarianceProfile carried, double change)
     {
-        var signalPower = 0.0;
+        SignalPower = 0;
         Power = 0;
         for (var tone = 0; tone < tones.Length; tone++)
         {
             SetSignal(measurement, carried, tone);
             var weight = layout.ToneSpan[tone].Weight / layout.ReceiveAntennas;
-            signalPower += weight * tones[tone].View.Trace();
+            SignalPower += weight * tones[tone].View.Trace();
             tones[tone].View.Add(measurement.Noise(tone));
             Power += weight * tones[tone].View.Trace();
         }
 
         Change = change;
-        Slack = SlackFactor * change * signalPower;
+        Slack = SlackFactor * change * SignalPower;
     }
 
     /// <summary>Writes the covariance over the whole band.</summary>

@@ -17,7 +17,7 @@ internal sealed class FaintUser
     private const double NoiseRootOffset = 0.5;
 
     /// <summary>However faint a user has been, its root is taken to lie this far above that of noise.</summary>
-    private const double MinRootLead = 0.5;
+    private const double MinRootLead = 0.6;
 
     private const double NewFrameWeight = 0.1;
 
@@ -25,11 +25,27 @@ internal sealed class FaintUser
     private double evidence;
     private int frames;
     private bool hasBeenMissed;
+    private bool isMissing;
+
+    /// <summary>Forgets the user's usual height.</summary>
+    public void Restart()
+    {
+        usualRoot = 0;
+        frames = 0;
+        Clear();
+    }
+
+    /// <summary>Drops the evidence that it is missing, as when it has been searched for anew.</summary>
+    public void Clear()
+    {
+        evidence = 0;
+        isMissing = false;
+    }
 
     /// <summary>Notes a frame in which the user was surely heard.</summary>
     public void NoteSure(float height)
     {
-        evidence = 0;
+        Clear();
         Learn(height);
     }
 
@@ -41,6 +57,8 @@ internal sealed class FaintUser
             return false;
         }
 
+        // A user who is locked at a wrong offset raises every delay a little, and must not pass for a faint one.
+        height *= (float)Math.Min(1, profile.Links / profile.Mean);
         var isLikely = height > profile.LikelyHeight;
         if (frames == 0 && !isLikely && !hasBeenMissed)
         {
@@ -53,13 +71,13 @@ internal sealed class FaintUser
         var present = Math.Max(usualRoot, absent + MinRootLead);
         var logRatio = (present - absent) * (((present + absent) / 2) - Math.Sqrt(height)) / RootVariance;
         evidence = Math.Clamp(evidence + logRatio, 0, MaxEvidence);
-        var isHeard = isLikely || evidence < MaxEvidence;
-        if (isHeard)
+        isMissing = isMissing ? evidence >= MaxEvidence / 2 : evidence >= MaxEvidence && !isLikely;
+        if (!isMissing)
         {
             Learn(height);
         }
 
-        return isHeard;
+        return !isMissing;
     }
 
     private void Learn(float height)

@@ -17,8 +17,9 @@ internal sealed class FrameReceiver
     /// <summary>In a busy room, data with so many times the predicted power lies inside a burst throughout.</summary>
     private const double MaxPowerOverPrediction = 1.5;
 
-    /// <summary>Over the clean symbols' whitened power.</summary>
+    // A burst that only the data shows has so many times the clean symbols' whitened power, on a channel that moves by less than this.
     private const double MinLoneBurstPower = 4;
+    private const double MaxLoneBurstChange = 0.01;
 
     /// <summary>Past this share, a change no longer grows with the square of time.</summary>
     private const double MaxChange = 0.25;
@@ -147,7 +148,7 @@ internal sealed class FrameReceiver
         if (burstsAreKnown || verdict.IsOutlier || !check.IsReady)
         {
             var hasEnough = screen.TryScreen(spectra, prediction, data, DataHit) && data.IsRegular;
-            var liesInBurst = burstsAreKnown && data.Power > MaxPowerOverPrediction * (prediction.Power + prediction.Slack);
+            var liesInBurst = burstsAreKnown && data.Power > MaxPowerOverPrediction * prediction.HighestPower;
             if (!hasEnough || liesInBurst)
             {
                 DataHit.Fill(burstsAreKnown);
@@ -177,7 +178,8 @@ internal sealed class FrameReceiver
     private void NoteSoundData()
     {
         // A fade can make a few symbols stand out a little. Unless the silence has shown bursts, it takes more to count as one.
-        var isBurst = DataHit.Contains(true) && (pilots.IsBusy || screen.HighestOverClean > MinLoneBurstPower);
+        var isBeyondFading = check.IsReady && screen.HighestOverClean > MinLoneBurstPower && prediction.Change < MaxLoneBurstChange;
+        var isBurst = DataHit.Contains(true) && (pilots.IsBusy || isBeyondFading);
         if (isBurst)
         {
             pilots.NoteBurst();

@@ -93,6 +93,17 @@ internal sealed class PilotEstimator
     /// <summary>What went into a user's sums.</summary>
     public PilotSum Summed(int user) => summed[user];
 
+    /// <summary>Forgets the users' usual levels, when the noise that they were measured against has changed.</summary>
+    public void Restart()
+    {
+        screen.Restart();
+        AntennaProfiles.Restart();
+        Array.ForEach(faintUsers, static user => user.Restart());
+    }
+
+    /// <summary>Notes that a user is not in this frame, and will come back only once it has been found again.</summary>
+    public void NoteAbsent(int user) => faintUsers[user].Clear();
+
     /// <param name="user">Whose pilots <paramref name="spectra"/> holds.</param>
     /// <param name="spectra">The symbols of all its repeats, masked and whitened.</param>
     /// <param name="isBusy">Whether bursts have been seen lately.</param>
@@ -121,12 +132,12 @@ internal sealed class PilotEstimator
 
         MeasureProfile(user);
         var strongest = profile.Strongest();
-        if (repeats > 1 && double.IsFinite(cleanPower))
+        var reading = profile.IsSignal(strongest.Height) ? ReadSure(user, strongest) : ReadFaint(user, strongest);
+        if (reading.Heard && repeats == plan.Pilots)
         {
             DelaySpread.Add(profile, strongest, repeats, cleanPower * antennas / repeats);
         }
 
-        var reading = profile.IsSignal(strongest.Height) ? ReadSure(user, strongest) : ReadFaint(user, strongest);
         var middleRepeat = (double)TensorPrimitives.Sum(CleanRepeats) / repeats;
         summed[user] = new(repeats, plan.FirstPilotSymbol(user) + (middleRepeat * turns) + ((turns - 1) / 2.0), reading.DelaySamples);
         return reading;

@@ -152,6 +152,7 @@ internal sealed class PilotReceiver
         }
 
         // A floor that was learned with a tone in it no longer holds.
+        var epoch = Floor.Epoch;
         if (Symbols.Canceller.HasNewTone && Floor.Mask.HasNarrowband)
         {
             Floor.Restart();
@@ -161,6 +162,12 @@ internal sealed class PilotReceiver
         {
             Report.Mark(Damage.Singular);
             return false;
+        }
+
+        if (Floor.Epoch != epoch)
+        {
+            alignment.Restart();
+            Estimator.Restart();
         }
 
         Report.SilenceWasHit = SilenceHit.Contains(true);
@@ -190,6 +197,7 @@ internal sealed class PilotReceiver
             if (!ticket.Present[user])
             {
                 Channels.Clear(user);
+                Estimator.NoteAbsent(user);
                 continue;
             }
 

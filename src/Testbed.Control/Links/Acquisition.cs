@@ -19,7 +19,7 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
     /// <summary>Several receivers are compared on probes that no burst has hit, for which this many are tried.</summary>
     private const int MaxProbes = 60;
 
-    private const int MinSearches = 16;
+    private const int MinSearches = 32;
     private const int SearchesPerAntenna = 2;
     private readonly ToneMap coarse = new(uplink.Plan, 1);
     private readonly ToneChooser chooser = new(uplink.Plan, experiment.Estimator.DataSymbols ?? uplink.Plan.DataSymbols);

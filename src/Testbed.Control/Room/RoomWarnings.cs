@@ -13,6 +13,7 @@ internal static class RoomWarnings
     private const double MinToneDb = -6;
     private const double MinSteadyDb = 3;
     private const int MaxTonesNamed = 3;
+    private const double NearCarrierHz = 15e3;
 
     public static IEnumerable<string> OfInterference(RoomReport room)
     {
@@ -42,7 +43,11 @@ internal static class RoomWarnings
             + $"that it hit. {remedy}";
     }
 
-    private static string OfTone(ToneLine tone) => $"There was {Describe(tone)}. This interference was cancelled.";
+    private static string OfTone(ToneLine tone) =>
+        $"There was {Describe(tone)}. This interference was cancelled.{Leakage(tone.OffsetHz)}";
+
+    private static string Leakage(double offsetHz) =>
+        Math.Abs(offsetHz) < NearCarrierHz ? " So near the carrier it may be a user's own LO leakage, which testbed calibrate removes." : "";
 
     private static string? OfNarrowband(RoomReport room)
     {
@@ -53,7 +58,7 @@ internal static class RoomWarnings
 
         return $"There was steady interference around {Offset(narrow.OffsetHz)}, {OverNoise(narrow.LevelDb)}, "
             + $"{Percent(narrow.TimeShare)} of the time. Of its {narrow.Subcarriers} subcarriers {narrow.LeftOut} were left out, "
-            + $"and the rest of it counts as noise. {Survey}";
+            + $"and the rest of it counts as noise.{Leakage(narrow.OffsetHz)} {Survey}";
     }
 
     private static string? OfSteady(RoomReport room)
