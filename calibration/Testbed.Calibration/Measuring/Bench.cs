@@ -1,8 +1,10 @@
 using Serilog;
 using Testbed.Air;
+using Testbed.Air.Interference;
 using Testbed.Calibration.Profiles;
 using Testbed.Control;
 using Testbed.Control.Rig;
+using Testbed.Control.Room;
 using Testbed.Experiments;
 using Testbed.Radio;
 
@@ -13,6 +15,7 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
 {
     private readonly Dictionary<string, Place> places = [];
     private readonly List<RigDevice> transmitted = [];
+    private readonly HashSet<(string Radio, double FrequencyHz)> warnedOfBursts = [];
     private RadioRig? rig;
 
     public Experiment Experiment => experiment;
@@ -83,7 +86,7 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
         transmitted.AddRange(setup.Where(entry => entry.Value.Transmit is not null && entry.Key.Radio.Info.MayLeaveCarrier).Select(entry => entry.Key));
         try
         {
-            using var session = new Session(experiment, Rig, corrects ? Mixer : DcAlone, cancel);
+            using var session = new Session(experiment, Rig, corrects ? Mixer : DcAlone, cancel) { BurstsHeard = WarnOfBursts };
             session.Start(setup.Keys);
             var result = work(session);
             Progress?.CountMeasurement();
@@ -106,6 +109,16 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
 
     private ChainCorrection DcAlone(RigDevice device, int channel, bool transmits) =>
         transmits ? ChainCorrection.None : Mixer(device, channel, transmits) with { Image = default };
+
+    private void WarnOfBursts(RigDevice device, Bursts bursts)
+    {
+        if (warnedOfBursts.Add((device.Name, FrequencyHz)))
+        {
+            log.Warning(
+                "{Radio} hears {Bursts}. What they hit is left out, so measurements are less sure. {Remedy}",
+                device.Name, RoomText.Describe(bursts), RoomText.Survey.TrimEnd('.'));
+        }
+    }
 
     /// <summary>A carrier left over from one measurement would pass for leakage or a spur in the next.</summary>
     private void EndCarriers()

@@ -3,7 +3,10 @@ using Testbed.Dsp;
 
 namespace Testbed.Calibration.Measuring;
 
-/// <summary>A received sounding, taken apart for each antenna, cycle and slot. A flat channel h gives h × the sent amplitude in every bin of the signal.</summary>
+/// <summary>
+/// A received sounding, taken apart for each antenna, cycle and slot. A flat channel h gives h × the sent amplitude in every bin
+/// of the signal. Every part is multiplied by its <see cref="Weights"/>, so sums over cycles leave out what bursts have hit.
+/// </summary>
 internal sealed class Components
 {
     private readonly Sounding sounding;
@@ -14,8 +17,8 @@ internal sealed class Components
     /// <param name="samples">What came.</param>
     /// <param name="first">Where its training starts.</param>
     /// <param name="turnsPerSample">The carrier offset to take out.</param>
-    /// <param name="mirrored">Takes the samples' conjugate, in which a receiver's image lies where the signal was.</param>
-    public Components(Sounding sounding, IqBuffer samples, int first, double turnsPerSample, bool mirrored = false)
+    /// <param name="mirrorOf">Where given, takes its weights and the samples' conjugate, in which a receiver's image lies where the signal was.</param>
+    public Components(Sounding sounding, IqBuffer samples, int first, double turnsPerSample, Components? mirrorOf = null)
     {
         this.sounding = sounding;
         var (slots, period, lower) = (sounding.Cycles * sounding.Slots.Count, sounding.Period, sounding.HighestBin);
@@ -27,7 +30,7 @@ internal sealed class Components
         {
             var (antenna, index) = Math.DivRem(at, slots);
             samples[antenna].Slice(first + (index * slot.Length), slot.Length).CopyTo(slot);
-            for (var n = 0; mirrored && n < slot.Length; n++)
+            for (var n = 0; mirrorOf is not null && n < slot.Length; n++)
             {
                 slot[n] = slot[n].Conjugate();
             }
@@ -45,7 +48,12 @@ internal sealed class Components
                 IqMath.Multiply(sum.AsSpan(0, lower + 1), references[part].AsSpan(lower), bins[lower..]);
             }
         }
+
+        Weights = mirrorOf?.Weights ?? new(sounding, samples.Channels, this);
+        ApplyWeights();
     }
+
+    public CycleWeights Weights { get; }
 
     public ReadOnlySpan<Iq> Signal(int antenna, int cycle, int slot) => Part(0, antenna, cycle, slot);
 
@@ -58,7 +66,24 @@ internal sealed class Components
     /// <summary>The transmitter's LO leakage, through the channel.</summary>
     public Complex Carrier(int antenna, int cycle, int slot) => carriers[antenna][(cycle * sounding.Slots.Count) + slot];
 
-    private ReadOnlySpan<Iq> Part(int part, int antenna, int cycle, int slot) => spectra[part][antenna].Slice(((cycle * sounding.Slots.Count) + slot) * sounding.Bins, sounding.Bins);
+    private void ApplyWeights()
+    {
+        for (var index = 0; index < carriers.Length; index++)
+        {
+            var (cycle, slot) = Math.DivRem(index, sounding.Slots.Count);
+            var weight = Weights[cycle, slot];
+            for (var antenna = 0; antenna < carriers.Channels && weight < 1; antenna++)
+            {
+                carriers[antenna][index] *= weight;
+                for (var part = 0; part < spectra.Length; part++)
+                {
+                    IqMath.Scale(Part(part, antenna, cycle, slot), new(weight, 0), Part(part, antenna, cycle, slot));
+                }
+            }
+        }
+    }
+
+    private Span<Iq> Part(int part, int antenna, int cycle, int slot) => spectra[part][antenna].Slice(((cycle * sounding.Slots.Count) + slot) * sounding.Bins, sounding.Bins);
 
     // The window opens mid-prefix, which looks like a delay.
     private Iq[] Reference(Func<Iq, Iq> undo) => [.. sounding.Tones.Select((tone, bin) =>

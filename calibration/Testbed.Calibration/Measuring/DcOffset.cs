@@ -5,6 +5,7 @@ namespace Testbed.Calibration.Measuring;
 /// <summary>The mean of some samples. Its uncertainty comes from the scatter of block means, and so covers drift too.</summary>
 internal static class DcOffset
 {
+    public const int MinSamples = 16 * Blocks;
     private const int Blocks = 64;
 
     public static ComplexEstimate Of(ReadOnlySpan<Iq> samples)

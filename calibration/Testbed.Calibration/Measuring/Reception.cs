@@ -1,5 +1,6 @@
 using System.Numerics;
 using Testbed.Air.Acquisition;
+using Testbed.Air.Interference;
 using Testbed.Dsp;
 
 namespace Testbed.Calibration.Measuring;
@@ -50,7 +51,7 @@ internal sealed class Reception
     /// <summary>Two independent estimates of a link's response, in each bin.</summary>
     public Iq[][] Halves(int antenna, int slot) => halves[antenna, slot];
 
-    public Components Mirrored() => new(Sounding, samples, first, TurnsPerSample, mirrored: true);
+    public Components Mirrored() => new(Sounding, samples, first, TurnsPerSample, mirrorOf: Parts);
 
     /// <summary>The receiver's stamp less the sender's, for the strongest path.</summary>
     public double TransitSamples() => (ArrivalTime - SentTime) + PeakSearch.Find(Sounding.Prefix / 4, delay =>
@@ -61,17 +62,19 @@ internal sealed class Reception
 
     /// <summary>A link's received power in units of full scale, with the noise taken out.</summary>
     public double Power(int antenna, int slot) =>
-        (Enumerable.Range(0, Sounding.Cycles).Average(cycle => IqMath.Energy(Parts.Signal(antenna, cycle, slot))) / Sounding.Bins) - Error(antenna, slot);
+        MeanPerBin(slot, cycle => IqMath.Energy(Parts.Signal(antenna, cycle, slot))) - Error(antenna, slot);
 
     /// <summary>The share of the received power that stayed in phase throughout: near 1 unless the channel moves.</summary>
     public double Steadiness() =>
         Links.Sum(link => IqMath.Correlate(halves[link.Antenna, link.Slot][0], halves[link.Antenna, link.Slot][1]).I) / Sounding.Bins / Links.Sum(link => Power(link.Antenna, link.Slot));
 
-    /// <summary>The noise within the sounded band, from the longer of the silences around the burst.</summary>
+    /// <summary>The noise within the sounded band, between any bursts in the longer of the silences around the sounding.</summary>
     public double NoisePower(int antenna)
     {
         var (before, after) = (first - Preamble.BurstSamples, samples.Length - first - Sounding.TrainingSamples - (2 * Sounding.Prefix));
-        var silence = before > after ? samples[antenna][..before] : samples[antenna][^after..];
+        var whole = new IqBuffer(1, Math.Max(before, after));
+        (before > after ? samples[antenna][..before] : samples[antenna][^after..]).CopyTo(whole[0]);
+        var silence = (CaptureCleaner.WithoutBursts(whole)?.Clean is { Length: >= DcOffset.MinSamples } clean ? clean : whole)[0];
         return ((IqMath.Energy(silence) / silence.Length) - Math.Pow(DcOffset.Of(silence).Value.Magnitude, 2)) * Sounding.Bins / Sounding.Period;
     }
 
@@ -93,26 +96,43 @@ internal sealed class Reception
     private Iq[] Ramp(double delaySamples) => [.. Enumerable.Range(0, Sounding.Bins).Select(bin => Iq.FromTurns(-Sounding.Frequency(bin) * delaySamples))];
 
     /// <summary>The power of noise and distortion in one bin of one cycle.</summary>
-    private double Error(int antenna, int slot) => Enumerable.Range(0, Sounding.Cycles).Average(cycle => IqMath.Energy(Parts.Noise(antenna, cycle, slot))) / Sounding.Bins;
+    private double Error(int antenna, int slot) => MeanPerBin(slot, cycle => IqMath.Energy(Parts.Noise(antenna, cycle, slot)));
+
+    /// <summary>The weighted mean of an energy over the cycles, for each bin.</summary>
+    private double MeanPerBin(int slot, Func<int, double> energy) =>
+        Enumerable.Range(0, Sounding.Cycles).Sum(energy) / Parts.Weights.SumOfProducts(slot, slot) / Sounding.Bins;
 
     /// <summary>Refines the offset from the turn between one symbol and the next. Matching the symbol first keeps noise and stray carriers out.</summary>
     private double WithinSlots(double turnsPerSample)
     {
         var (sum, step, known) = (Complex.Zero, Sounding.SymbolSamples, Sounding.Symbol.Slice(Sounding.Prefix / 2, Sounding.Period).ToArray());
         IqMath.Rotate(known, 0, turnsPerSample);
+        var weights = SymbolWeights();
         for (var path = 0; path < Antennas * Paths; path++)
         {
             var training = samples[path / Paths][(first + (Sounding.Prefix / 2) + (path % Paths) - (Paths / 2))..];
             var previous = default(Iq);
             for (var symbol = 0; symbol < Sounding.TrainingSamples / step; symbol++)
             {
-                var match = IqMath.Correlate(training.Slice(symbol * step, known.Length), known);
+                var match = IqMath.Correlate(training.Slice(symbol * step, known.Length), known) * weights[symbol];
                 sum += symbol % Sounding.Repeats == 0 ? default : match * previous.Conjugate();
                 previous = match;
             }
         }
 
         return turnsPerSample + (Math.IEEERemainder((sum.Phase / Math.Tau) - (1.0 / Sounding.Repeats) - (turnsPerSample * step), 1) / step);
+    }
+
+    /// <summary>Turns down each symbol that is much louder than the quietest of its slot's, as one inside a burst is.</summary>
+    private float[] SymbolWeights()
+    {
+        const double Tolerance = 2;
+        var length = Sounding.SymbolSamples;
+        double Energy(int symbol) => Enumerable.Range(0, Antennas).Sum(antenna => IqMath.Energy(samples[antenna].Slice(first + (symbol * length), length)));
+        int SlotOf(int symbol) => symbol / Sounding.Repeats % Sounding.Slots.Count;
+        double[] energies = [.. Enumerable.Range(0, Sounding.TrainingSamples / length).Select(Energy)];
+        var limits = energies.Index().GroupBy(entry => SlotOf(entry.Index)).ToDictionary(slot => slot.Key, slot => Tolerance * slot.Min(entry => entry.Item));
+        return [.. energies.Select((energy, symbol) => energy > limits[SlotOf(symbol)] ? (float)(limits[SlotOf(symbol)] / energy) : 1)];
     }
 
     /// <summary>Refines it further over ever longer lags, each short enough for the last to settle its whole turns.</summary>
@@ -141,9 +161,10 @@ internal sealed class Reception
     private Iq[] Mean(int antenna, int slot, int half)
     {
         var mean = new Iq[Sounding.Bins];
+        var scale = (float)(1 / Parts.Weights.SumOfHalf(slot, half));
         for (var cycle = half; cycle < Sounding.Cycles; cycle += 2)
         {
-            IqMath.AddScaled(Parts.Signal(antenna, cycle, slot), new(2f / Sounding.Cycles, 0), mean);
+            IqMath.AddScaled(Parts.Signal(antenna, cycle, slot), new(scale, 0), mean);
         }
 
         return mean;

@@ -1,8 +1,10 @@
 using Testbed.Air;
 using Testbed.Air.Acquisition;
 using Testbed.Air.Frames;
+using Testbed.Air.Interference;
 using Testbed.Control.Links;
 using Testbed.Control.Rig;
+using Testbed.Control.Room;
 using Testbed.Dsp;
 using Testbed.Experiments;
 using Testbed.Radio.Pipeline;
@@ -13,6 +15,10 @@ namespace Testbed.Calibration.Measuring;
 internal sealed class Session(Experiment experiment, RadioRig rig, Session.MixerOf mixer, CancellationToken cancel) : IDisposable
 {
     private const int MinLeadSamples = 4096;
+    private const int MinTries = 8;
+
+    /// <summary>Bursts that fill less of the time may be chance, and get no warning.</summary>
+    private const double MinBurstShare = 0.005;
     private const long MostSamplesHeld = 1 << 27;
     private readonly Dictionary<RigDevice, Listener> listeners = [];
     private readonly List<RigDevice> started = [];
@@ -26,6 +32,9 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
 
     /// <summary>The first radio's clock when all had started.</summary>
     public long StartTime { get; private set; }
+
+    /// <summary>Is told of the bursts that were left out of a silent capture.</summary>
+    public Action<RigDevice, Bursts>? BurstsHeard { get; init; }
 
     public void Start(IEnumerable<RigDevice> devices)
     {
@@ -52,8 +61,9 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
         }
     }
 
-    /// <summary>So many samples from each receiver, as they are.</summary>
-    public IqBuffer[] Listen(IReadOnlyList<RigDevice> devices, int samples) => Retry(() => Capture(devices, Starts(devices), samples));
+    /// <summary>So many samples from each receiver, uncorrected, less those that bursts have hit.</summary>
+    public IqBuffer[] Listen(IReadOnlyList<RigDevice> devices, int samples) =>
+        [.. devices.Zip(Retry(() => Capture(devices, Starts(devices), samples)), WithoutBursts)];
 
     /// <summary>Sends a sounding and returns each radio's reception of it, null where it was not heard. At least one has heard it.</summary>
     public Reception?[] Sound(RigDevice sender, IReadOnlyList<RigDevice> devices, Sounding sounding)
@@ -62,8 +72,8 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
         int[] antennas = [.. sounding.Slots.Select(slot => slot.Antenna).Distinct()];
         var best = new Reception?[devices.Count];
 
-        // Each try has its preamble on the next antenna, in case one is in a fade or not connected.
-        for (var tries = 0; best.Contains(null) && tries < Math.Max(3, antennas.Length); tries++)
+        // Each try has its preamble on the next antenna, in case one is in a fade or not connected. A burst may spoil a try too.
+        for (var tries = 0; best.Contains(null) && tries < Math.Max(MinTries, antennas.Length); tries++)
         {
             RequireRoom(channels.Count, sounding.BurstSamples);
             var antenna = antennas[tries % antennas.Length];
@@ -104,6 +114,22 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
         }
     }
 
+    private IqBuffer WithoutBursts(RigDevice device, IqBuffer capture)
+    {
+        if (CaptureCleaner.WithoutBursts(capture) is not var (clean, bursts) || bursts.TimeShare < MinBurstShare)
+        {
+            return capture;
+        }
+
+        if (clean.Length < DcOffset.MinSamples)
+        {
+            throw new RunFailedException($"{device.Name} hears {RoomText.Describe(bursts)}, which leaves too little to measure. {RoomText.Survey}");
+        }
+
+        BurstsHeard?.Invoke(device, bursts);
+        return clean;
+    }
+
     private PreambleSearch Search(int channels) => searches.GetValueOrDefault(channels) ?? (searches[channels] =
         new(new FramePlan(experiment.Frame, rig.SampleRateHz, channels, [1]), preamble, [channels], experiment.Radio.SearchSeconds));
 
@@ -136,6 +162,7 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
                 return null;
             }
 
+            CaptureCleaner.CancelTones(capture, first, arrival.CfoHz / rig.SampleRateHz);
             return new Reception(sounding, capture, first + Preamble.BurstSamples, arrival.CfoHz / rig.SampleRateHz)
             {
                 SentTime = sent,

@@ -135,7 +135,11 @@ internal static class GainSweep
                 peaks += reception.Power(antenna, slot) * sounding.Bins * sounding.Cycles;
                 for (var pair = 0; pair < 2 * sounding.Cycles; pair++)
                 {
-                    quiet += IqMath.Correlate(reception.Parts.Signal(antenna, pair / 2, slot - 1 + (2 * (pair % 2))), reception.Parts.Signal(antenna, pair / 2, slot)) * 0.5f;
+                    var parts = reception.Parts;
+                    var beside = slot - 1 + (2 * (pair % 2));
+                    var weights = parts.Weights.SumOfProducts(slot, slot - 1) + parts.Weights.SumOfProducts(slot, slot + 1);
+                    Complex product = IqMath.Correlate(parts.Signal(antenna, pair / 2, beside), parts.Signal(antenna, pair / 2, slot));
+                    quiet += product * sounding.Cycles / weights;
                 }
             }
         }
