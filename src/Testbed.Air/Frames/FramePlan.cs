@@ -122,6 +122,9 @@ internal sealed class FramePlan
 
     public double FrequencyHz(int subcarrier) => Frequency(subcarrier) * SampleRateHz / FftSize;
 
+    /// <summary>The amplitude in a bin of a unit carrier that lies so many bins away from it.</summary>
+    public double BinGain(double bins) => bins == 0 ? 1 : double.SinPi(bins) / (FftSize * double.SinPi(bins / FftSize));
+
     /// <summary>The FFT bin of an active subcarrier.</summary>
     public int Bin(int subcarrier) => Frequency(subcarrier) & (FftSize - 1);
 

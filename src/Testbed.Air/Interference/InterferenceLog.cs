@@ -72,7 +72,9 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
 
         if (floor.Mask.HasNarrowband)
         {
-            narrowband = floor.Mask.Describe();
+            // The mask is slow to let go, so its last frames understate an interferer that has stopped.
+            var latest = floor.Mask.Describe();
+            narrowband = narrowbandFrames == 0 || latest.LevelDb > narrowband.LevelDb ? latest : narrowband;
             narrowbandFrames++;
         }
     }

@@ -23,8 +23,12 @@ internal sealed class NoiseFloor
     /// <summary>How far the clean symbols of a first silence may lie on either side of their level.</summary>
     private const double FirstSigmas = 3;
 
-    /// <summary>The share of a narrowband interferer's power that the FFT may spread over the subcarriers in use.</summary>
+    // The share of a narrowband interferer's power that may lie on the subcarriers in use: as the FFT leaves it, and once cancelled.
     private const double MaxLeakage = 0.1;
+    private const double MaxCancelledLeakage = 0.004;
+
+    /// <summary>The leakage canceller is set again when the users' level has changed by this factor.</summary>
+    private const double MaxSignalChange = 4;
 
     private readonly FramePlan plan;
     private readonly ToneMap tones;
@@ -39,6 +43,8 @@ internal sealed class NoiseFloor
     private int frames;
     private int symbolsHeld;
     private double meanLogDeterminant;
+    private int cancelledMask;
+    private double cancelledSignalLevel;
 
     /// <summary>The covariances are kept as the noise of <paramref name="measurement"/>.</summary>
     public NoiseFloor(FramePlan plan, ToneMap tones, Measurement measurement)
@@ -47,6 +53,7 @@ internal sealed class NoiseFloor
         this.tones = tones;
         this.measurement = measurement;
         Mask = new(plan, tones);
+        Leakage = new(plan);
         Whitener = new(plan.ReceiveAntennas);
         Band = new(plan.ReceiveAntennas, plan.ReceiveAntennas);
         silence = new(plan, tones, Mask, PrecisionFactor.Complex);
@@ -57,6 +64,8 @@ internal sealed class NoiseFloor
     }
 
     public SubcarrierMask Mask { get; }
+
+    public LeakageCanceller Leakage { get; }
 
     public Whitener Whitener { get; }
 
@@ -85,7 +94,8 @@ internal sealed class NoiseFloor
     public double LeakageVariance => Math.Pow(LeakageShare / plan.ReceiveAntennas, 2);
 
     /// <summary>The share of the power from a narrowband interferer's direction that is its leakage, at most.</summary>
-    private double LeakageShare => 1 - (1 / (1 + (MaxLeakage * plan.ReceiveAntennas * Mask.NarrowbandLevel)));
+    private double LeakageShare =>
+        1 - (1 / (1 + ((Leakage.IsActive ? MaxCancelledLeakage : MaxLeakage) * plan.ReceiveAntennas * Mask.NarrowbandLevel)));
 
     /// <summary>The independent samples in a symbol's power before whitening, when all of it may come from one direction.</summary>
     private double PlainDegrees => 1 / ((1.0 / Mask.Kept) + (LeakageShare * LeakageShare));
@@ -99,6 +109,27 @@ internal sealed class NoiseFloor
         framesWithoutMatch = 0;
         quieterShare = 0;
         Epoch++;
+    }
+
+    /// <summary>Brings the leakage canceller up to date, between frames. What it leaves is another floor.</summary>
+    /// <param name="signalLevel">The users' power over the noise, as last measured.</param>
+    public void UpdateLeakage(double signalLevel)
+    {
+        var ratio = (1 + signalLevel) / (1 + cancelledSignalLevel);
+        var signalHasChanged = Leakage.IsActive && ratio is > MaxSignalChange or < 1 / MaxSignalChange;
+        if (Mask.Version == cancelledMask && !signalHasChanged)
+        {
+            return;
+        }
+
+        var wasActive = Leakage.IsActive;
+        cancelledMask = Mask.Version;
+        cancelledSignalLevel = signalLevel;
+        Leakage.Set(Mask, signalLevel);
+        if (IsKnown && (wasActive || Leakage.IsActive))
+        {
+            Restart();
+        }
     }
 
     /// <summary>Judges a silence, and learns from its clean symbols. False if they have no regular covariance.</summary>

@@ -23,6 +23,7 @@ internal sealed class SubcarrierMask
     private readonly bool[] loud;
     private readonly float[] weights;
     private int symbols;
+    private float median;
     private double middleHz;
 
     public SubcarrierMask(FramePlan plan, ToneMap tones)
@@ -48,6 +49,12 @@ internal sealed class SubcarrierMask
     /// <summary>1 for each subcarrier in use, and 0 for the others.</summary>
     public ReadOnlySpan<float> Weights => weights;
 
+    /// <summary>Goes up whenever the mask changes.</summary>
+    public int Version { get; private set; }
+
+    /// <summary>A subcarrier's power in the silence over the median one's, while there is narrowband interference.</summary>
+    public double LevelOf(int subcarrier) => powers[subcarrier] / median;
+
     public int KeptAmong(int first, int count) => Kept == weights.Length ? count : (int)TensorPrimitives.Sum(Weights.Slice(first, count));
 
     public int KeptIn(int tone) => KeptAmong(tones.First(tone), tones.Width(tone));
@@ -71,7 +78,7 @@ internal sealed class SubcarrierMask
             return false;
         }
 
-        var median = Median();
+        median = Median();
         var hitAbove = Math.Max(HitAbove, PowerTest.Limit(symbols, HitSigmas) / PowerTest.Limit(symbols, 0));
         var excess = 0.0;
         var moment = 0.0;
@@ -93,6 +100,7 @@ internal sealed class SubcarrierMask
         }
 
         Kept = (int)TensorPrimitives.Sum(Weights);
+        Version += changed ? 1 : 0;
         return changed;
     }
 

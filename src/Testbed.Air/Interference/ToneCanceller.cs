@@ -140,8 +140,7 @@ internal sealed class ToneCanceller
         var share = 0.0;
         for (var subcarrier = 0; subcarrier < plan.ActiveSubcarriers; subcarrier++)
         {
-            var bins = (frequency * plan.FftSize) - plan.Frequency(subcarrier);
-            var gain = bins == 0 ? 1 : double.SinPi(bins) / (plan.FftSize * double.SinPi(bins / plan.FftSize));
+            var gain = plan.BinGain((frequency * plan.FftSize) - plan.Frequency(subcarrier));
             share += gain * gain;
         }
 

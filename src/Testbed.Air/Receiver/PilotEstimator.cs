@@ -133,7 +133,8 @@ internal sealed class PilotEstimator
         MeasureProfile(user);
         var strongest = profile.Strongest();
         var reading = profile.IsSignal(strongest.Height) ? ReadSure(user, strongest) : ReadFaint(user, strongest);
-        if (reading.Heard && repeats == plan.Pilots)
+        var isWhole = repeats == plan.Pilots && !mask.HasNarrowband;
+        if (reading.Heard && isWhole)
         {
             DelaySpread.Add(profile, strongest, repeats, cleanPower * antennas / repeats);
         }

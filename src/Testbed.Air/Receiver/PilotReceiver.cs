@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Testbed.Air.Frames;
 using Testbed.Air.Interference;
 using Testbed.Dsp;
@@ -28,14 +29,15 @@ internal sealed class PilotReceiver
     private readonly bool[] hit;
     private readonly int[] heldFrames;
     private readonly int[] hitsAfterCleanSilence;
+    private readonly double[] signalLevels;
     private int busyFramesLeft;
 
     public PilotReceiver(FramePlan plan, ToneMap tones, PilotBook pilots, IReadOnlyList<ChainCorrection> chains)
     {
         this.plan = plan;
-        Symbols = new(plan, chains);
         Measurement = new(tones.Layout, plan.Pilots);
         Floor = new(plan, tones, Measurement);
+        Symbols = new(plan, chains, Floor.Leakage);
         Log = new(plan, Floor);
         NoiseSpectrum = WelchSpectrum.Rectangular(plan.FftSize);
         Report = new(plan.Users);
@@ -46,6 +48,7 @@ internal sealed class PilotReceiver
         alignment = new(Estimator.AntennaProfiles.Spectra, plan.Pilots, plan.ActiveSubcarriers);
         hit = new bool[plan.FirstDataSymbol + plan.DataSymbols];
         heldFrames = new int[plan.Users];
+        signalLevels = new double[plan.Users];
         hitsAfterCleanSilence = new int[plan.Users];
     }
 
@@ -145,6 +148,8 @@ internal sealed class PilotReceiver
 
     private bool ReceiveSilence(ISampleSource source, long start)
     {
+        var epoch = Floor.Epoch;
+        Floor.UpdateLeakage(TensorPrimitives.Sum<double>(signalLevels));
         if (!Symbols.Read(source, start, FramePlan.FirstSilenceSymbol, plan.SilenceSymbols, silence))
         {
             MarkGap();
@@ -152,7 +157,6 @@ internal sealed class PilotReceiver
         }
 
         // A floor that was learned with a tone in it no longer holds.
-        var epoch = Floor.Epoch;
         if (Symbols.Canceller.HasNewTone && Floor.Mask.HasNarrowband)
         {
             Floor.Restart();
@@ -244,6 +248,7 @@ internal sealed class PilotReceiver
             Report.Users[user] = Channels.Store(user, frameStart, Estimator, reading);
             Chooser?.Add(user, Estimator, Floor.Mask);
             heldFrames[user] = 0;
+            signalLevels[user] = Decibels.ToPower(Report.Users[user].SnrDb);
             return true;
         }
 

@@ -15,14 +15,16 @@ internal sealed class SymbolReader
 
     private readonly FramePlan plan;
     private readonly IReadOnlyList<ChainCorrection> chains;
+    private readonly LeakageCanceller leakage;
     private readonly Iq[]?[] responses;
     private readonly IqBuffer samples;
     private readonly Fft fft;
     private readonly Iq[] bins;
     private readonly int[] clippedInWindow;
 
-    public SymbolReader(FramePlan plan, IReadOnlyList<ChainCorrection> chains)
+    public SymbolReader(FramePlan plan, IReadOnlyList<ChainCorrection> chains, LeakageCanceller leakage)
     {
+        this.leakage = leakage;
         this.plan = plan;
         this.chains = chains;
         var firstRun = RunLength(plan.SilenceSymbols);
@@ -156,6 +158,11 @@ internal sealed class SymbolReader
             var spectrum = spectra.Slice(symbol * active, active);
             bins.AsSpan((symbol * size) + size - half, half).CopyTo(spectrum);
             bins.AsSpan((symbol * size) + 1, half).CopyTo(spectrum[half..]);
+            if (leakage.IsActive)
+            {
+                leakage.Apply(spectrum);
+            }
+
             if (response is not null)
             {
                 IqMath.Multiply(spectrum, response, spectrum);

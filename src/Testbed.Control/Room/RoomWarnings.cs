@@ -10,6 +10,9 @@ internal static class RoomWarnings
     private const double MinHitShare = 0.002;
     private const int MinHitSymbols = 8;
 
+    /// <summary>Steady interference passes for a burst as it starts, and a narrow one whenever it peaks.</summary>
+    private const double MinHitShareBesideSteady = 0.03;
+
     private const double MinToneDb = -6;
     private const double MinSteadyDb = 3;
     private const int MaxTonesNamed = 3;
@@ -31,7 +34,9 @@ internal static class RoomWarnings
 
     private static string? OfBursts(RoomReport room)
     {
-        if (room.Bursts is not { } bursts || room.SymbolsHit < MinHitSymbols || room.SymbolsHitShare < MinHitShare)
+        var hasSteady = room.Narrowband is not null || room.FloorRiseDb > MinSteadyDb;
+        var minShare = hasSteady && !room.BurstsStartFrames ? MinHitShareBesideSteady : MinHitShare;
+        if (room.Bursts is not { } bursts || room.SymbolsHit < MinHitSymbols || room.SymbolsHitShare < minShare)
         {
             return null;
         }

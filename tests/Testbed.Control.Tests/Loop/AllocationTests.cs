@@ -11,7 +11,8 @@ public sealed class AllocationTests
     [InlineData(false, true, "learner.algorithm=mxl-track", "emulator.speed_mps=1", "radio.subbands=2")]
     [InlineData(false, false, "learner.compare=uniform", "emulator.speed_mps=1")]
     [InlineData(true, true, "payload.mode=coded", "learner.compare=uniform")]
-    [InlineData(false, true, "emulator.interferer=[{ duty = 0.05, burst_time = 5e-5 }, { kind = 'tone' }, { kind = 'spur' }, { level_db = 5 }]")]
+    [InlineData(false, true, "emulator.interferer=[{ duty = 0.05, burst_time = 5e-5 }, { kind = 'tone' }, { level_db = 5 }]")]
+    [InlineData(false, true, "emulator.interferer={ bandwidth = 5e4, offset_hz = 1e5 }")]
     public void The_steady_loop_allocates_nothing_on_any_thread(bool record, bool onTruth, params string[] settings)
     {
         const int Window = 100;

@@ -103,7 +103,9 @@ public sealed class InterferenceTests
         var runs = Seeds.Run(5, Slow, Interferer("bandwidth = 5e4, offset_hz = 7e4"));
 
         Assert.InRange(runs.Average(run => run.UsedShare), 0.98, 1);
-        Assert.InRange(runs.Average(run => run.MeasuredOverTrue), 0.85, 1.05);
+        Assert.InRange(runs.Average(run => run.GainShare), 0.98, 1);
+        Assert.InRange(runs.Average(run => run.MeasuredOverTrue), 0.95, 1.05);
+        Assert.Equal(20, runs.Average(run => Reported(run, "steady interference").LevelDb), 1.5);
         Assert.All(runs, run => Assert.Contains(run.Warnings, warning => Regex.IsMatch(warning, @"interference around \+[67]\d\.\d kHz")));
     }
 
