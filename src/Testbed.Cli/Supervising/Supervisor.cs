@@ -67,6 +67,12 @@ internal sealed class Supervisor(string[] args, CancellationToken interrupt)
             return code;
         }
 
+        // Ctrl-C ends a worker that is still starting up, before it has opened a radio.
+        if (hang is null && !state.HasFiles && state.Emitters.Count == 0)
+        {
+            interrupt.ThrowIfCancellationRequested();
+        }
+
         terminal.Error.Write(terminal.IsInteractive ? ShowCursor + terminal.Error.NewLine : "");
         var cause = Explain(hang, worker.ExitCode);
         Salvage(terminal, cause, salvage);
@@ -84,7 +90,7 @@ internal sealed class Supervisor(string[] args, CancellationToken interrupt)
     {
         try
         {
-            if ((state.Folder ?? state.SweepFolder ?? state.Capture) is null)
+            if (!state.HasFiles)
             {
                 terminal.PrintErrors(cause);
                 return;

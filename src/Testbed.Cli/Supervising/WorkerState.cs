@@ -22,6 +22,8 @@ internal sealed record WorkerState
     /// <summary>Set once the command has printed its results.</summary>
     public int? ExitCode { get; init; }
 
+    public bool HasFiles => (Folder ?? SweepFolder ?? Capture) is not null;
+
     /// <summary>Null for the torn line of a process that died while it wrote.</summary>
     public static WorkerState? Parse(string line)
     {
