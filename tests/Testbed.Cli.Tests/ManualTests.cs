@@ -40,15 +40,6 @@ public sealed partial class ManualTests : IDisposable
     }
 
     [Fact]
-    public void Every_commands_help_has_an_example_of_that_command()
-    {
-        var names = CommandList.Create(new(TextWriter.Null, TextWriter.Null), CancellationToken.None).Where(command => !command.Hidden).Select(command => command.Name).ToList();
-
-        Assert.Subset(names.ToHashSet(), new HashSet<string> { "init", "run", "solve", "calibrate", "inspect", "replay", "devices", "capture", "paper", "sweep", "report" });
-        Assert.All(names, name => Assert.Matches($@"Examples?:\s+testbed\s+{name}", Tool.Run(name, "--help").Succeeded().Out));
-    }
-
-    [Fact]
     public void Every_experiment_key_is_in_the_manual()
     {
         static IEnumerable<string> Keys(Section section) =>

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Xml.Linq;
 using Testbed.Reports.Plotting;
 
@@ -15,6 +16,8 @@ public class PaperTests
         Assert.Equal(["figure1a", "figure1b", "figure2a", "figure2b", "figure3a", "figure3b"], panels.Select(panel => (string)panel!["name"]!));
         Assert.All(panels, panel => Assert.Contains("Sum capacity", XElement.Load(folder[$"{panel!["name"]}.svg"]).Value, StringComparison.Ordinal));
         Assert.StartsWith("MXL,0,1,1,1", File.ReadLines(folder["figure1a.csv"]).ElementAt(1), StringComparison.Ordinal);
+        Assert.All(["1a", "2a"], name => Assert.Contains("Capacity − rate", File.ReadAllText(folder[$"figure{name}.svg"]), StringComparison.Ordinal));
+        Assert.InRange(LastGap(folder["figure2a_gap.csv"], "MXL") / LastGap(folder["figure2a_gap.csv"], "Simultaneous water-filling"), 0, 0.2);
         Assert.InRange(Late(1, "MXL"), 0.999, 1.00001);
         Assert.InRange(Late(3, "MXL") - Late(3, "Iterative water-filling"), 0.1, 0.5);
         Assert.InRange(Late(4, "mxl-track, causal"), 0.8, 1);
@@ -53,6 +56,9 @@ public class PaperTests
         Assert.NotEmpty(Ids(400));
         Assert.Empty(Ids(400).Intersect(Ids(800)));
     }
+
+    private static double LastGap(string csv, string method) =>
+        double.Parse(File.ReadLines(csv).Select(row => row.Split(',')).Last(cells => cells[0] == method)[2], CultureInfo.InvariantCulture);
 
     private static Curve CurveOf(string label, double[] values, CurveStyle style = CurveStyle.Line) =>
         new(label, [.. values.Select((y, i) => new CurvePoint(i, y))], style);

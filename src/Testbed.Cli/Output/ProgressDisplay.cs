@@ -1,15 +1,14 @@
 using System.Diagnostics;
 using Serilog;
-using Spectre.Console;
 using Testbed.Control;
 
 namespace Testbed.Cli.Output;
 
-/// <summary>Shows a run's progress on standard error: a live bar on a terminal, and plain lines when piped.</summary>
+/// <summary>Shows a run's progress on standard error: one changing line on a terminal, and plain lines when piped.</summary>
 internal static class ProgressDisplay
 {
     private const int PlainLines = 10;
-    private const int BarWidth = 12;
+    private const int UsualColumns = 80;
     private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(100);
 
@@ -34,29 +33,38 @@ internal static class ProgressDisplay
 
     private static T Live<T>(Terminal terminal, Func<ILogger, Action<RunProgress>, T> work)
     {
-        var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(terminal.Error), Interactive = InteractionSupport.Yes });
-        using var log = ConsoleLog.Create(line => console.WriteLine(line));
-        var display = console.Progress().Columns(new ProgressBarColumn { Width = BarWidth }, new TaskDescriptionColumn { Alignment = Justify.Left });
-        return display.Start(context =>
+        using var status = new StatusLine(terminal.Error, Columns);
+        using var log = ConsoleLog.Create(status.WriteAbove);
+        status.Show("starting");
+        var shown = 0L;
+        return work(log, progress =>
         {
-            var task = context.AddTask("acquiring", maxValue: 1);
-            var shown = 0L;
-            return work(log, progress =>
+            if (Stopwatch.GetElapsedTime(shown) > Refresh)
             {
-                if (progress.Frame == progress.Frames || Stopwatch.GetElapsedTime(shown) > Refresh)
-                {
-                    task.Value = (double)progress.Frame / progress.Frames;
-                    task.Description = Markup.Escape(Describe(progress));
-                    shown = Stopwatch.GetTimestamp();
-                }
-            });
+                status.Show(Describe(progress));
+                shown = Stopwatch.GetTimestamp();
+            }
         });
     }
 
+    private static int Columns()
+    {
+        try
+        {
+            return Console.WindowWidth > 0 ? Console.WindowWidth : UsualColumns;
+        }
+        catch (IOException)
+        {
+            // Windows tells the width only while standard output is the console.
+            return UsualColumns;
+        }
+    }
+
+    /// <summary>Dropped frames come first, so that a narrow terminal does not cut them off.</summary>
     private static string Describe(RunProgress progress)
     {
         var dropped = progress.Dropped > 0 ? $"  dropped {progress.Dropped}" : "";
-        return $"frame {progress.Frame}/{progress.Frames}  rate {SummaryText.Number(progress.Rate, 3)}  "
-            + $"capacity {SummaryText.Number(progress.Capacity, 3)}  gain share {SummaryText.Number(progress.GainShare, 3)}{dropped}";
+        return $"frame {progress.Frame}/{progress.Frames}{dropped}  rate {SummaryText.Number(progress.Rate, 3)}  "
+            + $"capacity {SummaryText.Number(progress.Capacity, 3)}  gain share {SummaryText.Number(progress.GainShare, 3)}";
     }
 }

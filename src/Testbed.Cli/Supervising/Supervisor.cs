@@ -10,7 +10,6 @@ namespace Testbed.Cli.Supervising;
 /// </summary>
 internal sealed class Supervisor(string[] args, CancellationToken interrupt)
 {
-    private const string ShowCursor = "\e[?25h";
     private const int SignalExitCodes = 128;
     private const int AbortSignal = 6;
     private static readonly TimeSpan SilenceLimit = TimeSpan.FromMinutes(2);
@@ -73,7 +72,7 @@ internal sealed class Supervisor(string[] args, CancellationToken interrupt)
             interrupt.ThrowIfCancellationRequested();
         }
 
-        terminal.Error.Write(terminal.IsInteractive ? ShowCursor + terminal.Error.NewLine : "");
+        terminal.Error.Write(terminal.IsInteractive ? terminal.Error.NewLine : "");
         var cause = Explain(hang, worker.ExitCode);
         Salvage(terminal, cause, salvage);
         return ExitCode.Failed;

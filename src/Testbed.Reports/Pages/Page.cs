@@ -19,20 +19,25 @@ internal sealed record Page(string Title, Html Body, IReadOnlyList<Figure> Figur
     }
 
     /// <summary>A number with fixed decimals, or a dash where there is none.</summary>
-    public static string Fixed(double? value, int decimals) =>
-        value is { } number && double.IsFinite(number) ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture) : "–";
+    public static string Fixed(double? value, int decimals) => value is { } number && double.IsFinite(number)
+        ? (Math.Round(number, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture)
+        : "–";
 
-    public static Html Section(string heading, Html content) => content == Html.Empty ? content : Html.Of($"<section><h2>{heading}</h2>{content}</section>");
+    public static Html Section(string heading, Html content) =>
+        content == Html.Empty ? content : Html.Of($"<section><h2>{heading}</h2>{content}</section>");
 
-    public static Html Grid(IReadOnlyList<Figure> figures) => figures.Count == 0 ? Html.Empty : Html.Of($"""
-        <div class="figures">{Html.Join(figures.Select(figure => Html.Of(
-            $"""<figure id="{figure.Name}">{new Html(figure.Svg)}<figcaption>{figure.Caption} <code>{PlotFolder}/{figure.Name}.svg</code></figcaption></figure>""")))}</div>
-        """);
+    public static Html Grid(IReadOnlyList<Figure> figures) =>
+        figures.Count == 0 ? Html.Empty : Html.Of($"""<div class="figures">{Html.Join(figures.Select(Framed))}</div>""");
 
-    public static Html Table(IEnumerable<string> headings, IEnumerable<IEnumerable<Html>> rows) => Html.Of($"""
-        <div class="table"><table><thead><tr>{Html.Join(headings.Select(heading => Html.Of($"<th>{heading}</th>")))}</tr></thead>
-        <tbody>{Html.Join(rows.Select(row => Html.Of($"<tr>{Html.Join(row.Select(cell => Html.Of($"<td>{cell}</td>")))}</tr>")))}</tbody></table></div>
-        """);
+    /// <summary>Each cell carries its heading, with which a narrow screen lists a row from top to bottom.</summary>
+    public static Html Table(IEnumerable<string> headings, IEnumerable<IEnumerable<Html>> rows)
+    {
+        string[] names = [.. headings];
+        Html Cell(Html cell, int column) => Html.Of($"""<td data-heading="{names.ElementAtOrDefault(column)}">{cell}</td>""");
+        var head = Html.Join(names.Select(name => Html.Of($"<th>{name}</th>")));
+        var body = Html.Join(rows.Select(row => Html.Of($"<tr>{Html.Join(row.Select(Cell))}</tr>")));
+        return Html.Of($"""<div class="table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>""");
+    }
 
     /// <summary>The tone is good, warn, bad or plain.</summary>
     public static Html Badge(string text, string tone = "plain") => Html.Of($"""<span class="badge {tone}">{text}</span>""");
@@ -43,10 +48,11 @@ internal sealed record Page(string Title, Html Body, IReadOnlyList<Figure> Figur
         ? Section("Warnings", Html.Of($"<ul>{Html.Join(warnings.Select(warning => Html.Of($"<li>{warning}</li>")))}</ul>"))
         : Html.Empty;
 
-    /// <summary>The policy lets the page load nothing and run nothing, but for a <paramref name="script"/> that may call its own server.</summary>
+    /// <summary>The page may load nothing and run nothing, but for a <paramref name="script"/> that may call its own server.</summary>
     public string ToHtml(string? script = null)
     {
-        var allowed = script is null ? "" : $"; connect-src 'self'; script-src 'sha256-{Convert.ToBase64String(Checksum.Sha256Of(Encoding.UTF8.GetBytes(script)))}'";
+        static string Hash(string text) => Convert.ToBase64String(Checksum.Sha256Of(Encoding.UTF8.GetBytes(text)));
+        var allowed = script is null ? "" : $"; connect-src 'self'; script-src 'sha256-{Hash(script)}'";
         return Html.Of($"""
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -65,9 +71,16 @@ internal sealed record Page(string Title, Html Body, IReadOnlyList<Figure> Figur
         AtomicFile.Write(path, ToHtml(), durable: false);
         foreach (var figure in Figures)
         {
-            AtomicFile.Write(Path.Combine(Directory.CreateDirectory(Path.Combine(folder, PlotFolder)).FullName, $"{figure.Name}.svg"), figure.Svg, durable: false);
+            var plots = Directory.CreateDirectory(Path.Combine(folder, PlotFolder));
+            AtomicFile.Write(Path.Combine(plots.FullName, $"{figure.Name}.svg"), figure.Svg, durable: false);
         }
 
         return path;
+    }
+
+    private static Html Framed(Figure figure)
+    {
+        var caption = Html.Of($"<figcaption>{figure.Caption} <code>{PlotFolder}/{figure.Name}.svg</code></figcaption>");
+        return Html.Of($"""<figure id="{figure.Name}">{new Html(figure.Svg)}{caption}</figure>""");
     }
 }

@@ -20,6 +20,7 @@ internal sealed class PaperFigures(int seeds, long firstSeed, double snrDb, Canc
     private const int StaticAntennas = 24;
     private const double CarrierHz = 2e9;
     private const double FrameSeconds = 0.005;
+    private const double CapacityTolerance = 1e-6;
 
     /// <summary>All six panels, each computed as it is asked for.</summary>
     public IEnumerable<Panel> Panels()
@@ -32,25 +33,31 @@ internal sealed class PaperFigures(int seeds, long firstSeed, double snrDb, Canc
         yield return Tracking("3b", "EVA", DelayProfile.Eva, 15);
     }
 
-    /// <summary>The constant step the paper leaves unstated: 2/tr(QV) at uniform power, averaged over users, is about the largest that is stable.</summary>
+    /// <summary>The paper states no constant step. 2/tr(QV) at uniform power, averaged over users, is about the largest stable one.</summary>
     private static string ConstantStep(MatrixChannel channel)
     {
         var layout = channel.Layout;
-        var (channels, uniform, gradients) = (new ChannelSet(layout), new CovarianceProfile(layout), new UserMatrices(layout));
+        var channels = new ChannelSet(layout);
+        var uniform = new CovarianceProfile(layout);
+        var gradients = new UserMatrices(layout);
         channel.Fill(0, channels);
         new RateCalculator(layout).SumRate(channels, uniform, gradients);
-        return (2 / Enumerable.Range(0, layout.Users).Average(user => gradients.Dot(user, uniform.Matrices))).ToString(CultureInfo.InvariantCulture);
+        var meanTrace = Enumerable.Range(0, layout.Users).Average(user => gradients.Dot(user, uniform.Matrices));
+        return (2 / meanTrace).ToString(CultureInfo.InvariantCulture);
     }
 
     /// <summary>Uniform rate and capacity of each frame.</summary>
     private static Score[] Benchmarks(MatrixChannel channel)
     {
-        var (channels, calculator, solver) = (new ChannelSet(channel.Layout), new RateCalculator(channel.Layout), new CapacitySolver(channel.Layout));
+        var channels = new ChannelSet(channel.Layout);
+        var calculator = new RateCalculator(channel.Layout);
+        var solver = new CapacitySolver(channel.Layout);
         var scores = new Score[Iterations + 1];
         for (var frame = 0; frame < scores.Length; frame++)
         {
             channel.Fill(frame, channels);
-            scores[frame] = frame == 0 || channel.Varies ? new(0, calculator.UniformRate(channels), solver.Solve(channels, 1e-6).Rate) : scores[0];
+            var isNew = frame == 0 || channel.Varies;
+            scores[frame] = isNew ? new(0, calculator.UniformRate(channels), solver.Solve(channels, CapacityTolerance).Rate) : scores[0];
         }
 
         return scores;
@@ -61,7 +68,10 @@ internal sealed class PaperFigures(int seeds, long firstSeed, double snrDb, Canc
         $"Figure {number}: exact feedback, {users} users",
         $"{StaticAntennas} receive antennas, 2 to 8 per user, {snrDb} dB",
         OverSeeds(seed => Compare(StaticChannel(users, seed), new(), seed, withConstantStep: true)),
-        [(1, 1), (10, 10), (users, users), (81, 100)]);
+        [(1, 1), (10, 10), (users, users), (81, 100)])
+    {
+        ShowsGap = true,
+    };
 
     private Panel Robustness(string number, double error)
     {
@@ -72,7 +82,10 @@ internal sealed class PaperFigures(int seeds, long firstSeed, double snrDb, Canc
             $"Figure {number}: {100 * error:F0}% measurement error, 20 users",
             $"{feedback.Samples} samples, {feedback.Pilots} pilots, {snrDb} dB",
             OverSeeds(seed => Compare(StaticChannel(20, seed), feedback, seed, withConstantStep: false)),
-            [(10, 10), (81, 100)]);
+            [(10, 10), (81, 100)])
+        {
+            ShowsGap = true,
+        };
     }
 
     private Panel Tracking(string number, string name, DelayProfile profile, double speedMps)
@@ -81,7 +94,8 @@ internal sealed class PaperFigures(int seeds, long firstSeed, double snrDb, Canc
         var runs = OverSeeds(seed =>
         {
             var channel = Draw(new(8, [.. Enumerable.Repeat(2, 10)]), model, seed);
-            var (benchmarks, constant) = (Benchmarks(channel), new LearnerOptions { Step = ConstantStep(channel) });
+            var benchmarks = Benchmarks(channel);
+            var constant = new LearnerOptions { Step = ConstantStep(channel) };
             return
             [
                 Run("MXL, same frame", channel, benchmarks, constant, new(), sameFrame: true),
@@ -89,7 +103,8 @@ internal sealed class PaperFigures(int seeds, long firstSeed, double snrDb, Canc
                 Run("mxl-track, causal", channel, benchmarks, new() { Algorithm = "mxl-track" }, new()),
             ];
         });
-        return new($"figure{number}", $"Figure {number}: tracking at {speedMps} m/s", $"One {name} subcarrier, 2 GHz, 8 × (10 × 2) antennas, {snrDb} dB", runs, [(21, 100)])
+        var conditions = $"One {name} subcarrier, 2 GHz, 8 × (10 × 2) antennas, {snrDb} dB";
+        return new($"figure{number}", $"Figure {number}: tracking at {speedMps} m/s", conditions, runs, [(21, 100)])
         {
             X = new("Time", "ms"),
             XStep = 1000 * FrameSeconds,
@@ -98,18 +113,22 @@ internal sealed class PaperFigures(int seeds, long firstSeed, double snrDb, Canc
 
     private Trace[] Compare(MatrixChannel channel, FeedbackOptions feedback, long seed, bool withConstantStep)
     {
-        var (benchmarks, mxl) = (Benchmarks(channel), new LearnerOptions { Seed = seed });
+        var benchmarks = Benchmarks(channel);
+        var mxl = new LearnerOptions { Seed = seed };
         Trace[] traces =
         [
             Run("MXL", channel, benchmarks, mxl, feedback),
             Run("Iterative water-filling", channel, benchmarks, mxl with { Algorithm = "iwf" }, feedback),
             Run("Simultaneous water-filling", channel, benchmarks, mxl with { Algorithm = "swf" }, feedback),
         ];
-        return withConstantStep ? [.. traces, Run("MXL, constant step", channel, benchmarks, mxl with { Step = ConstantStep(channel) }, feedback)] : traces;
+        return withConstantStep
+            ? [.. traces, Run("MXL, constant step", channel, benchmarks, mxl with { Step = ConstantStep(channel) }, feedback)]
+            : traces;
     }
 
     /// <summary>Same-frame scoring rates the covariances on the channel they were just fitted to, which no transmitter can do.</summary>
-    private Trace Run(string label, MatrixChannel channel, Score[] benchmarks, LearnerOptions learner, FeedbackOptions feedback, bool sameFrame = false)
+    private Trace Run(
+        string label, MatrixChannel channel, Score[] benchmarks, LearnerOptions learner, FeedbackOptions feedback, bool sameFrame = false)
     {
         var loop = new MatrixLoop(channel, learner, feedback);
         return new(label, [.. benchmarks.Select(benchmark =>

@@ -3,7 +3,6 @@ using System.Text;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using OxyPlot;
-using OxyPlot.Axes;
 using OxyPlot.Legends;
 using Testbed.Hashing;
 
@@ -12,64 +11,87 @@ namespace Testbed.Reports.Plotting;
 /// <summary>Draws a <see cref="Chart"/> with OxyPlot in the house style.</summary>
 internal static partial class SvgChart
 {
-    private const int LongestLabel = 40;
-    private const int LongestTitle = 90;
+    private const int MaxLabelLength = 40;
+    private const int MaxTitleLength = 90;
+    private const double TitleFontSize = 17;
+    private const double SubtitleFontSize = 14;
+
+    /// <summary>Of the font size, for an average letter of the widest likely font.</summary>
+    private const double LetterWidth = 0.58;
 
     public static string Render(Chart chart)
     {
+        var title = Plain(chart.Title);
+        var subtitle = chart.Subtitle is null ? null : Plain(chart.Subtitle);
         var model = new PlotModel
         {
-            Title = Plain(chart.Title),
-            Subtitle = chart.Subtitle is null ? null : Plain(chart.Subtitle),
+            Title = title,
+            Subtitle = subtitle,
             DefaultFont = "Helvetica, Arial, sans-serif",
-            DefaultFontSize = 13,
-            TitleFontSize = 15,
-            SubtitleFontSize = 12,
+            DefaultFontSize = 15,
+            TitleFontSize = SizeThatFits(title, TitleFontSize, chart.Width),
+            SubtitleFontSize = SizeThatFits(subtitle ?? "", SubtitleFontSize, chart.Width),
+            TitleHorizontalAlignment = TitleHorizontalAlignment.CenteredWithinView,
+            ClipTitle = false,
+            TitlePadding = 8,
             Background = OxyColors.White,
-            Padding = new(10, 8, 18, 8),
+            Padding = new(10, 4, 18, 8),
             Culture = CultureInfo.InvariantCulture,
-            Axes = { Axis(chart.X, AxisPosition.Bottom, chart.Width), Axis(chart.Y, AxisPosition.Left, chart.Height) },
+            Axes = { ChartAxes.Horizontal(chart.X, chart.Width), ChartAxes.Vertical(chart.Y, chart.Height) },
             Legends = { Legend() },
+            IsLegendVisible = chart.HasLegend,
         };
-        model.IsLegendVisible = chart.HasLegend;
-        ChartSeries.AddCurves(model, chart.Curves, label => Plain(label, LongestLabel));
+        ChartSeries.AddCurves(model, chart.Curves, label => Plain(label, MaxLabelLength));
         if (chart.Map is { } map)
         {
             ChartSeries.AddMap(model, map, Plain(map.Scale.Title));
         }
 
-        var exporter = new SvgExporter { Width = chart.Width, Height = chart.Height, IsDocument = false, UseVerticalTextAlignmentWorkaround = true, TextMeasurer = new RoomyText() };
+        var exporter = new SvgExporter
+        {
+            Width = chart.Width,
+            Height = chart.Height,
+            IsDocument = false,
+            UseVerticalTextAlignmentWorkaround = true,
+            TextMeasurer = new RoomyText(),
+        };
         return Finish(exporter.ExportToString(model), chart);
     }
 
-    private static Axis Axis(ChartAxis source, AxisPosition position, int pixels)
+    /// <summary>One picture of several charts, each below the last.</summary>
+    public static string Stack(params IReadOnlyList<Chart> charts)
     {
-        Axis axis = source.Logarithmic ? new LogarithmicAxis() : new LinearAxis();
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, Plain(source.Title), 10);
-        (axis.Minimum, axis.Maximum) = (source.Minimum ?? double.NaN, source.Maximum ?? double.NaN);
-        (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, OxyColor.Parse("#E6E6E6"), 0);
-        axis.MinimumPadding = axis.MaximumPadding = position == AxisPosition.Left ? 0.04 : 0;
-        axis.IntervalLength = position == AxisPosition.Left ? 32 : 60;
-
-        // Values that differ by rounding alone would give ticks that all read the same.
-        axis.MinimumRange = source.Logarithmic ? 0 : 1e-6;
-        if (source.Categories is { } names)
+        var parts = charts.Select(chart => XElement.Parse(Render(chart))).ToList();
+        var height = 0;
+        foreach (var (part, chart) in parts.Zip(charts))
         {
-            Name(axis, [.. names.Select(name => Plain(name, position == AxisPosition.Left ? 28 : 16))], pixels);
+            part.SetAttributeValue("y", height);
+            height += chart.Height;
         }
 
-        return axis;
+        var width = charts.Max(chart => chart.Width);
+        var root = new XElement(parts[0].Name, new XAttribute("width", width), new XAttribute("height", height), parts);
+        root.SetAttributeValue("viewBox", $"0 0 {width} {height}");
+        return root.ToString(SaveOptions.DisableFormatting);
     }
 
-    /// <summary>Labels as many of the positions as there is room for.</summary>
-    private static void Name(Axis axis, string[] names, int pixels)
+    /// <summary>
+    /// Keeps a user's text as text: no character that XML forbids, and a word joiner where OxyPlot would see a sub- or superscript.
+    /// </summary>
+    public static string Plain(string text, int maxLength = MaxTitleLength)
     {
-        var needed = axis.Position == AxisPosition.Left ? 26 : 12 + (9 * names.Select(name => name.Length).DefaultIfEmpty().Max());
-        (axis.Minimum, axis.Maximum) = (-0.5, Math.Max(1, names.Length) - 0.5);
-        axis.MajorStep = axis.MinorStep = Math.Max(1, Math.Ceiling(names.Length * needed / (0.9 * pixels)));
-        axis.LabelFormatter = position => names.ElementAtOrDefault((int)Math.Round(position)) ?? "";
-        (axis.StartPosition, axis.EndPosition) = axis.Position == AxisPosition.Left ? (1, 0) : (0, 1);
+        static bool IsForbidden(Rune rune) => Rune.IsControl(rune) || rune.Value is 0xFFFE or 0xFFFF;
+        var letters = text.EnumerateRunes().Select(rune => IsForbidden(rune) ? " " : rune.ToString()).Take(maxLength + 1).ToList();
+        if (letters.Count > maxLength)
+        {
+            letters[^1] = "…";
+        }
+
+        return string.Concat(letters).Replace("{", "\u2060{", StringComparison.Ordinal);
     }
+
+    private static double SizeThatFits(string text, double usualSize, int pixels) =>
+        Math.Min(usualSize, Math.Floor(pixels / (LetterWidth * Math.Max(1, text.Length))));
 
     private static Legend Legend() => new()
     {
@@ -77,27 +99,25 @@ internal static partial class SvgChart
         LegendPosition = LegendPosition.BottomCenter,
         LegendOrientation = LegendOrientation.Horizontal,
         LegendSymbolLength = 32,
-        LegendItemSpacing = 18,
+        LegendItemSpacing = 12,
         LegendLineSpacing = 6,
-        LegendFontSize = 12,
+        LegendFontSize = 14,
     };
 
-    /// <summary>Keeps a user's text as text: no character that XML forbids, and a word joiner where OxyPlot would see a sub- or superscript.</summary>
-    private static string Plain(string text, int longest = LongestTitle) =>
-        string.Concat(text.EnumerateRunes().Take(longest + 1).Select((rune, index) => index == longest ? "…" : Rune.IsControl(rune) || rune.Value is 0xFFFE or 0xFFFF ? " " : rune.ToString()))
-            .Replace("{", "\u2060{", StringComparison.Ordinal);
-
-    /// <summary>Lets the picture scale, names it for screen readers, and gives its clip paths names that no other chart on a page has.</summary>
+    /// <summary>Lets the picture scale, names it for screen readers, and gives its clip paths names of their own.</summary>
     private static string Finish(string svg, Chart chart)
     {
         var root = XElement.Parse(svg.TrimStart('\uFEFF'));
         var prefix = $"c{Convert.ToHexStringLower(Checksum.Sha256Of(Encoding.UTF8.GetBytes(svg)))[..8]}-";
         foreach (var attribute in root.Descendants().Attributes())
         {
-            attribute.Value = attribute.Name == "id" ? prefix + attribute.Value
-                : attribute.Name == "clip-path" ? attribute.Value.Replace("#", "#" + prefix, StringComparison.Ordinal)
-                : attribute.Name == "points" ? Hundredths().Replace(attribute.Value, "")
-                : attribute.Value;
+            attribute.Value = attribute.Name.LocalName switch
+            {
+                "id" => prefix + attribute.Value,
+                "clip-path" => attribute.Value.Replace("#", "#" + prefix, StringComparison.Ordinal),
+                "points" => BeyondHundredths().Replace(attribute.Value, ""),
+                _ => attribute.Value,
+            };
         }
 
         root.SetAttributeValue("viewBox", $"0 0 {chart.Width} {chart.Height}");
@@ -107,14 +127,22 @@ internal static partial class SvgChart
     }
 
     [GeneratedRegex(@"(?<=\.\d\d)\d+")]
-    private static partial Regex Hundredths();
+    private static partial Regex BeyondHundredths();
 
     /// <summary>Helvetica's metrics with room to spare, since a viewer without it falls back to a wider font.</summary>
     private sealed class RoomyText() : PdfRenderContext(1, 1, OxyColors.White)
     {
         private const double PixelsPerPoint = 96.0 / 72;
+        private const double SpareWidth = 1.15;
+        private const double LineHeight = 1.05;
 
-        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-            new(1.15 * PixelsPerPoint * base.MeasureText(text, "Helvetica", fontSize, fontWeight).Width, (fontWeight >= FontWeights.Bold ? 1.3 : 1.05) * fontSize);
+        /// <summary>Only titles are bold, and the subtitle is placed right below.</summary>
+        private const double BoldLineHeight = 1.55;
+
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
+        {
+            var width = SpareWidth * PixelsPerPoint * base.MeasureText(text, "Helvetica", fontSize, fontWeight).Width;
+            return new(width, fontSize * (fontWeight >= FontWeights.Bold ? BoldLineHeight : LineHeight));
+        }
     }
 }

@@ -17,9 +17,13 @@ internal sealed record PaperFolder(int Seeds, int FirstSeed, double SnrDb)
         var panels = new JsonArray();
         foreach (var panel in new PaperFigures(Seeds, FirstSeed, SnrDb, cancel).Panels())
         {
-            var chart = panel.ToChart();
-            AtomicFile.Write(folder[$"{panel.Name}.svg"], chart.ToSvg());
-            AtomicFile.Write(folder[$"{panel.Name}.csv"], chart.ToCsv());
+            AtomicFile.Write(folder[$"{panel.Name}.svg"], panel.ToSvg());
+            AtomicFile.Write(folder[$"{panel.Name}.csv"], panel.Rates().ToCsv());
+            if (panel.ShowsGap)
+            {
+                AtomicFile.Write(folder[$"{panel.Name}_gap.csv"], panel.Gaps().ToCsv());
+            }
+
             panels.Add(panel.ToJson());
             drawn(panel);
         }

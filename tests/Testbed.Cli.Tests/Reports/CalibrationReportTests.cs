@@ -38,7 +38,7 @@ public sealed class CalibrationReportTests : IDisposable
         var run = Tool.Run(["run", experiment, .. use, "--out", folder["run"], "--json"]).Succeeded().Json;
         Tool.Run(["sweep", experiment, .. use, "--out", folder["sweep"]]).Succeeded();
 
-        Assert.Contains($"<td>{(double)figure["before"]!:F1}</td>\n<td>{(double)figure["after"]!:F1}</td>", File.ReadAllText(folder["cal/report.html"]), StringComparison.Ordinal);
+        Assert.Contains($">{(double)figure["before"]!:F1}</td>\n<td data-heading=\"After\">{(double)figure["after"]!:F1}</td>", File.ReadAllText(folder["cal/report.html"]), StringComparison.Ordinal);
         Assert.Contains("RX DC (dBFS)", File.ReadAllText(folder["cal/plots/rx_dc.svg"]), StringComparison.Ordinal);
         Assert.Contains("calibrated: dc", File.ReadAllText(folder["run/report.html"]), StringComparison.Ordinal);
         Assert.Contains($",{run["measured_rate"]},", File.ReadAllText(folder["sweep/sweep.csv"]), StringComparison.Ordinal);

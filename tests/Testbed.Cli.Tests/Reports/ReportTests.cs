@@ -84,7 +84,7 @@ public sealed class ReportTests(SampleRun sample) : IClassFixture<SampleRun>, ID
 
         using var run = RunFiles.Read(folder["run"], running: true);
 
-        Assert.Matches($@"<td>=1\+1</td>\s<td><span[^>]*>{health}<", RadioHealth.Table(run).Markup);
+        Assert.Matches($@">=1\+1</td>\s<td[^>]*><span[^>]*>{health}<", RadioHealth.Table(run).Markup);
     }
 
     [Fact]
@@ -106,8 +106,9 @@ public sealed class ReportTests(SampleRun sample) : IClassFixture<SampleRun>, ID
 
         Has(File.ReadAllText(folder["replay/report.html"]), "scored on the estimated channel", "never on the air");
         Has(File.ReadAllText(folder["replay/plots/rate.svg"]), "another learner on measured channels");
-        Has(comparison, "not of one kind", "replay (on measured channels)", "<td>learner.algorithm</td>\n<td>mxl</td>\n<td>iwf</td>");
-        Assert.DoesNotContain("<td>frames</td>", comparison, StringComparison.Ordinal);
+        Has(comparison, "not of one kind", "replay (on measured channels)", ">learner.algorithm</td>");
+        Assert.Matches(">learner.algorithm</td>\n<td[^>]*>mxl</td>\n<td[^>]*>iwf</td>", comparison);
+        Assert.DoesNotContain(">frames</td>", comparison, StringComparison.Ordinal);
         Assert.Equal(2, Tool.Run("report", sample.Folder, folder["replay"], "--out", folder["both"]).ExitCode);
     }
 

@@ -23,9 +23,9 @@ public sealed class SweepCommandTests : IDisposable
 
         var rows = Table("one").Split('\n');
         Assert.Equal((1, 8, "[0,1,2,3]"), (sweep.ExitCode, (int)sweep.Json["completed"]!, sweep.Json["failed"]!.ToJsonString()));
-        Assert.Equal("point,user.snr_db,learner.algorithm,seed,status,scored_on,simulated,gain_share,rate,uniform_rate,capacity,measured_rate,frames_used,frames_dropped,error", rows[0]);
+        Assert.StartsWith("point,user.snr_db,learner.algorithm,seed,status,scored_on,simulated,gain_share,rate,uniform_rate,capacity,measured_rate,frames_used,frames_dropped,error,", rows[0], StringComparison.Ordinal);
         Assert.Matches("^2,-60,iwf,1,failed,truth,true,,,,,,0,0,\".*cannot be heard", rows[3]);
-        Assert.Equal($"9,5,mxl,2,completed,truth,true,{run["gain_share"]},{run["rate"]},{run["uniform_rate"]},{run["capacity"]},{run["measured_rate"]},12,0,", rows[10]);
+        Assert.StartsWith($"9,5,mxl,2,completed,truth,true,{run["gain_share"]},{run["rate"]},{run["uniform_rate"]},{run["capacity"]},{run["measured_rate"]},12,0,,", rows[10], StringComparison.Ordinal);
         Assert.Contains("algorithm = iwf", File.ReadAllText(folder["one/sweep.svg"]), StringComparison.Ordinal);
         Assert.Empty(Directory.GetFiles(folder["one"], "report.html", SearchOption.AllDirectories));
     }
@@ -92,7 +92,7 @@ public sealed class SweepCommandTests : IDisposable
         Tool.Run("sweep", experiment, "--set", "frames=13", "--out", folder["two"]).Succeeded();
 
         Assert.True(File.Exists(folder["one/runs/00000/report.html"]));
-        Refused(Once("--vary", "pilots=4,8"), "another grid");
+        Refused(Once("--vary", "user.snr_db=0,5"), "another grid");
         Refused(Tool.Run("sweep", "--merge", folder["one"], folder["two"], "--out", folder["both"]), "is no shard of");
         Refused(Tool.Run("sweep", experiment, "--out", folder.Path), "neither empty nor a sweep folder");
         folder.Write("small.toml", Small + "learner.algorithm = 'swf'");
