@@ -35,7 +35,7 @@ internal static partial class SvgChart
             ClipTitle = false,
             TitlePadding = 8,
             Background = OxyColors.White,
-            Padding = new(10, 4, 18, 8),
+            Padding = new(10, 8, 18, 8),
             Culture = CultureInfo.InvariantCulture,
             Axes = { ChartAxes.Horizontal(chart.X, chart.Width), ChartAxes.Vertical(chart.Y, chart.Height) },
             Legends = { Legend() },
@@ -53,7 +53,7 @@ internal static partial class SvgChart
             Height = chart.Height,
             IsDocument = false,
             UseVerticalTextAlignmentWorkaround = true,
-            TextMeasurer = new RoomyText(),
+            TextMeasurer = new RoomyText(subtitle),
         };
         return Finish(exporter.ExportToString(model), chart);
     }
@@ -99,7 +99,7 @@ internal static partial class SvgChart
         LegendPosition = LegendPosition.BottomCenter,
         LegendOrientation = LegendOrientation.Horizontal,
         LegendSymbolLength = 32,
-        LegendItemSpacing = 12,
+        LegendItemSpacing = 16,
         LegendLineSpacing = 6,
         LegendFontSize = 14,
     };
@@ -130,19 +130,21 @@ internal static partial class SvgChart
     private static partial Regex BeyondHundredths();
 
     /// <summary>Helvetica's metrics with room to spare, since a viewer without it falls back to a wider font.</summary>
-    private sealed class RoomyText() : PdfRenderContext(1, 1, OxyColors.White)
+    private sealed class RoomyText(string? subtitle) : PdfRenderContext(1, 1, OxyColors.White)
     {
         private const double PixelsPerPoint = 96.0 / 72;
         private const double SpareWidth = 1.15;
         private const double LineHeight = 1.05;
 
-        /// <summary>Only titles are bold, and the subtitle is placed right below.</summary>
-        private const double BoldLineHeight = 1.55;
+        /// <summary>Text stands at the bottom of its line, so a taller line parts the subtitle from the title.</summary>
+        private const double SubtitleLineHeight = 1.5;
 
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
         {
-            var width = SpareWidth * PixelsPerPoint * base.MeasureText(text, "Helvetica", fontSize, fontWeight).Width;
-            return new(width, fontSize * (fontWeight >= FontWeights.Bold ? BoldLineHeight : LineHeight));
+            // The metrics give other characters no width.
+            var ascii = string.Concat(text.Select(letter => char.IsAscii(letter) ? letter : 'w'));
+            var width = SpareWidth * PixelsPerPoint * base.MeasureText(ascii, "Helvetica", fontSize, fontWeight).Width;
+            return new(width, fontSize * (text == subtitle ? SubtitleLineHeight : LineHeight));
         }
     }
 }
