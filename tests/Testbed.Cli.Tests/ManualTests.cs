@@ -35,7 +35,7 @@ public sealed partial class ManualTests : IDisposable
         using var process = new ChildProcess(new("bash", ["-ec", $"PATH=$PWD/tools:$PATH\n{script}"]) { WorkingDirectory = folder.Path });
         var result = process.Finish().Succeeded();
 
-        Assert.Contains("quickstart: completed", result.Out, StringComparison.Ordinal);
+        Assert.Contains($"```text\n{result.Out.Split('\n')[0]}\n```", File.ReadAllText(Repository.File("README.md")), StringComparison.Ordinal);
         Assert.Contains("experiment: completed", result.Out, StringComparison.Ordinal);
     }
 

@@ -8,7 +8,7 @@ namespace Testbed.Cli.Commands;
 internal static class SolveCommand
 {
     private const string Description =
-        "Run a learner on channel matrices, with no radio or waveform. Example: testbed solve channel.npy --antennas 2,2,4 --snr-db 5";
+        "Run a learner on channel matrices, with no radio or waveform. Example: testbed solve channel.npy --antennas 2,2,2 --snr-db 5";
 
     public static Command Create(Terminal terminal, CancellationToken interrupt)
     {
