@@ -84,8 +84,9 @@ internal sealed class RadioRig : IDisposable
         {
             cancel.ThrowIfCancellationRequested();
             bool OnDevice(Node other) => other.DeviceName == node.Name;
-            devices.Add(new(node.Name, open(new(node.Name, node.Device, log)), experiment.Receivers.FirstOrDefault(OnDevice), experiment.Users.FirstOrDefault(OnDevice)));
-            if (devices[^1].Radio.Info.HasVirtualTime != devices[0].Radio.Info.HasVirtualTime)
+            var radio = open(new(node.Name, node.Device, log));
+            devices.Add(new(node.Name, radio, experiment.Receivers.FirstOrDefault(OnDevice), experiment.Users.FirstOrDefault(OnDevice)));
+            if (radio.Info.HasVirtualTime != devices[0].Radio.Info.HasVirtualTime)
             {
                 throw CannotHear(devices[0].Name, node.Name);
             }
@@ -102,7 +103,8 @@ internal sealed class RadioRig : IDisposable
         foreach (var device in devices)
         {
             cancel.ThrowIfCancellationRequested();
-            device.Configure(experiment.Frame.HasReversePilots ? device.WantedBothWays(options) : device.Wanted(options), experiment.Limits);
+            var wanted = experiment.Frame.HasReversePilots ? device.WantedBothWays(options) : device.Wanted(options);
+            device.Configure(wanted, experiment.Limits);
             if (Math.Abs((device.Settings.SampleRateHz / SampleRateHz) - 1) > RateTolerance)
             {
                 throw new InputException($"{device.Name} runs at {device.Settings.SampleRateHz} S/s but {devices[0].Name} at {SampleRateHz} S/s. Set a radio.sample_rate that both support.");

@@ -56,7 +56,8 @@ internal sealed class Mismatch(Experiment experiment, UplinkLayout layout)
         foreach (var (device, node) in experiment.Receivers.Index())
         {
             var first = Array.IndexOf(deviceOfRow, device);
-            var measured = Phases(node.Antennas, (i, j) => rowGrams.Aggregate(Complex.Zero, (sum, gram) => sum + gram[first + i, first + j]));
+            Complex OverTones(int i, int j) => rowGrams.Aggregate(Complex.Zero, (sum, gram) => sum + gram[first + i, first + j]);
+            var measured = Phases(node.Antennas, OverTones);
             Choose(node, measured, stored.Skip(first), log).CopyTo(turns, first);
         }
 
@@ -64,7 +65,9 @@ internal sealed class Mismatch(Experiment experiment, UplinkLayout layout)
         var rows = deviceOfRow.Index().ToLookup(entry => entry.Item, entry => entry.Index);
         foreach (var (tone, gram) in rowGrams.Index())
         {
-            var between = Phases(rows.Count, (a, b) => rows[a].SelectMany(i => rows[b].Select(j => gram[i, j] * turns[j] / turns[i])).Aggregate(Complex.Add));
+            Complex Turned(int i, int j) => gram[i, j] * turns[j] / turns[i];
+            Complex Block(int a, int b) => rows[a].SelectMany(i => rows[b].Select(j => Turned(i, j))).Aggregate(Complex.Add);
+            var between = Phases(rows.Count, Block);
             for (var row = 0; row < turns.Length; row++)
             {
                 feedback.Rows[tone][row] *= turns[row] * between[deviceOfRow[row]] * deviceGains[deviceOfRow[row]];
@@ -74,7 +77,8 @@ internal sealed class Mismatch(Experiment experiment, UplinkLayout layout)
         foreach (var (user, node) in experiment.Users.Index())
         {
             var measured = Phases(node.Antennas, (i, j) => columnGrams[user][j, i]);
-            foreach (var (antenna, turn) in Choose(node, measured, stored.Skip(layout.ReceiveAntennas + layout.FirstColumn(user)), log).Index())
+            var own = stored.Skip(layout.ReceiveAntennas + layout.FirstColumn(user));
+            foreach (var (antenna, turn) in Choose(node, measured, own, log).Index())
             {
                 feedback.Columns[layout.FirstColumn(user) + antenna] *= turn * userGains[user];
             }
@@ -88,12 +92,15 @@ internal sealed class Mismatch(Experiment experiment, UplinkLayout layout)
     /// <summary>The unit phasors u that best explain a Gram matrix as u·u†, with the first at phase 0.</summary>
     private static Complex[] Phases(int size, Func<int, int, Complex> entry)
     {
-        Complex[][] gram = [.. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Select(j => i == j ? 0 : entry(i, j)).ToArray())];
+        Complex[] RowWithoutDiagonal(int i) => [.. Enumerable.Range(0, size).Select(j => i == j ? 0 : entry(i, j))];
+        Complex[][] gram = [.. Enumerable.Range(0, size).Select(RowWithoutDiagonal)];
         var phasors = new Complex[size];
         phasors[0] = 1;
         for (var step = 1; step < Rounds * size; step++)
         {
-            phasors[step % size] = Complex.FromPolarCoordinates(1, gram[step % size].Zip(phasors, Complex.Multiply).Aggregate(Complex.Add).Phase);
+            var row = step % size;
+            var pull = gram[row].Zip(phasors, Complex.Multiply).Aggregate(Complex.Add);
+            phasors[row] = Complex.FromPolarCoordinates(1, pull.Phase);
         }
 
         return [.. phasors.Select(phasor => phasor / phasors[0])];
@@ -108,7 +115,8 @@ internal sealed class Mismatch(Experiment experiment, UplinkLayout layout)
             return measured;
         }
 
-        if (measured.Max(turn => Math.Abs(turn.Phase)) is var stray and > MostStrayRadians)
+        var stray = measured.Max(turn => Math.Abs(turn.Phase));
+        if (stray > MostStrayRadians)
         {
             log.Warning("{Node}: a stored reciprocity phase is off by {Degrees:0}°, so the phases measured before the first frame are used", node.Name, double.RadiansToDegrees(stray));
             return measured;
@@ -120,11 +128,16 @@ internal sealed class Mismatch(Experiment experiment, UplinkLayout layout)
     /// <summary>An amplitude for each device and each user, whose products make the energies agree.</summary>
     private (double[] Devices, double[] Users) Gains()
     {
-        double[] devices = [.. experiment.Receivers.Select(_ => 1.0)], users = new double[layout.Users];
-        static double Fit(double[] others, Func<int, (double Receiver, double Users)> energy) =>
-            (others.Select((_, i) => energy(i).Receiver).Sum() / others.Select((gain, i) => gain * gain * energy(i).Users).Sum()) is var ratio and > 0 and < double.PositiveInfinity
-                ? Math.Sqrt(ratio)
-                : 1;
+        static double Fit(double[] others, Func<int, (double Receiver, double Users)> energy)
+        {
+            var atReceiver = others.Select((_, i) => energy(i).Receiver).Sum();
+            var atUsers = others.Select((gain, i) => gain * gain * energy(i).Users).Sum();
+            var ratio = atReceiver / atUsers;
+            return ratio > 0 && double.IsFinite(ratio) ? Math.Sqrt(ratio) : 1;
+        }
+
+        double[] devices = [.. experiment.Receivers.Select(_ => 1.0)];
+        var users = new double[layout.Users];
         for (var round = 0; round < Rounds; round++)
         {
             users = [.. users.Select((_, user) => Fit(devices, device => energies[device, user]))];

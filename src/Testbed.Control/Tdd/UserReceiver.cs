@@ -14,7 +14,8 @@ internal sealed class UserReceiver(RigDevice device, FramePlan plan, Cancellatio
     private const double TrackingGain = 0.25;
     private const double BacklogSeconds = 0.5;
     private const long MostBacklogBytes = 64 << 20;
-    private readonly DeviceReader reader = new(device.Radio, plan.ReceiveAntennas, (long)Math.Min(BacklogSeconds * plan.SampleRateHz * plan.ReceiveAntennas * 8, MostBacklogBytes));
+    private const int BytesPerSample = 8;
+    private readonly DeviceReader reader = new(device.Radio, plan.ReceiveAntennas, BacklogBytes(plan));
     private PilotReceiver? pilots;
     private FrameTicket? answer;
     private (long From, double TurnsPerSample) mixer;
@@ -74,4 +75,7 @@ internal sealed class UserReceiver(RigDevice device, FramePlan plan, Cancellatio
     }
 
     public void Dispose() => reader.Dispose();
+
+    private static long BacklogBytes(FramePlan plan) =>
+        (long)Math.Min(BacklogSeconds * plan.SampleRateHz * plan.ReceiveAntennas * BytesPerSample, MostBacklogBytes);
 }

@@ -39,14 +39,18 @@ internal sealed class StateFigures(RunFiles run)
         Curve Layer(int rank)
         {
             var upTo = rank == shown - 1 ? ranks : rank + 1;
-            return new(upTo > rank + 1 ? $"λ{rank + 1} to λ{upTo}" : $"λ{rank + 1}", [.. bars.Select((bar, x) => new CurvePoint(x, bar.Values.Take(upTo).Sum(), bar.Values.Take(rank).Sum()))], CurveStyle.Bars);
+            var label = upTo > rank + 1 ? $"λ{rank + 1} to λ{upTo}" : $"λ{rank + 1}";
+            var points = bars.Select((bar, x) => new CurvePoint(x, bar.Values.Take(upTo).Sum(), bar.Values.Take(rank).Sum()));
+            return new(label, [.. points], CurveStyle.Bars);
         }
 
         var x = new ChartAxis(apart ? "User/subband" : "User") { Categories = [.. bars.Select(bar => bar.Label)] };
+        var y = new ChartAxis("Eigenvalue", "share of power") { Minimum = 0 };
+        var summed = count > users.Length && !apart ? ", summed over subbands" : "";
         return Plot(
             "eigenvalues",
-            new("Eigenvalues of each covariance", x, new("Eigenvalue", "share of power") { Minimum = 0 }, [.. Enumerable.Range(0, shown).Select(Layer)]),
-            $"The latest covariances{(count > users.Length && !apart ? ", summed over subbands" : "")}. Equal parts are uniform power, and one part is beamforming.");
+            new("Eigenvalues of each covariance", x, y, [.. Enumerable.Range(0, shown).Select(Layer)]),
+            $"The latest covariances{summed}. Equal parts are uniform power, and one part is beamforming.");
     }
 
     public Figure? Channel()
@@ -60,7 +64,9 @@ internal sealed class StateFigures(RunFiles run)
         // Past the size that a picture can show, a cell is the mean power of a block of links.
         var (down, across) = (((links.Length - 1) / MostMapRows) + 1, ((links.Max(row => row.Length) - 1) / MostMapColumns) + 1);
         static double MeanDb(IEnumerable<double> levels) => Decibels.FromPower(levels.Average(level => double.IsFinite(level) ? Decibels.ToPower(level) : 0));
-        double[][] cells = [.. links.Chunk(down).Select(rows => rows.SelectMany(row => row.Index()).GroupBy(link => link.Index / across, link => link.Item).Select(MeanDb).ToArray())];
+        double[] Blocks(double[][] rows) =>
+            [.. rows.SelectMany(row => row.Index()).GroupBy(link => link.Index / across, link => link.Item).Select(MeanDb)];
+        double[][] cells = [.. links.Chunk(down).Select(Blocks)];
         var columns = run.Users.Zip(run.Manifest.Users).SelectMany(user =>
             Enumerable.Range(0, Math.Clamp(user.Second.Antennas, 0, Limits.AntennasPerUser)).Select(antenna => $"{user.First}/{antenna}"));
         var x = new ChartAxis("User/transmit antenna") { Categories = [.. columns.Chunk(across).Select(names => names[0])] };

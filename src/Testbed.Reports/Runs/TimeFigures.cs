@@ -10,8 +10,8 @@ internal sealed class TimeFigures(RunFiles run)
 {
     public const int Height = 410;
     private const int MostInLegend = 2 * ChartSeries.DistinctColors;
-    private const int MostEventKinds = 20;
-    private const int EventSlots = 200;
+    private const double MarginShare = 1.0 / 80;
+    private const double MinSpanSeconds = 1e-3;
 
     public static ChartAxis SumRate { get; } = new("Sum rate", "bit/s/Hz");
 
@@ -20,10 +20,12 @@ internal sealed class TimeFigures(RunFiles run)
     private string[] Trials => [run.Manifest.Algorithm ?? "main", .. run.Manifest.Compare];
 
     /// <summary>The margin keeps the first frames of a long run, where it converges, off the axis line.</summary>
-    public static ChartAxis Time(double firstSeconds, double lastSeconds, string quantity = "Time") =>
-        Math.Max(lastSeconds - firstSeconds, 1e-3) / 80 is var margin && double.IsFinite(margin)
-            ? new(quantity, "s") { Minimum = firstSeconds - margin, Maximum = lastSeconds + margin }
-            : new(quantity, "s");
+    public static ChartAxis Time(double firstSeconds, double lastSeconds, string quantity = "Time")
+    {
+        var axis = new ChartAxis(quantity, "s");
+        var margin = MarginShare * Math.Max(lastSeconds - firstSeconds, MinSpanSeconds);
+        return double.IsFinite(margin) ? axis with { Minimum = firstSeconds - margin, Maximum = lastSeconds + margin } : axis;
+    }
 
     /// <summary>Only where learners are compared.</summary>
     public Figure? Achieved() => Trials.Length < 2 ? null : Plot(
@@ -64,32 +66,7 @@ internal sealed class TimeFigures(RunFiles run)
 
     public Figure? Delay() => PerUser("delay", "Delay", new("Change of delay", "samples"), "delay_samples", "Since each user's first frame. A slope is sample-clock drift.", fromFirst: true);
 
-    public Figure? Faults()
-    {
-        var tracks = run.Events.Tracks;
-        if (tracks.Count == 0)
-        {
-            return null;
-        }
-
-        string[] kinds = [.. tracks.Select(track => track.Label).Distinct().Order(StringComparer.Ordinal).Take(MostEventKinds)];
-        string[] busiest = [.. tracks.GroupBy(track => track.Node).OrderByDescending(node => node.Sum(track => track.Count)).Select(node => node.Key)];
-        var named = busiest[..(busiest.Length > ChartSeries.DistinctColors ? ChartSeries.DistinctColors - 1 : busiest.Length)];
-        double[] ends = [.. tracks.SelectMany(track => track.Seconds).Append(run.Frames.FirstSeconds).Append(run.Frames.LastSeconds).Where(double.IsFinite)];
-        var span = Math.Max(ends.Max() - ends.Min(), 1e-3);
-        var nodes = tracks.Where(track => kinds.Contains(track.Label)).GroupBy(track => !named.Contains(track.Node) ? "all others" : track.Node is "" ? "whole array" : track.Node);
-        Curve[] curves =
-        [
-            .. nodes.OrderBy(node => node.Key, StringComparer.Ordinal).Select(node => new Curve(
-                node.Key,
-                [.. node.GroupBy(track => track.Label).SelectMany(kind =>
-                    EventTrack.Thin(kind.SelectMany(track => track.Seconds), span / EventSlots).Select(seconds => new CurvePoint(seconds, Array.IndexOf(kinds, kind.Key))))],
-                CurveStyle.Markers)),
-        ];
-        var time = Time(ends.Min(), ends.Max());
-        var chart = new Chart("Stream faults", time, new("Event") { Categories = kinds }, curves) { Subtitle = Provenance.Line(run, false), Height = Math.Max(Height, 30 * kinds.Length) };
-        return new("faults", chart, "A damaged frame is dropped, and never learned from.");
-    }
+    public Figure? Faults() => FaultFigure.Of(run);
 
     private Curve[] PerTrial(string column) => [.. Trials.Select((name, trial) => new Curve(name, [.. run.Frames[column, trial].Points()], CurveStyle.Trace))];
 
@@ -105,7 +82,13 @@ internal sealed class TimeFigures(RunFiles run)
 
     private Figure? PerUser(string name, string title, ChartAxis y, string column, string caption, bool fromFirst = false)
     {
-        Curve[] curves = [.. run.Users.Select((user, index) => Column(user, $"user{index}_{column}", CurveStyle.Trace, fromFirst ? run.Frames[$"user{index}_{column}"].First : 0))];
+        Curve OfUser(string user, int index)
+        {
+            var own = $"user{index}_{column}";
+            return Column(user, own, CurveStyle.Trace, zero: fromFirst ? run.Frames[own].First : 0);
+        }
+
+        Curve[] curves = [.. run.Users.Select(OfUser)];
         var legend = curves.Length <= MostInLegend;
         return Plot(name, legend ? title : $"{title} ({curves.Length} users)", y, curves, scored: column == "rate", caption, legend, keepEmpty: true);
     }
@@ -114,7 +97,12 @@ internal sealed class TimeFigures(RunFiles run)
     private Figure? Plot(string name, string title, ChartAxis y, Curve[] curves, bool scored, string caption, bool legend = true, bool keepEmpty = false)
     {
         Curve[] filled = [.. curves.Where(curve => curve.HasValues)];
-        var time = Time(run.Frames.FirstSeconds, run.Frames.LastSeconds);
-        return filled.Length == 0 ? null : new(name, new(title, time, y, keepEmpty ? curves : filled) { Subtitle = Provenance.Line(run, scored), Height = Height, HasLegend = legend }, caption);
+        if (filled.Length == 0)
+        {
+            return null;
+        }
+
+        var chart = new Chart(title, Time(run.Frames.FirstSeconds, run.Frames.LastSeconds), y, keepEmpty ? curves : filled);
+        return new(name, chart with { Subtitle = Provenance.Line(run, scored), Height = Height, HasLegend = legend }, caption);
     }
 }
