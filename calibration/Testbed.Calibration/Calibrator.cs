@@ -13,21 +13,27 @@ namespace Testbed.Calibration;
 internal static class Calibrator
 {
     /// <summary>Once the folder exists, every outcome is a result, whose summary is the content of calibration.json.</summary>
-    /// <exception cref="InputException">The experiment, the profile, the folder or a radio's settings are wrong. Nothing was transmitted.</exception>
+    /// <exception cref="InputException">
+    /// The experiment, the profile, the folder or a radio's settings are wrong. Nothing was transmitted.
+    /// </exception>
     public static RunResult Run(ExperimentDocument document, CalibrationRequest request, CancellationToken cancel = default)
     {
         var experiment = document.ReadAll(() => Experiment.Read(document));
         var started = DateTime.UtcNow;
         var path = experiment.Calibration.Profile;
         var stored = Load(path, request.Verifies);
-        var steps = request.Only ?? [.. Step.All.Where(step => !request.Verifies || stored.Entries.Any(entry => entry.Key.Kind.Step == step.Name))];
+        var steps = request.Only
+            ?? [.. Step.All.Where(step => !request.Verifies || stored.Entries.Any(entry => entry.Key.Kind.Step == step.Name))];
         Check(document, experiment, steps);
         request.Planned?.Invoke(steps);
         RunFolder.RequireUnused(request.Folder);
         using var log = new RunLog(request.Log);
         IdleKeys.WarnOfUnused(document, "calibrate", "frames", "estimator", "record", "payload");
         log.WarnOfAll(document.Warnings);
-        using var bench = new Bench(experiment, request.OpenRadio, request.MayTransmit, log.Logger, cancel) { Known = new(stored, experiment.Calibration, log.Logger) };
+        using var bench = new Bench(experiment, request.OpenRadio, request.MayTransmit, log.Logger, cancel)
+        {
+            Known = new(stored, experiment.Calibration, log.Logger),
+        };
         var runner = new StepRunner(bench, request, stored, steps, log.Logger, cancel);
         var radios = runner.Open() is { } rig ? Describe(rig, request.MayTransmit || !steps.Any(step => step.Transmits)) : [];
         var folder = RunFolder.Create(request.Folder, experiment.Name + "-calibration", CalibrationSummary.FileName);
@@ -103,7 +109,8 @@ internal static class Calibrator
     {
         if (verifies)
         {
-            return ProfileFile.Read(path ?? throw new InputException("--verify needs a profile to verify. Name it with --set calibration.profile=PATH."));
+            return ProfileFile.Read(
+                path ?? throw new InputException("--verify needs a profile to verify. Name it with --set calibration.profile=PATH."));
         }
 
         if (path is null)
@@ -119,7 +126,8 @@ internal static class Calibrator
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"The profile {path} cannot be written: {error.Message} Set calibration.profile to another place.", error);
+            throw new InputException(
+                $"The profile {path} cannot be written: {error.Message} Set calibration.profile to another place.", error);
         }
 
         return File.Exists(path) ? ProfileFile.Read(path) : new([]);
@@ -129,12 +137,14 @@ internal static class Calibrator
     {
         if (steps.Count == 0)
         {
-            throw new InputException($"{experiment.Calibration.Profile} has no entries, so there is nothing to verify. Run testbed calibrate first.");
+            throw new InputException(
+                $"{experiment.Calibration.Profile} has no entries, so there is nothing to verify. Run testbed calibrate first.");
         }
 
         foreach (var frequencyHz in experiment.Calibration.FrequenciesHz)
         {
-            experiment.Limits.CheckBand(document.Root.Table("calibration").Where("frequencies"), frequencyHz, experiment.Radio.SampleRateHz);
+            experiment.Limits.CheckBand(
+                document.Root.Table("calibration").Where("frequencies"), frequencyHz, experiment.Radio.SampleRateHz);
         }
     }
 

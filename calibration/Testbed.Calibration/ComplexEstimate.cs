@@ -8,5 +8,6 @@ internal readonly record struct ComplexEstimate(Complex Value, double Uncertaint
     /// <summary>The real and imaginary parts.</summary>
     public double[] Parts => [Value.Real, Value.Imaginary];
 
-    public static ComplexEstimate operator *(ComplexEstimate estimate, double scale) => new(estimate.Value * scale, estimate.Uncertainty * scale);
+    public static ComplexEstimate operator *(ComplexEstimate estimate, double scale) =>
+        new(estimate.Value * scale, estimate.Uncertainty * scale);
 }

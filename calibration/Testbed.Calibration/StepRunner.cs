@@ -12,7 +12,8 @@ using Testbed.Results;
 namespace Testbed.Calibration;
 
 /// <summary>Takes the steps in turn over every frequency, has the operator recable between them, and keeps what they give.</summary>
-internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profile known, IReadOnlyList<Step> steps, ILogger log, CancellationToken cancel)
+internal sealed class StepRunner(
+    Bench bench, CalibrationRequest request, Profile known, IReadOnlyList<Step> steps, ILogger log, CancellationToken cancel)
 {
     private readonly Dictionary<Step, (string Status, string? Message)> outcomes = [];
     private Cabling cabling = Cabling.Air;
@@ -126,11 +127,13 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
     }
 
     /// <summary>Many rigs have no way back, so reciprocity may fail unless it was asked for by name or by TDD.</summary>
-    private bool IsOptional(Step step) => step.Name == Kind.Reciprocity.Step && request.Only is null && !request.Verifies && !bench.Experiment.Frame.HasReversePilots;
+    private bool IsOptional(Step step) =>
+        step.Name == Kind.Reciprocity.Step && request.Only is null && !request.Verifies && !bench.Experiment.Frame.HasReversePilots;
 
     private void Measure(Step step)
     {
-        var (experiment, options) = (bench.Experiment, bench.Experiment.Calibration);
+        var experiment = bench.Experiment;
+        var options = bench.Experiment.Calibration;
         if (step.Cabling(options) is var wanted && wanted != cabling)
         {
             request.Operator.Cable(wanted, Instructions(wanted), cancel);
@@ -165,15 +168,19 @@ internal sealed class StepRunner(Bench bench, CalibrationRequest request, Profil
         var chains = string.Join("; ", experiment.Receivers.Select(node => $"{node.Name} channel {string.Join(", ", node.Channels)}"));
         return wanted == Cabling.Air
             ? "Connect the antennas as for a run."
-            : $"Connect {source} through at least 30 dB of attenuation to a splitter, and its outputs by equal cables to: {chains}. Terminate every other port.";
+            : $"Connect {source} through at least 30 dB of attenuation to a splitter, and its outputs by equal cables to: "
+                + $"{chains}. Terminate every other port.";
     }
 
     private void Judge(Step step, List<Figure> figures)
     {
         if (figures.Find(figure => figure.Status == StepStatus.Fail) is { } bad)
         {
-            throw new RunFailedException($"{bad.Quantity} of {bad.Subject} is left at {bad.After:0.###} {bad.Unit}, past the limit of {bad.Limit} {bad.Unit}. "
-                + (request.Verifies ? "Calibrate again." : "Check that nothing moves, drifts or interferes, or widen the limit under [calibration]."));
+            throw new RunFailedException($"{bad.Quantity} of {bad.Subject} is left at {bad.After:0.###} {bad.Unit}, "
+                + $"past the limit of {bad.Limit} {bad.Unit}. "
+                + (request.Verifies
+                    ? "Calibrate again."
+                    : "Check that nothing moves, drifts or interferes, or widen the limit under [calibration]."));
         }
 
         var unsure = figures.Count(figure => figure.Status == StepStatus.Inconclusive);

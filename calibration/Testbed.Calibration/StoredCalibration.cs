@@ -45,8 +45,13 @@ public static class StoredCalibration
     {
         var reader = new ProfileReader(profile, experiment.Calibration, log);
         var corrections = reader.Read(experiment, places.ToDictionary(place => place.Name), transmits);
-        string[] steps = [.. Kind.All.Where(kind => reader.Used.Exists(entry => entry.Key.Kind == kind)).Select(kind => kind.Step).Distinct()];
-        log.Information("Calibration from {Profile}: {Steps}", experiment.Calibration.Profile, steps.Length == 0 ? "nothing applies" : string.Join(", ", steps));
+        string[] steps = [.. Kind.All.Where(kind => reader.Used.Exists(entry => entry.Key.Kind == kind))
+            .Select(kind => kind.Step)
+            .Distinct()];
+        log.Information(
+            "Calibration from {Profile}: {Steps}",
+            experiment.Calibration.Profile,
+            steps.Length == 0 ? "nothing applies" : string.Join(", ", steps));
         return corrections with { Source = new(experiment.Calibration.Profile, steps, reader.Used.Count) };
     }
 }

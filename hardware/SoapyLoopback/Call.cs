@@ -27,7 +27,8 @@ internal unsafe struct Call
     public readonly Complex Pair => new(First, Second);
 
     /// <summary>Device arguments, sent as a line for each key and each value.</summary>
-    public readonly Dictionary<string, string> Args => Text.Split('\n').Chunk(2).Where(pair => pair.Length == 2).ToDictionary(pair => pair[0], pair => pair[1]);
+    public readonly Dictionary<string, string> Args =>
+        Text.Split('\n').Chunk(2).Where(pair => pair.Length == 2).ToDictionary(pair => pair[0], pair => pair[1]);
 
     public void Return(bool flag) => Integer = flag ? 1 : 0;
 
@@ -35,7 +36,11 @@ internal unsafe struct Call
 
     public void Return(double number) => First = number;
 
-    public void Return(Complex pair) => (First, Second) = (pair.Real, pair.Imaginary);
+    public void Return(Complex pair)
+    {
+        First = pair.Real;
+        Second = pair.Imaginary;
+    }
 
     public void Return(ValueRange range) => (First, Second, Third) = range;
 

@@ -7,7 +7,9 @@ internal static class DeviceCalls
 {
     public static void Dispatch(IDevice device, ReadOnlySpan<char> method, ref Call call)
     {
-        var (direction, channel, name) = (call.Direction, call.Channel, call.Name);
+        var direction = call.Direction;
+        var channel = call.Channel;
+        var name = call.Name;
         var amplifier = name.Length == 0 ? null : name;
         switch (method)
         {

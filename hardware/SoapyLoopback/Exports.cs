@@ -120,7 +120,8 @@ internal static unsafe class Exports
 
     private static long SetUpStream(IDevice device, Call call)
     {
-        int[] channels = [.. call.Text.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(text => int.Parse(text, CultureInfo.InvariantCulture))];
+        int[] channels = [.. call.Text.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(text => int.Parse(text, CultureInfo.InvariantCulture))];
         var handle = NewHandle(new FormattedStream(device, call.Direction, call.Name, channels) { TimesItsStart = call.Integer != 0 });
         lock (Gate)
         {

@@ -24,7 +24,9 @@ internal sealed class OpenScenes(Action<LogLevel, string> log)
             {
                 var scene = scenes.TryGetValue(choice, out var live) ? live.Scene : choice.Read();
                 var devices = args.TryGetValue("node", out var node) ? [scene.DeviceOf(node)] : scene.Devices;
-                return [.. devices.Where(device => args.GetValueOrDefault("serial", device.Serial) == device.Serial).Select(device => new Dictionary<string, string>(choice.ToArgs())
+                return [.. devices.Where(device =>
+                    args.GetValueOrDefault("serial", device.Serial) == device.Serial).Select(device => new Dictionary<string, string>(
+                        choice.ToArgs())
                 {
                     ["node"] = device.Name,
                     ["serial"] = device.Serial,
@@ -56,9 +58,13 @@ internal sealed class OpenScenes(Action<LogLevel, string> log)
             }
 
             var node = live.Scene.DeviceOf(args.GetValueOrDefault("node") ?? live.Scene.Devices[0].Name);
-            var device = args.GetValueOrDefault("serial", node.Serial) == node.Serial
-                ? live.Air.Open(node.Name, args)
-                : throw new InputException($"No simulated device has the serial \"{args["serial"]}\". Leave it out, or list the devices first.");
+            if (args.GetValueOrDefault("serial", node.Serial) != node.Serial)
+            {
+                throw new InputException(
+                    $"No simulated device has the serial \"{args["serial"]}\". Leave it out, or list the devices first.");
+            }
+
+            var device = live.Air.Open(node.Name, args);
             scenes[choice] = live;
             opened.Add((device, choice));
             return device;

@@ -26,7 +26,8 @@ internal sealed record SceneChoice(string? Experiment, string? Profile, string? 
             return ReadLoopback();
         }
 
-        var settings = Given(("emulator.profile", Profile), ("seed", Seed), ("emulator.faults", Faults)).Select(pair => $"{pair.Key}={pair.Value}");
+        var settings = Given(("emulator.profile", Profile), ("seed", Seed), ("emulator.faults", Faults))
+            .Select(pair => $"{pair.Key}={pair.Value}");
         var document = ExperimentDocument.Load(Experiment, settings.Concat(Set?.Split(';', StringSplitOptions.RemoveEmptyEntries) ?? []));
         return document.ReadSome(() => Scene.Read(document, Testbed.Experiments.Experiment.Read(document)));
     }
@@ -37,12 +38,19 @@ internal sealed record SceneChoice(string? Experiment, string? Profile, string? 
     private Scene ReadLoopback()
     {
         var profile = RadioProfile.All.FirstOrDefault(profile => profile.Name == (Profile ?? "ideal"))
-            ?? throw new InputException($"profile cannot be \"{Profile}\". Choose from: {string.Join(", ", RadioProfile.All.Select(profile => profile.Name))}.");
-        var scene = long.TryParse(Seed ?? "1", CultureInfo.InvariantCulture, out var seed)
-            ? Scene.Loopback(profile, seed)
-            : throw new InputException($"seed cannot be \"{Seed}\". Give a whole number.");
-        return Set is null
-            ? scene with { Faults = SceneReader.ParseFaults([Faults ?? ""], scene.Devices, "faults") }
-            : throw new InputException("set changes an experiment's keys, but there is no experiment. Add experiment=FILE.");
+            ?? throw new InputException(
+                $"profile cannot be \"{Profile}\". Choose from: {string.Join(", ", RadioProfile.All.Select(profile => profile.Name))}.");
+        if (!long.TryParse(Seed ?? "1", CultureInfo.InvariantCulture, out var seed))
+        {
+            throw new InputException($"seed cannot be \"{Seed}\". Give a whole number.");
+        }
+
+        var scene = Scene.Loopback(profile, seed);
+        if (Set is null)
+        {
+            return scene with { Faults = SceneReader.ParseFaults([Faults ?? ""], scene.Devices, "faults") };
+        }
+
+        throw new InputException("set changes an experiment's keys, but there is no experiment. Add experiment=FILE.");
     }
 }

@@ -17,12 +17,16 @@ public interface IStream : IDisposable
     /// <summary>Why the last call gave <see cref="StreamError.Failed"/>, where the driver threw; else empty.</summary>
     string LastError { get; }
 
-    /// <summary>Starts the stream, at <paramref name="timeNs"/> with <see cref="StreamFlags.HasTime"/>. A count of 0 is continuous.</summary>
+    /// <summary>
+    /// Starts the stream, at <paramref name="timeNs"/> with <see cref="StreamFlags.HasTime"/>. A count of 0 is continuous.
+    /// </summary>
     int Activate(StreamFlags flags = StreamFlags.None, long timeNs = 0, int count = 0);
 
     int Deactivate(StreamFlags flags = StreamFlags.None, long timeNs = 0);
 
-    /// <summary>Reads up to <paramref name="count"/> samples to each channel's address. A driver may leave the flags and time as passed.</summary>
+    /// <summary>
+    /// Reads up to <paramref name="count"/> samples to each channel's address. A driver may leave the flags and time as passed.
+    /// </summary>
     int Read(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs);
 
     /// <summary>Writes up to <paramref name="count"/> samples from each channel's address. A driver may change the flags.</summary>

@@ -13,16 +13,19 @@ public sealed unsafe partial class SoapyDevice
     public IReadOnlyList<string> ListAntennas(Direction direction, int channel) =>
         Take(SoapySDRDevice_listAntennas(handle, direction, Index(channel), out var length), length);
 
-    public void SetAntenna(Direction direction, int channel, string name) => Checked(SoapySDRDevice_setAntenna(handle, direction, Index(channel), name));
+    public void SetAntenna(Direction direction, int channel, string name) =>
+        Checked(SoapySDRDevice_setAntenna(handle, direction, Index(channel), name));
 
     public string GetAntenna(Direction direction, int channel) => Take(SoapySDRDevice_getAntenna(handle, direction, Index(channel)));
 
-    public bool HasDcOffsetMode(Direction direction, int channel) => Checked(SoapySDRDevice_hasDCOffsetMode(handle, direction, Index(channel)));
+    public bool HasDcOffsetMode(Direction direction, int channel) =>
+        Checked(SoapySDRDevice_hasDCOffsetMode(handle, direction, Index(channel)));
 
     public void SetDcOffsetMode(Direction direction, int channel, bool automatic) =>
         Checked(SoapySDRDevice_setDCOffsetMode(handle, direction, Index(channel), automatic));
 
-    public bool GetDcOffsetMode(Direction direction, int channel) => Checked(SoapySDRDevice_getDCOffsetMode(handle, direction, Index(channel)));
+    public bool GetDcOffsetMode(Direction direction, int channel) =>
+        Checked(SoapySDRDevice_getDCOffsetMode(handle, direction, Index(channel)));
 
     public bool HasDcOffset(Direction direction, int channel) => Checked(SoapySDRDevice_hasDCOffset(handle, direction, Index(channel)));
 
@@ -82,7 +85,8 @@ public sealed unsafe partial class SoapyDevice
     public void SetSampleRate(Direction direction, int channel, double rateHz) =>
         Checked(SoapySDRDevice_setSampleRate(handle, direction, Index(channel), rateHz));
 
-    public double GetSampleRate(Direction direction, int channel) => Checked(SoapySDRDevice_getSampleRate(handle, direction, Index(channel)));
+    public double GetSampleRate(Direction direction, int channel) =>
+        Checked(SoapySDRDevice_getSampleRate(handle, direction, Index(channel)));
 
     public IReadOnlyList<ValueRange> GetSampleRateRange(Direction direction, int channel) =>
         Take(SoapySDRDevice_getSampleRateRange(handle, direction, Index(channel), out var length), length);
@@ -98,7 +102,8 @@ public sealed unsafe partial class SoapyDevice
     public IReadOnlyList<string> ListSensors(Direction direction, int channel) =>
         Take(SoapySDRDevice_listChannelSensors(handle, direction, Index(channel), out var length), length);
 
-    public string ReadSensor(Direction direction, int channel, string key) => Take(SoapySDRDevice_readChannelSensor(handle, direction, Index(channel), key));
+    public string ReadSensor(Direction direction, int channel, string key) =>
+        Take(SoapySDRDevice_readChannelSensor(handle, direction, Index(channel), key));
 
     private static nuint Index(int channel)
     {

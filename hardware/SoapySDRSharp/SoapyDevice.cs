@@ -18,7 +18,9 @@ public sealed unsafe partial class SoapyDevice : IDevice
 
     public IReadOnlyDictionary<string, string> HardwareInfo => Take(SoapySDRDevice_getHardwareInfo(handle));
 
-    /// <summary>True while another <see cref="SoapyDevice"/> of this process stands for the same radio, and so shares all its state.</summary>
+    /// <summary>
+    /// True while another <see cref="SoapyDevice"/> of this process stands for the same radio, and so shares all its state.
+    /// </summary>
     public bool IsShared => handle.IsShared;
 
     public double MasterClockRateHz
@@ -39,7 +41,9 @@ public sealed unsafe partial class SoapyDevice : IDevice
         set => Checked(SoapySDRDevice_setTimeSource(handle, value));
     }
 
-    /// <summary>Lists the devices that match. Without a "driver" every module searches, and some broadcast on the network to do so.</summary>
+    /// <summary>
+    /// Lists the devices that match. Without a "driver" every module searches, and some broadcast on the network to do so.
+    /// </summary>
     public static IReadOnlyList<IReadOnlyDictionary<string, string>> Enumerate(IReadOnlyDictionary<string, string>? args = null)
     {
         using var native = NativeKwargs.From(args);

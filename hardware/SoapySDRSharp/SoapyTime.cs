@@ -1,6 +1,8 @@
 namespace SoapySDRSharp;
 
-/// <summary>Converts between clock ticks and nanoseconds as SoapySDR does. Whole seconds are kept apart, so large times lose nothing.</summary>
+/// <summary>
+/// Converts between clock ticks and nanoseconds as SoapySDR does. Whole seconds are kept apart, so large times lose nothing.
+/// </summary>
 public static class SoapyTime
 {
     private const long NsPerSecond = 1_000_000_000;
@@ -21,8 +23,15 @@ public static class SoapyTime
         return (seconds * wholeRate) + Round(restTicks);
     }
 
-    private static long WholeRate(double rateHz) =>
-        rateHz >= 1 ? (long)rateHz : throw new ArgumentOutOfRangeException(nameof(rateHz), rateHz, "A tick rate is at least 1 Hz.");
+    private static long WholeRate(double rateHz)
+    {
+        if (rateHz >= 1)
+        {
+            return (long)rateHz;
+        }
+
+        throw new ArgumentOutOfRangeException(nameof(rateHz), rateHz, "A tick rate is at least 1 Hz.");
+    }
 
     private static long Round(double value) => (long)Math.Round(value, MidpointRounding.AwayFromZero);
 }

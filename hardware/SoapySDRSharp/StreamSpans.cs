@@ -6,7 +6,8 @@ namespace SoapySDRSharp;
 /// </summary>
 public static unsafe class StreamSpans
 {
-    public static int Read(this IStream stream, Span<float> planar, int offset, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs)
+    public static int Read(
+        this IStream stream, Span<float> planar, int offset, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs)
     {
         Span<nint> buffers = stackalloc nint[stream.ChannelCount];
         fixed (float* first = planar)
@@ -16,7 +17,8 @@ public static unsafe class StreamSpans
         }
     }
 
-    public static int Write(this IStream stream, ReadOnlySpan<float> planar, int offset, int count, ref StreamFlags flags, long timeNs, long timeoutUs)
+    public static int Write(
+        this IStream stream, ReadOnlySpan<float> planar, int offset, int count, ref StreamFlags flags, long timeNs, long timeoutUs)
     {
         Span<nint> buffers = stackalloc nint[stream.ChannelCount];
         fixed (float* first = planar)

@@ -9,7 +9,9 @@ using Testbed.Soapy;
 
 namespace Testbed.Emulator;
 
-/// <summary>An experiment's radios, emulated in this process in virtual time. They are driven by the same code as real SoapySDR devices.</summary>
+/// <summary>
+/// An experiment's radios, emulated in this process in virtual time. They are driven by the same code as real SoapySDR devices.
+/// </summary>
 public sealed class EmulatedRadios
 {
     private ILogger log = Logger.None;

@@ -30,13 +30,16 @@ internal sealed class Truth : IChannelTruth
 
     public Truth(Medium medium)
     {
-        (this.medium, scene) = (medium, medium.Scene);
+        this.medium = medium;
+        scene = medium.Scene;
         fading = new([.. scene.Users.Select(user => scene.Cabling == Cabling.Splitter ? user.Splitter : user.Channel)]);
         stations = [.. medium.Radios.Where(radio => radio.Device.Receiver is not null)];
         terminals = [.. scene.Users.Select(user => Radio(user.Node.Name))];
-        rowsByChannel = [.. stations.Select(station => station.Device.Receiver!.Channels.Index().OrderBy(entry => entry.Item).Select(entry => entry.Index).ToArray())];
+        rowsByChannel = [.. stations.Select(
+            station => station.Device.Receiver!.Channels.Index().OrderBy(entry => entry.Item).Select(entry => entry.Index).ToArray())];
         losesChainsMidway = scene.Faults.Any(fault =>
-            fault.Kind is FaultKind.MissingCable or FaultKind.DeadChannel && (fault.AtSeconds ?? fault.Frame ?? fault.DurationSeconds) is not null);
+            fault.Kind is FaultKind.MissingCable or FaultKind.DeadChannel
+                && (fault.AtSeconds ?? fault.Frame ?? fault.DurationSeconds) is not null);
         interference = new(scene);
         columnGains = new Complex[fading.Columns];
 
@@ -85,7 +88,8 @@ internal sealed class Truth : IChannelTruth
     }
 
     /// <summary>The air time of a sample on the first receiver's clock.</summary>
-    public double AirSeconds(long receiverTime) => new SampleClock(medium.Radios[0].Clock.Latest, medium.Radios[0].Receive.RateHz).AirSeconds(receiverTime);
+    public double AirSeconds(long receiverTime) =>
+        new SampleClock(medium.Radios[0].Clock.Latest, medium.Radios[0].Receive.RateHz).AirSeconds(receiverTime);
 
     /// <summary>The injected errors of a device's channel, as they stand.</summary>
     public ChainErrors Chain(string node, Direction direction, int channel) => Radio(node)[direction].Chains[channel].Errors;
@@ -95,19 +99,27 @@ internal sealed class Truth : IChannelTruth
 
     /// <summary>A node's carrier offset as the first receiver sees it: now, or at an air time.</summary>
     public double CfoHz(string node, double? airSeconds = null) =>
-        Radio(node).Transmit.Chains[Radio(node).Device.User?.Channels[0] ?? 0].FrequencyHz * Radio(node).Carrier.Error(airSeconds ?? medium.Time.Now);
+        Radio(node).Transmit.Chains[Radio(node).Device.User?.Channels[0] ?? 0].FrequencyHz * Radio(node).Carrier.Error(
+            airSeconds ?? medium.Time.Now);
 
     /// <summary>How much faster a node's sample clock runs than the first receiver's.</summary>
-    public double DriftPpm(string node, double? airSeconds = null) => 1e6 * Radio(node).Clock.Latest.Oscillator.Error(airSeconds ?? medium.Time.Now);
+    public double DriftPpm(string node, double? airSeconds = null) =>
+        1e6 * Radio(node).Clock.Latest.Oscillator.Error(airSeconds ?? medium.Time.Now);
 
-    /// <summary>From a user's transmit stamp to the first receiver's stamp, were their clocks equal: its path and the radio's latency.</summary>
-    public double DelaySamples(string node) => (Radio(node).Device.DelaySeconds * Radio(node).Transmit.RateHz) + Radio(node).Profile.LatencySamples;
+    /// <summary>
+    /// From a user's transmit stamp to the first receiver's stamp, were their clocks equal: its path and the radio's latency.
+    /// </summary>
+    public double DelaySamples(string node) =>
+        (Radio(node).Device.DelaySeconds * Radio(node).Transmit.RateHz) + Radio(node).Profile.LatencySamples;
 
     /// <summary>How far a node's clock is ahead of the first receiver's, now or at an air time.</summary>
     public double ClockOffsetSamples(string node, double? airSeconds = null)
     {
-        var (own, reference, seconds) = (Radio(node).Clock.Latest, medium.Radios[0].Clock.Latest, airSeconds ?? medium.Time.Now);
-        return (((own.OriginNs - reference.OriginNs) * 1e-9) + own.SinceOrigin(seconds) - reference.SinceOrigin(seconds)) * medium.Radios[0].Receive.RateHz;
+        var own = Radio(node).Clock.Latest;
+        var reference = medium.Radios[0].Clock.Latest;
+        var seconds = airSeconds ?? medium.Time.Now;
+        return (((own.OriginNs - reference.OriginNs) * 1e-9) + own.SinceOrigin(seconds)
+            - reference.SinceOrigin(seconds)) * medium.Radios[0].Receive.RateHz;
     }
 
     /// <summary>A receive channel's noise power at its present gain, rounding included, in units of full scale.</summary>
@@ -124,13 +136,16 @@ internal sealed class Truth : IChannelTruth
     private Transceiver Radio(string node) => medium.Radios[scene.DeviceOf(node).Index];
 
     private double NoiseShare(Transceiver radio, int channel) =>
-        (scene.NoisePowerOf(radio.Device, channel) + (radio.Profile.QuantisationPower / Math.Pow(radio.Receive.Chains[channel].RelativeGain, 2))) / scene.NoisePower;
+        (scene.NoisePowerOf(radio.Device, channel)
+            + (radio.Profile.QuantisationPower / Math.Pow(radio.Receive.Chains[channel].RelativeGain, 2))) / scene.NoisePower;
 
     // Noise is a Markov chain over a device's channels, so each row needs only the one before it taken out.
     private void Whiten(int station, double seconds, double offsetHz)
     {
-        var (radio, order) = (stations[station], rowsByChannel[station]);
-        var (channels, firstRow) = (radio.Device.Receiver!.Channels, radio.Device.FirstRow);
+        var radio = stations[station];
+        var order = rowsByChannel[station];
+        var channels = radio.Device.Receiver!.Channels;
+        var firstRow = radio.Device.FirstRow;
         for (var i = 0; i < order.Length; i++)
         {
             var channel = channels[order[i]];

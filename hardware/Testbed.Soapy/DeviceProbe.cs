@@ -22,7 +22,8 @@ internal static class DeviceProbe
         ["transmit"] = Ask(() => Channels(device, Direction.Tx)),
     };
 
-    public static JsonObject Pairs(IEnumerable<KeyValuePair<string, string>> pairs) => new(pairs.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value)));
+    public static JsonObject Pairs(IEnumerable<KeyValuePair<string, string>> pairs) =>
+        new(pairs.Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value)));
 
     /// <summary>A description as lines for people.</summary>
     public static IEnumerable<string> Lines(JsonObject probe)
@@ -35,34 +36,51 @@ internal static class DeviceProbe
             foreach (var channel in probe[side]?.AsArray() ?? [])
             {
                 yield return $"{side} channel {channel!["channel"]}: ports {List(channel["ports"])}; sensors: {List(channel["sensors"])}";
-                yield return $"  frequency {Span(channel["frequency_hz"], Words.Hertz)}; rate {Span(channel["sample_rate_hz"], Words.Rate)}; gain {Span(channel["gain_db"], Words.Decibels)}";
+                yield return $"  frequency {Span(channel["frequency_hz"], Words.Hertz)}; "
+                    + $"rate {Span(channel["sample_rate_hz"], Words.Rate)}; gain {Span(channel["gain_db"], Words.Decibels)}";
             }
         }
 
         static string List(JsonNode? node) =>
-            string.Join(", ", (node is JsonObject pairs ? pairs.Select(pair => $"{pair.Key}={pair.Value}") : node?.AsArray().Select(item => $"{item}") ?? []).DefaultIfEmpty("none"));
+            string.Join(
+                ", ",
+                (node is JsonObject pairs
+                    ? pairs.Select(pair => $"{pair.Key}={pair.Value}")
+                    : node?.AsArray().Select(item => $"{item}") ?? []).DefaultIfEmpty("none"));
 
         static string Span(JsonNode? node, Func<double, string> write) => node is JsonArray { Count: > 0 } ranges
-            ? Words.Ranges([.. ranges.Select(range => new ValueRange((double?)range!["min"] ?? double.NaN, (double?)range["max"] ?? double.NaN))], write)
+            ? Words.Ranges(
+                [.. ranges.Select(range => new ValueRange((double?)range!["min"] ?? double.NaN, (double?)range["max"] ?? double.NaN))],
+                write)
             : "unknown";
     }
 
-    private static JsonArray Channels(IDevice device, Direction direction) => Json.Array(Enumerable.Range(0, device.GetChannelCount(direction)).Select(channel => new JsonObject
-    {
-        ["channel"] = channel,
-        ["ports"] = Ask(() => Json.Texts(device.ListAntennas(direction, channel))),
-        ["frequency_hz"] = Ask(() => Ranges(device.GetFrequencyRange(direction, channel))),
-        ["sample_rate_hz"] = Ask(() => Ranges(device.GetSampleRateRange(direction, channel))),
-        ["bandwidth_hz"] = Ask(() => Ranges(device.GetBandwidthRange(direction, channel))),
-        ["gain_db"] = Ask(() => Ranges([device.GetGainRange(direction, channel)])),
-        ["amplifiers"] = Ask(() => Json.Texts(device.ListGains(direction, channel))),
-        ["sensors"] = Ask(() => Sensors(device.ListSensors(direction, channel), key => device.ReadSensor(direction, channel, key))),
-    }));
+    private static JsonArray Channels(
+        IDevice device,
+        Direction direction) => Json.Array(Enumerable.Range(0, device.GetChannelCount(direction)).Select(channel => new JsonObject
+        {
+            ["channel"] = channel,
+            ["ports"] = Ask(() => Json.Texts(device.ListAntennas(direction, channel))),
+            ["frequency_hz"] = Ask(() => Ranges(device.GetFrequencyRange(direction, channel))),
+            ["sample_rate_hz"] = Ask(() => Ranges(device.GetSampleRateRange(direction, channel))),
+            ["bandwidth_hz"] = Ask(() => Ranges(device.GetBandwidthRange(direction, channel))),
+            ["gain_db"] = Ask(() => Ranges([device.GetGainRange(direction, channel)])),
+            ["amplifiers"] = Ask(() => Json.Texts(device.ListGains(direction, channel))),
+            ["sensors"] = Ask(() => Sensors(device.ListSensors(direction, channel), key => device.ReadSensor(direction, channel, key))),
+        }));
 
     private static JsonArray Ranges(IEnumerable<ValueRange> ranges) =>
-        Json.Array(ranges.Select(range => new JsonObject { ["min"] = Json.Number(range.Minimum), ["max"] = Json.Number(range.Maximum), ["step"] = Json.Number(range.Step) }));
+        Json.Array(
+            ranges.Select(
+                range => new JsonObject
+                {
+                    ["min"] = Json.Number(range.Minimum),
+                    ["max"] = Json.Number(range.Maximum),
+                    ["step"] = Json.Number(range.Step),
+                }));
 
-    private static JsonObject Sensors(IEnumerable<string> keys, Func<string, string> read) => new(keys.Distinct().Select(key => KeyValuePair.Create(key, Ask(() => read(key)))));
+    private static JsonObject Sensors(IEnumerable<string> keys, Func<string, string> read) =>
+        new(keys.Distinct().Select(key => KeyValuePair.Create(key, Ask(() => read(key)))));
 
     private static JsonNode? Ask(Func<JsonNode?> question)
     {

@@ -2,7 +2,9 @@ using SoapySDRSharp;
 
 namespace Testbed.Soapy;
 
-/// <summary>Finds native devices. Left to itself SoapySDR has every module search, and several broadcast; here only a named driver may.</summary>
+/// <summary>
+/// Finds native devices. Left to itself SoapySDR has every module search, and several broadcast; here only a named driver may.
+/// </summary>
 internal static class DeviceSearch
 {
     private static readonly string[] LocalDrivers = ["uhd", "lime", "limesuiteng", "bladerf", "hackrf", "rtlsdr", "airspy", "testbed"];
@@ -19,9 +21,11 @@ internal static class DeviceSearch
             args["driver"] = driver!;
         }
 
-        if (deviceArgs.Split(',').FirstOrDefault(part => !part.Contains('=', StringComparison.Ordinal) && part.Trim().Length > 0) is { } bare)
+        if (deviceArgs.Split(',')
+            .FirstOrDefault(part => !part.Contains('=', StringComparison.Ordinal) && part.Trim().Length > 0) is { } bare)
         {
-            throw new InputException($"{name}: \"{bare.Trim()}\" is not KEY=VALUE. A device string looks like \"driver=uhd,type=b200,serial=31C9237\".");
+            throw new InputException(
+                $"{name}: \"{bare.Trim()}\" is not KEY=VALUE. A device string looks like \"driver=uhd,type=b200,serial=31C9237\".");
         }
 
         if (args.ContainsKey("addr1") || args.ContainsKey("remote:addr1"))
@@ -62,14 +66,20 @@ internal static class DeviceSearch
            select search.Where(pair => !found.ContainsKey(pair.Key)).Concat(found).ToDictionary(),
     ];
 
-    /// <summary>A match as a device string for an experiment, without the keys that only describe a device that has a serial number.</summary>
+    /// <summary>
+    /// A match as a device string for an experiment, without the keys that only describe a device that has a serial number.
+    /// </summary>
     public static string Shortest(IReadOnlyDictionary<string, string> match) => Kwargs.Format(match
-        .Where(pair => pair.Value.Length > 0 && pair.Key != "label" && !(match.ContainsKey("serial") && pair.Key is "name" or "product" or "media" or "module"))
+        .Where(pair => pair.Value.Length > 0 && pair.Key != "label"
+        && !(match.ContainsKey("serial") && pair.Key is "name" or "product" or "media" or "module"))
         .OrderBy(pair => pair.Key != "driver"));
 
     /// <summary>The installed drivers that a search with these arguments leaves out.</summary>
     public static string[] NotSearched(IReadOnlyDictionary<string, string> args) =>
-        [.. SoapyLibrary.ListDrivers().Select(driver => driver.Name).Except(Searches(args).Select(search => search["driver"])).Order(StringComparer.Ordinal)];
+        [.. SoapyLibrary.ListDrivers()
+            .Select(driver => driver.Name)
+            .Except(Searches(args).Select(search => search["driver"]))
+            .Order(StringComparer.Ordinal)];
 
     /// <summary>Why nothing matched, and what to do about it.</summary>
     public static string ExplainNone(IReadOnlyDictionary<string, string> args)
@@ -79,18 +89,23 @@ internal static class DeviceSearch
             return "Without driver=NAME only USB devices of well-known drivers are searched for. Name the driver.";
         }
 
-        var (name, drivers) = (search["driver"], SoapyLibrary.ListDrivers());
-        var installed = string.Join(", ", drivers.Where(driver => driver.Error.Length == 0).Select(driver => driver.Name).Distinct().DefaultIfEmpty("none"));
+        var name = search["driver"];
+        var drivers = SoapyLibrary.ListDrivers();
+        var installed = string.Join(
+            ", ",
+            drivers.Where(driver => driver.Error.Length == 0).Select(driver => driver.Name).Distinct().DefaultIfEmpty("none"));
         return drivers.Where(driver => driver.Name == name).MinBy(driver => driver.Error.Length) switch
         {
             null => $"No SoapySDR module provides the driver \"{name}\" (installed: {installed}). " + name switch
             {
                 "testbed" => "Build it with hardware/SoapyLoopback/build DIR, and set SOAPY_SDR_PLUGIN_PATH to DIR.",
-                "uhd" or "remote" or "lime" => $"On Debian or Ubuntu: sudo apt install --no-install-recommends soapysdr0.8-module-{(name == "lime" ? "lms7" : name)}",
+                "uhd" or "remote" or "lime" =>
+                    $"On Debian or Ubuntu: sudo apt install --no-install-recommends soapysdr0.8-module-{(name == "lime" ? "lms7" : name)}",
                 _ => "Check the spelling, or install its module.",
             },
             { Error.Length: > 0 } refused => $"SoapySDR refused the module {refused.ModulePath}: {refused.Error}",
-            _ when name == "remote" => "Check that SoapySDRServer runs at that address, and that remote:driver names a driver with a device there.",
+            _ when name == "remote" =>
+                "Check that SoapySDRServer runs at that address, and that remote:driver names a driver with a device there.",
 
             // "driver=uhd" alone would broadcast.
             _ => "Check its cable, power and permissions, and that no other program is using it. "

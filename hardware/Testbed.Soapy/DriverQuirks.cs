@@ -111,7 +111,10 @@ internal sealed record DriverQuirks(string Name)
     /// <summary>The listed rates are those of the present master clock, which setting a rate may move.</summary>
     public bool RateRangeFollowsMasterClock { get; private init; }
 
-    /// <summary>A two-channel stream moves a B210's master clock. That opens the analog filters, while the bandwidth reads back as before.</summary>
+    /// <summary>
+    /// A two-channel stream moves a B210's master clock. That opens the analog filters, while the bandwidth reads back
+    /// as before.
+    /// </summary>
     public bool StreamSetupResetsFilters { get; private init; }
 
     /// <summary>The receiver then runs on the transmitter's oscillator, and its own lock sensor means nothing.</summary>
@@ -122,7 +125,10 @@ internal sealed record DriverQuirks(string Name)
     /// <summary>Transmit channels can get a packet out of step once nothing has been written for 100 ms.</summary>
     public bool ChannelsSlipWhenIdle { get; private init; }
 
-    /// <summary>False where a status is a polled counter, stamped with the newest sample handed to the device: that of a burst still to come.</summary>
+    /// <summary>
+    /// False where a status is a polled counter, stamped with the newest sample handed to the device: that of a burst
+    /// still to come.
+    /// </summary>
     public bool StatusHasEventTime { get; private init; } = true;
 
     public UnderflowMeaning Underflow { get; private init; }

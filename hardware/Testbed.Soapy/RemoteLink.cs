@@ -11,7 +11,8 @@ internal static class RemoteLink
     private const int MostTcpMtu = 65536;
     private const int LeastMtu = 256;
 
-    public static bool IsUsedBy(IReadOnlyDictionary<string, string> args) => args.GetValueOrDefault("driver", args.ContainsKey("remote") ? "remote" : "") == "remote";
+    public static bool IsUsedBy(IReadOnlyDictionary<string, string> args) =>
+        args.GetValueOrDefault("driver", args.ContainsKey("remote") ? "remote" : "") == "remote";
 
     /// <summary>Refuses what SoapyRemote would accept, only to lose every packet or crash.</summary>
     public static void Check(IReadOnlyDictionary<string, string> args, string name)
@@ -23,9 +24,11 @@ internal static class RemoteLink
         }
 
         var most = protocol == "udp" ? MostUdpMtu : MostTcpMtu;
-        if (args.TryGetValue("remote:mtu", out var text) && !(int.TryParse(text, CultureInfo.InvariantCulture, out var mtu) && mtu >= LeastMtu && mtu <= most))
+        if (args.TryGetValue("remote:mtu", out var text)
+            && !(int.TryParse(text, CultureInfo.InvariantCulture, out var mtu) && mtu >= LeastMtu && mtu <= most))
         {
-            throw new InputException($"{name}: SoapyRemote cannot stream over {protocol} with remote:mtu={text}. Give {LeastMtu} to {most} bytes"
+            throw new InputException($"{name}: SoapyRemote cannot stream over {protocol} with remote:mtu={text}. "
+                + $"Give {LeastMtu} to {most} bytes"
                 + (protocol == "udp" ? ", or add remote:prot=tcp for larger packets." : "."));
         }
     }
@@ -40,5 +43,6 @@ internal static class RemoteLink
             ["remote:prot"] = NamedProtocol(args) ?? (direction == Direction.Tx ? "tcp" : "udp"),
         };
 
-    public static string? NamedProtocol(IReadOnlyDictionary<string, string> args) => args.GetValueOrDefault("remote:prot") ?? args.GetValueOrDefault("prot");
+    public static string? NamedProtocol(IReadOnlyDictionary<string, string> args) =>
+        args.GetValueOrDefault("remote:prot") ?? args.GetValueOrDefault("prot");
 }

@@ -26,7 +26,10 @@ internal sealed class SoapyRadio : IRadio
     {
     }
 
-    /// <summary>The <paramref name="args"/> are those that the device was opened with: they name its driver, and may name clock and time sources.</summary>
+    /// <summary>
+    /// The <paramref name="args"/> are those that the device was opened with: they name its driver, and may name clock
+    /// and time sources.
+    /// </summary>
     public SoapyRadio(IDevice device, string name, IReadOnlyDictionary<string, string>? args, ILogger log)
     {
         try
@@ -199,5 +202,13 @@ internal sealed class SoapyRadio : IRadio
         }
     }
 
-    private StreamSet Started() => isStarted ? streams! : throw new InvalidOperationException($"{open.Name} is not started.");
+    private StreamSet Started()
+    {
+        if (isStarted)
+        {
+            return streams!;
+        }
+
+        throw new InvalidOperationException($"{open.Name} is not started.");
+    }
 }

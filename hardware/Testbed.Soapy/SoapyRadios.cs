@@ -23,13 +23,16 @@ public static class SoapyRadios
                 [var only] => only,
                 [] => throw new InputException($"{name}: no device matches \"{deviceArgs}\". {DeviceSearch.ExplainNone(args)}"),
                 var several => throw new InputException(
-                    $"{name}: {several.Count} devices match \"{deviceArgs}\". Add what tells them apart: {string.Join("; ", several.Select(one => Difference(one, several)))}."),
+                    $"{name}: {several.Count} devices match \"{deviceArgs}\". "
+                    + $"Add what tells them apart: {string.Join("; ", several.Select(one => Difference(one, several)))}."),
             };
             var device = SoapyDevice.Open(match);
             if (device.IsShared)
             {
                 device.Dispose();
-                throw new InputException($"{name}: \"{deviceArgs}\" is a device that is open already. A device that both receives and transmits needs the same string in both places.");
+                throw new InputException(
+                    $"{name}: \"{deviceArgs}\" is a device that is open already. "
+                    + "A device that both receives and transmits needs the same string in both places.");
             }
 
             return new SoapyRadio(device, name, match, log);

@@ -101,27 +101,38 @@ internal sealed class Capture
     {
         if (dataset.Samples == 0)
         {
-            throw dataset.File.Error(dataset.Truncation is { } why ? $"the data is truncated and holds no samples: {why}." : "the file is empty: it holds no samples.");
+            throw dataset.File.Error(dataset.Truncation is { } why
+                ? $"the data is truncated and holds no samples: {why}."
+                : "the file is empty: it holds no samples.");
         }
 
         if (dataset.Type != First.Type || dataset.SampleRateHz != First.SampleRateHz)
         {
-            throw dataset.File.Error($"it is {Describe(dataset)}, but {First.File.Path} is {Describe(First)}, so they are not channels of one capture. Read them one at a time.");
+            throw dataset.File.Error(
+                $"it is {Describe(dataset)}, but {First.File.Path} is {Describe(First)}, so they are not channels of one capture. "
+                + "Read them one at a time.");
         }
 
         if (dataset.Truncation is { } truncation)
         {
-            Warnings.Add(dataset.File, $"the data seems truncated, or its type is wrong: {truncation}. The {dataset.Samples} whole samples are read.");
+            Warnings.Add(
+                dataset.File,
+                $"the data seems truncated, or its type is wrong: {truncation}. The {dataset.Samples} whole samples are read.");
         }
 
         if (dataset.Samples != Samples)
         {
-            Warnings.Add(dataset.File, $"only the first {Samples} of its {dataset.Samples} samples are read, because another channel's file ends there.");
+            Warnings.Add(
+                dataset.File,
+                $"only the first {Samples} of its {dataset.Samples} samples are read, because another channel's file ends there.");
         }
 
         if (!Gaps(dataset).SequenceEqual(Gaps(First)))
         {
-            Warnings.Add(dataset.File, $"its gaps differ from those of {First.File.Path}, so the channels are out of step and their cross-covariance is not valid.");
+            Warnings.Add(
+                dataset.File,
+                $"its gaps differ from those of {First.File.Path}, so the channels are out of step and their "
+                + "cross-covariance is not valid.");
         }
 
         var tuned = Datasets.FirstOrDefault(each => each.FrequencyHz is not null);
@@ -137,7 +148,8 @@ internal sealed class Capture
             Warnings.Add(First.Metadata?.File ?? First.File, "no sample rate is stated. Give --rate for times and frequencies.");
         }
 
-        static string Describe(Dataset dataset) => $"{dataset.Type} at {(dataset.SampleRateHz is { } rate ? $"{rate} S/s" : "no stated rate")}";
+        static string Describe(Dataset dataset) =>
+            $"{dataset.Type} at {(dataset.SampleRateHz is { } rate ? $"{rate} S/s" : "no stated rate")}";
 
         static IEnumerable<(long, long)> Gaps(Dataset dataset) =>
             dataset.Segments.Select((segment, i) => (segment.SampleStart, Lost: dataset.LostBefore(i))).Where(gap => gap.Lost != 0);

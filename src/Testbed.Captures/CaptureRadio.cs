@@ -23,8 +23,10 @@ internal sealed class CaptureRadio : IRadio
     /// <summary>Verifies the checksum first, because a replay may stop before the end of the data.</summary>
     public CaptureRadio(Capture capture, CancellationToken cancellation = default)
     {
-        (this.capture, dataset) = (capture, capture.First);
-        sampleRateHz = dataset.SampleRateHz ?? throw new InputException($"{capture.Name}: it states no sample rate, so it cannot be played.");
+        this.capture = capture;
+        dataset = capture.First;
+        sampleRateHz = dataset.SampleRateHz
+            ?? throw new InputException($"{capture.Name}: it states no sample rate, so it cannot be played.");
         if (capture.Datasets.FirstOrDefault(each => each.Truncation is not null) is { } truncated)
         {
             throw truncated.File.Error($"the data is truncated: {truncated.Truncation}. Copy it again.");
@@ -57,16 +59,27 @@ internal sealed class CaptureRadio : IRadio
 
         if (receive.Channels.Where(channel => channel < 0 || channel >= capture.Channels).ToArray() is [var missing, ..])
         {
-            throw new InputException($"{capture.Name}: there is no receive channel {missing}: the capture has {capture.Channels}, numbered from 0.");
+            throw new InputException(
+                $"{capture.Name}: there is no receive channel {missing}: the capture has {capture.Channels}, numbered from 0.");
         }
 
-        (channels, isStarted) = ([.. receive.Channels], false);
+        channels = [.. receive.Channels];
+        isStarted = false;
         all = channels.SequenceEqual(Enumerable.Range(0, capture.Channels)) ? null : new(capture.Channels, Info.ReadSamples);
         return new(sampleRateHz) { Receive = new(channels, dataset.FrequencyHz ?? receive.FrequencyHz) };
     }
 
     /// <summary>Plays on from where it stopped.</summary>
-    public void Start() => wasStarted = isStarted = channels is not null ? true : throw new InvalidOperationException($"{capture.Name} must be configured first.");
+    public void Start()
+    {
+        if (channels is null)
+        {
+            throw new InvalidOperationException($"{capture.Name} must be configured first.");
+        }
+
+        wasStarted = true;
+        isStarted = true;
+    }
 
     /// <summary>The time of the next sample.</summary>
     public long ReadClock()
@@ -81,7 +94,12 @@ internal sealed class CaptureRadio : IRadio
 
     public SampleBlock Receive(IqBuffer buffer, TimeSpan timeout)
     {
-        var time = wasStarted ? ReadClock() : throw new InvalidOperationException($"{capture.Name} has not been started.");
+        if (!wasStarted)
+        {
+            throw new InvalidOperationException($"{capture.Name} has not been started.");
+        }
+
+        var time = ReadClock();
         ArgumentOutOfRangeException.ThrowIfNotEqual(buffer.Channels, channels!.Length);
         if (!isStarted)
         {
@@ -100,8 +118,10 @@ internal sealed class CaptureRadio : IRadio
             all?[channels[i]][..count].CopyTo(samples);
             if (IqMath.CountAtLimit(samples, float.PositiveInfinity) > 0)
             {
-                var index = reader.Position - count + Array.FindIndex(samples.ToArray(), sample => !float.IsFinite(sample.I) || !float.IsFinite(sample.Q));
-                throw dataset.File.Error($"sample {index} of channel {channels[i]} is NaN or infinite, so the capture cannot be played past it.");
+                var index = reader.Position - count
+                    + Array.FindIndex(samples.ToArray(), sample => !float.IsFinite(sample.I) || !float.IsFinite(sample.Q));
+                throw dataset.File.Error(
+                    $"sample {index} of channel {channels[i]} is NaN or infinite, so the capture cannot be played past it.");
             }
         }
 

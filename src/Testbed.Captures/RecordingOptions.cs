@@ -35,5 +35,6 @@ internal sealed record RecordingOptions(int Channels, double SampleRateHz, doubl
     public int? QueueBytes { get; init; }
 
     /// <summary>Creates a file that must not exist yet. Tests put a slow or full disk here.</summary>
-    public Func<string, Stream> CreateFile { get; init; } = path => new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read | FileShare.Delete, bufferSize: 0);
+    public Func<string, Stream> CreateFile { get; init; } = path =>
+        new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read | FileShare.Delete, bufferSize: 0);
 }

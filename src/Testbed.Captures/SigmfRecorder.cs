@@ -33,7 +33,8 @@ internal sealed class SigmfRecorder : IDisposable
         this.options = options;
         basePath = Path.GetExtension(basePath) is Extension.Meta or Extension.Data ? Path.ChangeExtension(basePath, null) : basePath;
         MetadataPath = basePath + Extension.Meta;
-        queue = new(options.QueueBytes ?? (int)Math.Clamp(options.SampleRateHz * options.Channels * Marshal.SizeOf<Iq>(), 32 << 20, 512 << 20));
+        queue = new(
+            options.QueueBytes ?? (int)Math.Clamp(options.SampleRateHz * options.Channels * Marshal.SizeOf<Iq>(), 32 << 20, 512 << 20));
         metadata = new(basePath, options);
         try
         {
@@ -76,14 +77,20 @@ internal sealed class SigmfRecorder : IDisposable
     public static void RequireRoom(string folder, RecordingOptions options)
     {
         // Annotations are on disk twice while the journal is folded in.
-        var needed = ((double)options.ExpectedSamples * options.Channels * RecordingFiles.TypeOf(options).Bytes) + (2.0 * options.ExpectedAnnotationBytes) + SpareBytes;
+        var needed = ((double)options.ExpectedSamples * options.Channels * RecordingFiles.TypeOf(options).Bytes)
+            + (2.0 * options.ExpectedAnnotationBytes) + SpareBytes;
         if (!folder.StartsWith(@"\\", StringComparison.Ordinal) && new DriveInfo(folder).AvailableFreeSpace is var free && free < needed)
         {
-            throw new InputException($"{folder} has {free / 1e6:0} MB of free space, and the recording needs {needed / 1e6:0} MB. Record less, use ci16, or choose another disk.");
+            throw new InputException(
+                $"{folder} has {free / 1e6:0} MB of free space, and the recording needs {needed / 1e6:0} MB. "
+                + "Record less, use ci16, or choose another disk.");
         }
     }
 
-    /// <summary>Records samples [offset, offset + count). <paramref name="globalIndex"/> is the first one's time; a jump in it starts a new segment.</summary>
+    /// <summary>
+    /// Records samples [offset, offset + count). <paramref name="globalIndex"/> is the first one's time; a jump in it
+    /// starts a new segment.
+    /// </summary>
     public void Write(IqBuffer buffer, int offset, int count, long globalIndex)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(buffer.Channels, options.Channels);
@@ -95,7 +102,11 @@ internal sealed class SigmfRecorder : IDisposable
         for (int done = 0, length; done < count; done += length)
         {
             length = Math.Min(count - done, Math.Min(queue.MaxPayloadBytes, 1 << 20) / instantBytes);
-            if (!queue.TryAdd(new(RecordKind.Samples, length * instantBytes, globalIndex + done, length), (buffer, offset + done), CopySamples, options.Lossless))
+            if (!queue.TryAdd(
+                new(RecordKind.Samples, length * instantBytes, globalIndex + done, length),
+                (buffer, offset + done),
+                CopySamples,
+                options.Lossless))
             {
                 Interlocked.Add(ref droppedSamples, length);
             }
@@ -116,13 +127,20 @@ internal sealed class SigmfRecorder : IDisposable
             Fail($"an annotation of {utf8JsonMembers.Length} bytes is too large");
         }
 
-        if (!queue.TryAdd(new(RecordKind.Annotation, utf8JsonMembers.Length, globalIndex, count), utf8JsonMembers, static (text, payload) => text.CopyTo(payload), options.Lossless))
+        if (!queue.TryAdd(
+            new(RecordKind.Annotation, utf8JsonMembers.Length, globalIndex, count),
+            utf8JsonMembers,
+            static (text, payload) => text.CopyTo(payload),
+            options.Lossless))
         {
             Interlocked.Increment(ref droppedAnnotations);
         }
     }
 
-    /// <summary>Writes what is queued, and folds the journal and checksum into the metadata. If that fails the journal stays, and readers use it.</summary>
+    /// <summary>
+    /// Writes what is queued, and folds the journal and checksum into the metadata. If that fails the journal stays,
+    /// and readers use it.
+    /// </summary>
     public void Dispose()
     {
         if (isDisposed)
@@ -181,7 +199,8 @@ internal sealed class SigmfRecorder : IDisposable
         {
             work();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException or JsonException or InputException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException or JsonException or InputException)
         {
             Fail(error is JsonException ? $"an annotation is not valid JSON ({error.Message})" : error.Message);
         }
@@ -189,7 +208,10 @@ internal sealed class SigmfRecorder : IDisposable
 
     private void Fail(string reason)
     {
-        Interlocked.CompareExchange(ref failure, $"{MetadataPath}: the recording stopped after {files.Samples} samples, which can still be read: {reason}", null);
+        Interlocked.CompareExchange(
+            ref failure,
+            $"{MetadataPath}: the recording stopped after {files.Samples} samples, which can still be read: {reason}",
+            null);
         queue.Close();
     }
 }

@@ -25,7 +25,13 @@ internal static class CommandLine
 
         try
         {
-            return parsed.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return parsed.Invoke(new()
+            {
+                Output = terminal.Out,
+                Error = terminal.Error,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            });
         }
         catch (InputException error)
         {
@@ -37,7 +43,9 @@ internal static class CommandLine
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            return Fail(ExitCode.Failed, $"{error.Message.TrimEnd('.')}. Check the permissions and free space there, or send the output elsewhere.");
+            return Fail(
+                ExitCode.Failed,
+                $"{error.Message.TrimEnd('.')}. Check the permissions and free space there, or send the output elsewhere.");
         }
         catch (OperationCanceledException)
         {

@@ -73,7 +73,8 @@ public static class ExperimentRunner
             options.Started?.Invoke(folder);
             var corrections = options.Calibration?.Invoke(rig, log.Logger) ?? Corrections.None(experiment);
 
-            // The streams stop here. The radios are released only after the summary is saved: a driver that has lost its device may hang then.
+            // The streams stop here. The radios are released only after the summary is saved: a driver that has lost
+            // its device may hang then.
             using var uplink = new Uplink(experiment, rig, corrections, session.Events, cancel);
             session.Amend(summary => summary with { Calibration = uplink.Corrections.Source });
             RunLoop(experiment, entrants, payloadFiles, uplink, session, recording, log.Logger, cancel);
@@ -96,7 +97,8 @@ public static class ExperimentRunner
         foreach (var (name, cfoHz) in uplink.OffReference())
         {
             log.Warning(
-                "{User}: its carrier is {Offset:0} Hz off, so its clock source is not the receiver's reference. The offset is corrected; check its 10 MHz cable",
+                "{User}: its carrier is {Offset:0} Hz off, so its clock source is not the receiver's reference. "
+                + "The offset is corrected; check its 10 MHz cable",
                 name,
                 cfoHz);
         }

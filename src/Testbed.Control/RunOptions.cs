@@ -30,7 +30,9 @@ public sealed record RunOptions(Func<RadioRequest, IRadio> OpenRadio)
     /// <summary>Gets a copy of the run's log, on a thread of its own.</summary>
     public ILogger? Log { get; init; }
 
-    /// <summary>Called after each frame, on a thread of its own. The run never waits for it, so one that falls far behind misses frames.</summary>
+    /// <summary>
+    /// Called after each frame, on a thread of its own. The run never waits for it, so one that falls far behind misses frames.
+    /// </summary>
     public Action<RunProgress>? Progress { get; init; }
 
     /// <summary>The learner to use in place of the experiment's; null for none.</summary>

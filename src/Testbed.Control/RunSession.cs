@@ -15,7 +15,10 @@ using Testbed.Results;
 
 namespace Testbed.Control;
 
-/// <summary>A run or replay from the making of its folder to its summary. It joins the trials to the scoring, and the scoring to the disk.</summary>
+/// <summary>
+/// A run or replay from the making of its folder to its summary. It joins the trials to the scoring, and the scoring to
+/// the disk.
+/// </summary>
 internal sealed class RunSession : IDisposable
 {
     private readonly Experiment experiment;
@@ -35,7 +38,8 @@ internal sealed class RunSession : IDisposable
     private int framesSeen;
     private long lastCheckpoint = Stopwatch.GetTimestamp();
 
-    public RunSession(RunFolder folder, RunManifest manifest, Experiment experiment, RunOptions options, RunLog log, CancellationToken cancel)
+    public RunSession(
+        RunFolder folder, RunManifest manifest, Experiment experiment, RunOptions options, RunLog log, CancellationToken cancel)
     {
         this.experiment = experiment;
         this.manifest = manifest;
@@ -57,12 +61,22 @@ internal sealed class RunSession : IDisposable
 
     public TrialSet Trials { get; }
 
-    /// <summary>Adds fields to every summary from now on. The change runs on the scoring thread too, so it must read nothing that the loop writes.</summary>
+    /// <summary>
+    /// Adds fields to every summary from now on. The change runs on the scoring thread too, so it must read nothing
+    /// that the loop writes.
+    /// </summary>
     public void Amend(Func<RunSummary, RunSummary> change) => ImmutableInterlocked.Update(ref amendments, all => all.Add(change));
 
-    /// <summary>Makes the learners and starts the scoring thread, once the tones are known. Returns the processor that feeds both.</summary>
+    /// <summary>
+    /// Makes the learners and starts the scoring thread, once the tones are known. Returns the processor that feeds both.
+    /// </summary>
     public FrameProcessor Start(
-        FramePlan plan, ToneMap tones, IReadOnlyList<ChainCorrection> chains, IEnumerable<Entrant> learners, IPayload carried, bool realTime)
+        FramePlan plan,
+        ToneMap tones,
+        IReadOnlyList<ChainCorrection> chains,
+        IEnumerable<Entrant> learners,
+        IPayload carried,
+        bool realTime)
     {
         payload = carried;
         isRealTime = realTime;
@@ -94,7 +108,9 @@ internal sealed class RunSession : IDisposable
         output.Finish();
         if (queue is { Skipped: > 0 })
         {
-            log.Logger.Warning("Scoring fell behind, and frames.csv lacks {Rows} rows. Their frames were learned from all the same", queue.Skipped);
+            log.Logger.Warning(
+                "Scoring fell behind, and frames.csv lacks {Rows} rows. Their frames were learned from all the same",
+                queue.Skipped);
         }
 
         var interference = WarnOfRoom();
@@ -107,7 +123,11 @@ internal sealed class RunSession : IDisposable
         {
             // The caller still gets the summary, and can print it.
             status = RunStatus.Failed;
-            summary = summary with { Status = Outcomes.Failed, Error = error ?? $"The results could not all be saved in {Folder.Path}: {failure.Message}" };
+            summary = summary with
+            {
+                Status = Outcomes.Failed,
+                Error = error ?? $"The results could not all be saved in {Folder.Path}: {failure.Message}",
+            };
         }
 
         return new(status, Folder.Path, StoredJson.ToObject(summary));

@@ -46,7 +46,8 @@ internal sealed record CalibrationOptions
     public static CalibrationOptions Read(Section table, RadioOptions radio) => new()
     {
         Profile = ReadProfile(table),
-        FrequenciesHz = (table.OptionalNumbers("frequencies", 1e5, 3e11, Unit.Hertz) ?? [radio.FrequencyHz]) is { Length: > 0 and <= MostFrequencies } frequencies
+        FrequenciesHz = (table.OptionalNumbers("frequencies", 1e5, 3e11, Unit.Hertz)
+            ?? [radio.FrequencyHz]) is { Length: > 0 and <= MostFrequencies } frequencies
             ? [.. frequencies.Distinct().Order()]
             : throw table.Error("frequencies", $"must list 1 to {MostFrequencies} frequencies."),
         MaxAgeHours = table.Number("max_age_hours", 168, 0, 1e6),

@@ -74,11 +74,17 @@ internal sealed record Experiment
             Compare = LearnerReader.ReadCompared(root.Table("learner")),
             Calibration = CalibrationOptions.Read(root.Table("calibration"), radio),
             StopGap = root.Table("learner").OptionalNumber("stop_gap", 0, 1e6),
-            RecordsCi16 = root.Table("record").Choice("datatype", "cf32", "cf32", "ci16", "cf32_le", "ci16_le").StartsWith("ci16", StringComparison.Ordinal),
+            RecordsCi16 = root.Table("record")
+                .Choice("datatype", "cf32", "cf32", "ci16", "cf32_le", "ci16_le")
+                .StartsWith("ci16", StringComparison.Ordinal),
         };
         if (experiment.Frame.HasReversePilots && users.FirstOrDefault(user => user.DeviceName != user.Name) is { } guest)
         {
-            throw root.Table("learner").Error("feedback", $"cannot be \"tdd\": user \"{guest.Name}\" is on a receiver's device, so it cannot receive reverse pilots. Give it its own.");
+            throw root.Table("learner")
+                .Error(
+                    "feedback",
+                    $"cannot be \"tdd\": user \"{guest.Name}\" is on a receiver's device, so it cannot receive reverse pilots. "
+                    + "Give it its own.");
         }
 
         FrameReader.Check(root, experiment.Plan(radio.SampleRateHz), experiment.Estimator);

@@ -9,7 +9,11 @@ namespace Testbed.Experiments;
 /// </summary>
 public sealed class ExperimentDocument
 {
-    private ExperimentDocument(string path, Section root) => (Path, Root) = (path, root);
+    private ExperimentDocument(string path, Section root)
+    {
+        Path = path;
+        Root = root;
+    }
 
     internal string Path { get; }
 
@@ -72,6 +76,11 @@ public sealed class ExperimentDocument
             throw misspelt;
         }
 
-        return UnknownKeys.Find(Root, refused) is { } unknown ? throw unknown : result;
+        if (UnknownKeys.Find(Root, refused) is { } unknown)
+        {
+            throw unknown;
+        }
+
+        return result;
     }
 }

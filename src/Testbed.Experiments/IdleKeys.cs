@@ -29,7 +29,9 @@ internal static class IdleKeys
         var wantedSamples = Math.Round(experiment.Frame.PeriodSeconds * plan.SampleRateHz);
         if (plan.PeriodSamples > wantedSamples)
         {
-            var problem = $"is shorter than a frame, so frames repeat every {plan.PeriodSeconds * 1e3:0.###} ms. Use fewer symbols, or a higher rate.";
+            var problem =
+                $"is shorter than a frame, so frames repeat every {plan.PeriodSeconds * 1e3:0.###} ms. "
+                + "Use fewer symbols, or a higher rate.";
             WarnIfChosen(root.Table("frame"), "period", problem);
         }
 

@@ -38,7 +38,9 @@ internal static class LearnerReader
 
         if (names.FirstOrDefault(name => !Learners.Names.Contains(name)) is { } unknown)
         {
-            throw table.Error(CompareKey, $"cannot name \"{unknown}\". Choose from: {string.Join(", ", Learners.Names)}; or write {NoComparison}.");
+            throw table.Error(
+                CompareKey,
+                $"cannot name \"{unknown}\". Choose from: {string.Join(", ", Learners.Names)}; or write {NoComparison}.");
         }
 
         if (names.Distinct().Count() < names.Length)

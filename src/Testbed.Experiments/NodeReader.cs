@@ -9,7 +9,8 @@ internal static class NodeReader
     public static (Node[] Receivers, Node[] Users) Read(Section root, SafetyLimits limits)
     {
         List<Node> receivers = [], users = [];
-        var (receiverTables, userTables) = (root.Tables("receiver"), root.Tables("user"));
+        var receiverTables = root.Tables("receiver");
+        var userTables = root.Tables("user");
         foreach (var (index, table) in receiverTables.Index())
         {
             var node = ReadNode(table, index, table.Text("name", $"rx{index}"), Limits.ReceiveAntennas);
@@ -37,15 +38,24 @@ internal static class NodeReader
     {
         var name = table.OptionalText("name");
         var count = table.Integer("count", 1, 1, Limits.Users);
-        var node = ReadNode(table, index, name ?? "user", Limits.AntennasPerUser) with { PowerDbfs = table.Number("power_dbfs", -18, -80, -3, Unit.Decibels) };
+        var node = ReadNode(table, index, name ?? "user", Limits.AntennasPerUser) with
+        {
+            PowerDbfs = table.Number("power_dbfs", -18, -80, -3, Unit.Decibels),
+        };
         limits.CheckGain(table, "gain_db", node, transmits: true);
         limits.CheckGain(table.Where("reverse_gain_db"), node.ReverseGainDb, transmits: false);
         limits.CheckPower(table, node);
         var host = receivers.Find(other => SameDevice(other, node));
         if (table.OptionalText("shares") is { } shared)
         {
-            host = receivers.Find(other => other.Name == shared) ?? throw table.Error("shares", $"must name a receiver: {string.Join(", ", receivers.Select(other => other.Name))}.");
-            node = node.Device is null || SameDevice(host, node) ? node with { Device = host.Device } : throw table.Error("shares", "and device name different devices. Give one of them.");
+            host = receivers.Find(other => other.Name == shared)
+                ?? throw table.Error("shares", $"must name a receiver: {string.Join(", ", receivers.Select(other => other.Name))}.");
+            if (node.Device is not null && !SameDevice(host, node))
+            {
+                throw table.Error("shares", "and device name different devices. Give one of them.");
+            }
+
+            node = node with { Device = host.Device };
         }
 
         for (var copy = 0; copy < count; copy++)
@@ -57,14 +67,20 @@ internal static class NodeReader
                 throw table.Error("device", $"already serves user \"{twin.Name}\". Each user needs a device of its own.");
             }
 
-            users.Add(users.Count < Limits.Users ? Unique(user, table, receivers.Concat(users)) : throw table.Error("count", $"passes the limit of {Limits.Users} users."));
+            if (users.Count >= Limits.Users)
+            {
+                throw table.Error("count", $"passes the limit of {Limits.Users} users.");
+            }
+
+            users.Add(Unique(user, table, receivers.Concat(users)));
         }
     }
 
     private static Node ReadNode(Section table, int index, string name, int mostAntennas)
     {
         var antennas = table.OptionalInteger("antennas", 1, mostAntennas);
-        var channels = table.OptionalIntegers("channels", 0, Limits.ReceiveAntennas - 1) ?? [.. Enumerable.Range(0, table.Integer("antennas", 1, 1, mostAntennas))];
+        var channels = table.OptionalIntegers("channels", 0, Limits.ReceiveAntennas - 1)
+            ?? [.. Enumerable.Range(0, table.Integer("antennas", 1, 1, mostAntennas))];
         if (channels.Length == 0 || channels.Length > mostAntennas || channels.Distinct().Count() < channels.Length)
         {
             throw table.Error("channels", $"must list 1 to {mostAntennas} different channels.");
@@ -81,9 +97,14 @@ internal static class NodeReader
         }
 
         var device = table.OptionalText("device")?.Trim();
+        if (device is "")
+        {
+            throw table.Error("device", "is empty. Name a device, or leave the key out to emulate one.");
+        }
+
         return new(name, index, channels)
         {
-            Device = device is "" ? throw table.Error("device", "is empty. Name a device, or leave the key out to emulate one.") : device,
+            Device = device,
             Port = table.OptionalText("port"),
             GainDb = table.OptionalNumber("gain_db", -100, 200, Unit.Decibels),
             ReversePort = table.OptionalText("reverse_port"),
@@ -91,12 +112,21 @@ internal static class NodeReader
         };
     }
 
-    private static Node Unique(Node node, Section table, IEnumerable<Node> others) =>
-        others.Any(other => other.Name == node.Name) ? throw table.Error("name", $"\"{node.Name}\" is used twice. Give each node its own name.") : node;
+    private static Node Unique(Node node, Section table, IEnumerable<Node> others)
+    {
+        if (others.Any(other => other.Name == node.Name))
+        {
+            throw table.Error("name", $"\"{node.Name}\" is used twice. Give each node its own name.");
+        }
 
-    private static bool SameDevice(Node a, Node b) => a.Device is not null && b.Device is not null && Arguments(a.Device).SetEquals(Arguments(b.Device));
+        return node;
+    }
 
-    private static HashSet<string> Arguments(string device) => [.. device.Replace(" ", "", StringComparison.Ordinal).Split(',', StringSplitOptions.RemoveEmptyEntries)];
+    private static bool SameDevice(Node a, Node b) =>
+        a.Device is not null && b.Device is not null && Arguments(a.Device).SetEquals(Arguments(b.Device));
+
+    private static HashSet<string> Arguments(string device) =>
+        [.. device.Replace(" ", "", StringComparison.Ordinal).Split(',', StringSplitOptions.RemoveEmptyEntries)];
 
     private static void Require(Section root, string kind, List<Node> nodes, int mostAntennas)
     {

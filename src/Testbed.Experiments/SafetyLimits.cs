@@ -4,7 +4,8 @@ using Testbed.Text;
 namespace Testbed.Experiments;
 
 /// <summary>The lab's own bounds on frequency, gain and power, from the [limits] table.</summary>
-internal sealed record SafetyLimits(double? MinFrequencyHz, double? MaxFrequencyHz, double? MaxTransmitGainDb, double? MaxReceiveGainDb, double? MaxPowerDbfs)
+internal sealed record SafetyLimits(
+    double? MinFrequencyHz, double? MaxFrequencyHz, double? MaxTransmitGainDb, double? MaxReceiveGainDb, double? MaxPowerDbfs)
 {
     public static SafetyLimits Read(Section table) => new(
         table.OptionalNumber("min_frequency", 0, 1e12, Unit.Hertz),
@@ -16,11 +17,14 @@ internal sealed record SafetyLimits(double? MinFrequencyHz, double? MaxFrequency
     /// <summary>Refuses a carrier whose whole sampled band does not lie within the limits.</summary>
     public void CheckBand(string what, double frequencyHz, double sampleRateHz)
     {
-        var (low, high) = (frequencyHz - (sampleRateHz / 2), frequencyHz + (sampleRateHz / 2));
+        var low = frequencyHz - (sampleRateHz / 2);
+        var high = frequencyHz + (sampleRateHz / 2);
         if (low < MinFrequencyHz || high > MaxFrequencyHz)
         {
             var (key, limit) = low < MinFrequencyHz ? ("min_frequency", MinFrequencyHz) : ("max_frequency", MaxFrequencyHz);
-            throw new InputException($"{what} occupies {low / 1e6} to {high / 1e6} MHz, past limits.{key} = {limit / 1e6} MHz. Move the carrier or change the limit.");
+            throw new InputException(
+                $"{what} occupies {low / 1e6} to {high / 1e6} MHz, past limits.{key} = {limit / 1e6} MHz. "
+                + "Move the carrier or change the limit.");
         }
     }
 
@@ -39,7 +43,9 @@ internal sealed record SafetyLimits(double? MinFrequencyHz, double? MaxFrequency
     {
         if (node.PowerDbfs > MaxPowerDbfs)
         {
-            throw table.Error("power_dbfs", $"is {node.PowerDbfs}, above limits.max_power_dbfs = {MaxPowerDbfs}. Lower the power or change the limit.");
+            throw table.Error(
+                "power_dbfs",
+                $"is {node.PowerDbfs}, above limits.max_power_dbfs = {MaxPowerDbfs}. Lower the power or change the limit.");
         }
     }
 }

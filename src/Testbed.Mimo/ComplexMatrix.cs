@@ -45,7 +45,8 @@ public sealed class ComplexMatrix
         set
         {
             var at = Index(row, column);
-            (values[at], values[at + plane]) = (value.Real, value.Imaginary);
+            values[at] = value.Real;
+            values[at + plane] = value.Imaginary;
         }
     }
 

@@ -14,7 +14,9 @@ public abstract class LearnerSource
     internal virtual IEnumerable<(string Key, string Path)> Files => [];
 
     /// <summary>A learner of your own. It is disposed at the end of the run, if it is disposable.</summary>
-    /// <param name="create">Makes the learner, once the uplink's shape is known. A sweep calls it for each point, from several threads.</param>
+    /// <param name="create">
+    /// Makes the learner, once the uplink's shape is known. A sweep calls it for each point, from several threads.
+    /// </param>
     /// <param name="name">Its name in summaries and reports.</param>
     public static LearnerSource Of(Func<UplinkLayout, ILearner> create, string name = "custom")
     {

@@ -23,7 +23,8 @@ public sealed class Measurement
         Pilots = pilots;
         precisions = layout.PerTone(n, n);
         noises = layout.PerTone(n, n);
-        channels = [.. layout.Tones.Select(_ => Enumerable.Range(0, pilots).Select(_ => new ComplexMatrix(n, layout.TransmitAntennas)).ToArray())];
+        channels = [.. layout.Tones.Select(
+            _ => Enumerable.Range(0, pilots).Select(_ => new ComplexMatrix(n, layout.TransmitAntennas)).ToArray())];
         means = pilots == 1 ? [.. channels.Select(estimates => estimates[0])] : layout.PerTone(n, layout.TransmitAntennas);
         pairwise = new(layout);
         Gradients = new(layout);

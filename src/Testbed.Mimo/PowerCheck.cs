@@ -20,7 +20,8 @@ internal sealed class PowerCheck(UplinkLayout layout)
     {
         if (answer is null || !layout.SharesUsersWith(answer.Layout))
         {
-            throw new RunFailedException("The learner's covariances do not fit the users and subbands. Make them from the layout that it was given.");
+            throw new RunFailedException(
+                "The learner's covariances do not fit the users and subbands. Make them from the layout that it was given.");
         }
 
         copy.CopyFrom(answer);

@@ -31,7 +31,9 @@ public sealed class UplinkLayout
             throw new ArgumentException("Tone weights must be positive and sum to 1, and subbands are numbered from 0.", nameof(tones));
         }
 
-        subbandWeights = [.. this.tones.GroupBy(tone => tone.Subband).OrderBy(group => group.Key).Select(group => group.Sum(tone => tone.Weight))];
+        subbandWeights = [.. this.tones.GroupBy(tone => tone.Subband)
+            .OrderBy(group => group.Key)
+            .Select(group => group.Sum(tone => tone.Weight))];
         if (this.tones.Max(tone => tone.Subband) >= subbandWeights.Length)
         {
             throw new ArgumentException("Every subband needs a tone.", nameof(tones));

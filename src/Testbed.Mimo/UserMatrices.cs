@@ -8,7 +8,8 @@ internal sealed class UserMatrices
     private readonly ComplexMatrix[][] users;
 
     public UserMatrices(UplinkLayout layout) =>
-        users = [.. layout.UserAntennas.Select(size => Enumerable.Range(0, layout.Subbands).Select(_ => new ComplexMatrix(size, size)).ToArray())];
+        users = [.. layout.UserAntennas.Select(
+            size => Enumerable.Range(0, layout.Subbands).Select(_ => new ComplexMatrix(size, size)).ToArray())];
 
     public ComplexMatrix this[int user, int subband] => users[user][subband];
 

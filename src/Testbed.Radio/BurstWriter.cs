@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Testbed.Radio;
 
-/// <summary>Hands timed bursts to several radios, a piece to each in turn, so that one with a full queue cannot make the others late.</summary>
+/// <summary>
+/// Hands timed bursts to several radios, a piece to each in turn, so that one with a full queue cannot make the others late.
+/// </summary>
 internal sealed class BurstWriter
 {
     private const int MostIdleRounds = 200;
@@ -15,17 +17,21 @@ internal sealed class BurstWriter
 
     public void Flush(CancellationToken cancel)
     {
-        var (idleRounds, idleSince) = (0, Stopwatch.GetTimestamp());
+        var idleRounds = 0;
+        var idleSince = Stopwatch.GetTimestamp();
         while (bursts.Count > 0)
         {
             cancel.ThrowIfCancellationRequested();
             if (WriteRound())
             {
-                (idleRounds, idleSince) = (0, Stopwatch.GetTimestamp());
+                idleRounds = 0;
+                idleSince = Stopwatch.GetTimestamp();
             }
-            else if (++idleRounds > MostIdleRounds && bursts[0].Radio.Info is var info && (info.HasVirtualTime || Stopwatch.GetElapsedTime(idleSince) > Patience))
+            else if (++idleRounds > MostIdleRounds && bursts[0].Radio.Info is var info
+                && (info.HasVirtualTime || Stopwatch.GetElapsedTime(idleSince) > Patience))
             {
-                throw new RadioException($"{info.Name}: every write timed out for {Patience.TotalSeconds} s. Check its cable, power and reference clock.");
+                throw new RadioException(
+                    $"{info.Name}: every write timed out for {Patience.TotalSeconds} s. Check its cable, power and reference clock.");
             }
         }
     }
@@ -36,7 +42,8 @@ internal sealed class BurstWriter
         for (var i = bursts.Count - 1; i >= 0; i--)
         {
             var burst = bursts[i];
-            var taken = burst.Radio.Transmit(burst.Samples, burst.Sent, burst.Count - burst.Sent, burst.Time + burst.Sent, endsBurst: true, WriteTimeout);
+            var taken = burst.Radio.Transmit(
+                burst.Samples, burst.Sent, burst.Count - burst.Sent, burst.Time + burst.Sent, endsBurst: true, WriteTimeout);
             moved |= taken > 0;
             burst.Sent += taken;
             bursts[i] = burst;

@@ -64,7 +64,10 @@ public sealed record SolveSummary
     /// <summary>The paper's Theorem 1, for mxl.</summary>
     public Guarantee? Guarantee { get; init; }
 
-    /// <summary>One for each iteration: after its update on a static channel, and with the covariances chosen before it on a varying one.</summary>
+    /// <summary>
+    /// One for each iteration: after its update on a static channel, and with the covariances chosen before it on a
+    /// varying one.
+    /// </summary>
     public IReadOnlyList<double> Rates { get => field ?? []; init; }
 
     /// <summary>Uniform power's rate in each iteration, where the channel varies.</summary>

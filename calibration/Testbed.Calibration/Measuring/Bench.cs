@@ -10,8 +10,12 @@ using Testbed.Radio;
 
 namespace Testbed.Calibration.Measuring;
 
-/// <summary>An experiment's radios, set up anew for each measurement. Every setting passes the experiment's limits and the consent to transmit.</summary>
-internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> open, bool mayTransmit, ILogger log, CancellationToken cancel) : IDisposable
+/// <summary>
+/// An experiment's radios, set up anew for each measurement. Every setting passes the experiment's limits and the
+/// consent to transmit.
+/// </summary>
+internal sealed class Bench(
+    Experiment experiment, Func<RadioRequest, IRadio> open, bool mayTransmit, ILogger log, CancellationToken cancel) : IDisposable
 {
     private readonly Dictionary<string, Place> places = [];
     private readonly List<RigDevice> transmitted = [];
@@ -51,25 +55,35 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
     /// <summary>The radio as a run at the present frequency would have it.</summary>
     public Place Place(RigDevice device)
     {
-        var (place, settings) = (places[device.Name], places[device.Name].Settings);
+        var place = places[device.Name];
+        var settings = places[device.Name].Settings;
         ChainSettings? Tuned(ChainSettings? chain) => chain is null ? null : chain with { FrequencyHz = FrequencyHz };
         return place with { Settings = settings with { Receive = Tuned(settings.Receive), Transmit = Tuned(settings.Transmit) } };
     }
 
-    public ChainCorrection Mixer(RigDevice device, int channel, bool transmits) => transmits ? Known.TransmitMixer(Place(device), channel) : Known.ReceiveMixer(Place(device), channel);
+    public ChainCorrection Mixer(RigDevice device, int channel, bool transmits) =>
+        transmits ? Known.TransmitMixer(Place(device), channel) : Known.ReceiveMixer(Place(device), channel);
 
     public Sounding Sounding(IEnumerable<Slot> slots, int samples, double powerDbfs) => new(experiment.Frame, slots, samples, powerDbfs);
 
-    /// <summary>The settings for the receivers to hear one user, or nobody. Those of <paramref name="bothWays"/> get the way back too.</summary>
+    /// <summary>
+    /// The settings for the receivers to hear one user, or nobody. Those of <paramref name="bothWays"/> get the way back too.
+    /// </summary>
     public Dictionary<RigDevice, RadioSettings> Setup(RigDevice? user, params IReadOnlyList<RigDevice> bothWays)
     {
         var options = experiment.Radio with { FrequencyHz = FrequencyHz, SampleRateHz = SampleRateHz };
         RadioSettings For(RigDevice device)
         {
             // A gain that the experiment leaves open is the one that the device opened with, not the last of a sweep.
-            var (wanted, usual) = (bothWays.Contains(device) ? device.WantedBothWays(options) : device.Wanted(options), places[device.Name].Settings);
-            static ChainSettings? Pinned(ChainSettings? chain, ChainSettings? usual) => chain is null ? null : chain with { GainDb = chain.GainDb ?? usual?.GainDb };
-            return wanted with { Receive = Pinned(wanted.Receive, usual.Receive), Transmit = device == user || bothWays.Contains(device) ? Pinned(wanted.Transmit, usual.Transmit) : null };
+            var wanted = bothWays.Contains(device) ? device.WantedBothWays(options) : device.Wanted(options);
+            var usual = places[device.Name].Settings;
+            static ChainSettings? Pinned(ChainSettings? chain, ChainSettings? usual) =>
+                chain is null ? null : chain with { GainDb = chain.GainDb ?? usual?.GainDb };
+            return wanted with
+            {
+                Receive = Pinned(wanted.Receive, usual.Receive),
+                Transmit = device == user || bothWays.Contains(device) ? Pinned(wanted.Transmit, usual.Transmit) : null,
+            };
         }
 
         return Rig.Receivers.Append(user).OfType<RigDevice>().Distinct().ToDictionary(device => device, For);
@@ -83,7 +97,8 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
     {
         EndCarriers();
         Configure(setup);
-        transmitted.AddRange(setup.Where(entry => entry.Value.Transmit is not null && entry.Key.Radio.Info.MayLeaveCarrier).Select(entry => entry.Key));
+        transmitted.AddRange(
+            setup.Where(entry => entry.Value.Transmit is not null && entry.Key.Radio.Info.MayLeaveCarrier).Select(entry => entry.Key));
         try
         {
             using var session = new Session(experiment, Rig, corrects ? Mixer : DcAlone, cancel) { BurstsHeard = WarnOfBursts };
@@ -138,8 +153,16 @@ internal sealed class Bench(Experiment experiment, Func<RadioRequest, IRadio> op
             }
 
             device.Configure(wanted, experiment.Limits);
-            var (place, usual) = (places[device.Name], places[device.Name].Settings);
-            places[device.Name] = place with { Settings = usual with { Receive = usual.Receive ?? device.Settings.Receive, Transmit = usual.Transmit ?? device.Settings.Transmit } };
+            var place = places[device.Name];
+            var usual = places[device.Name].Settings;
+            places[device.Name] = place with
+            {
+                Settings = usual with
+                {
+                    Receive = usual.Receive ?? device.Settings.Receive,
+                    Transmit = usual.Transmit ?? device.Settings.Transmit,
+                }
+            };
         }
     }
 }

@@ -17,14 +17,20 @@ internal sealed class Components
     /// <param name="samples">What came.</param>
     /// <param name="first">Where its training starts.</param>
     /// <param name="turnsPerSample">The carrier offset to take out.</param>
-    /// <param name="mirrorOf">Where given, takes its weights and the samples' conjugate, in which a receiver's image lies where the signal was.</param>
+    /// <param name="mirrorOf">
+    /// Where given, takes its weights and the samples' conjugate, in which a receiver's image lies where the signal was.
+    /// </param>
     public Components(Sounding sounding, IqBuffer samples, int first, double turnsPerSample, Components? mirrorOf = null)
     {
         this.sounding = sounding;
-        var (slots, period, lower) = (sounding.Cycles * sounding.Slots.Count, sounding.Period, sounding.HighestBin);
+        var slots = sounding.Cycles * sounding.Slots.Count;
+        var period = sounding.Period;
+        var lower = sounding.HighestBin;
         spectra = [.. Enumerable.Range(0, 3).Select(_ => new IqBuffer(samples.Channels, slots * sounding.Bins))];
         carriers = new(samples.Channels, slots);
-        var (fft, slot, sum) = (new Fft(period), new Iq[sounding.SlotSamples], new Iq[period]);
+        var fft = new Fft(period);
+        var slot = new Iq[sounding.SlotSamples];
+        var sum = new Iq[period];
         Iq[][] references = [Reference(tone => tone.Conjugate()), Reference(tone => tone), Reference(tone => tone.Conjugate())];
         for (var at = 0; at < samples.Channels * slots; at++)
         {
@@ -83,7 +89,8 @@ internal sealed class Components
         }
     }
 
-    private Span<Iq> Part(int part, int antenna, int cycle, int slot) => spectra[part][antenna].Slice(((cycle * sounding.Slots.Count) + slot) * sounding.Bins, sounding.Bins);
+    private Span<Iq> Part(int part, int antenna, int cycle, int slot) =>
+        spectra[part][antenna].Slice(((cycle * sounding.Slots.Count) + slot) * sounding.Bins, sounding.Bins);
 
     // The window opens mid-prefix, which looks like a delay.
     private Iq[] Reference(Func<Iq, Iq> undo) => [.. sounding.Tones.Select((tone, bin) =>

@@ -10,7 +10,8 @@ internal static class DcOffset
 
     public static ComplexEstimate Of(ReadOnlySpan<Iq> samples)
     {
-        var (sum, size) = (new RatioSum(), samples.Length / Blocks);
+        var sum = new RatioSum();
+        var size = samples.Length / Blocks;
         for (var block = 0; block < Blocks; block++)
         {
             var total = Complex.Zero;

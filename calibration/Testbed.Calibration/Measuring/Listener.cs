@@ -58,12 +58,16 @@ internal sealed class Listener(RigDevice device, CancellationToken cancel) : IDi
             var samples = capture[antenna];
             if ((double)IqMath.CountAtLimit(samples, ClipLevel) / samples.Length is var share and > MostClippedShare)
             {
-                throw new RunFailedException($"the input of {device.Name} channel {channel} is clipped ({share:0.##%} of its samples). Lower its gain or add attenuation.");
+                throw new RunFailedException(
+                    $"the input of {device.Name} channel {channel} is clipped ({share:0.##%} of its samples). "
+                    + "Lower its gain or add attenuation.");
             }
 
             if (!samples.ContainsAnyExcept(samples[0]))
             {
-                throw new RunFailedException($"{device.Name} channel {channel} is dead: it gives one constant value, with no noise. Raise its gain, or leave the channel out.");
+                throw new RunFailedException(
+                    $"{device.Name} channel {channel} is dead: it gives one constant value, with no noise. "
+                    + "Raise its gain, or leave the channel out.");
             }
         }
     }

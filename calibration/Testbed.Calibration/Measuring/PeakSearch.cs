@@ -9,7 +9,9 @@ internal static class PeakSearch
 
     public static double Find(int reachSamples, Func<double, double> power)
     {
-        var best = Enumerable.Range(-reachSamples * StepsPerSample, (2 * reachSamples * StepsPerSample) + 1).Select(step => (double)step / StepsPerSample).MaxBy(power);
+        var best = Enumerable.Range(-reachSamples * StepsPerSample, (2 * reachSamples * StepsPerSample) + 1)
+            .Select(step => (double)step / StepsPerSample)
+            .MaxBy(power);
         for (var step = 1.0 / StepsPerSample; step > 0.02; step /= 3)
         {
             best += step * Peak.Offset(power(best - step), power(best), power(best + step));

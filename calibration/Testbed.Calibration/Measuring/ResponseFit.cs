@@ -14,7 +14,9 @@ internal sealed class ResponseFit(Sounding sounding)
 
     public void Add(Iq[][] p, Iq[][] q)
     {
-        Complex[] Cross(Iq[][] a) => [.. Enumerable.Range(0, sounding.Bins).Select(bin => (Complex)((a[0][bin] * q[1][bin].Conjugate()) + (a[1][bin] * q[0][bin].Conjugate())))];
+        Complex[] Cross(Iq[][] a) =>
+            [.. Enumerable.Range(0, sounding.Bins)
+                .Select(bin => (Complex)((a[0][bin] * q[1][bin].Conjugate()) + (a[1][bin] * q[0][bin].Conjugate())))];
         pairs.Add((Cross(p), Cross(q)));
     }
 
@@ -23,7 +25,9 @@ internal sealed class ResponseFit(Sounding sounding)
         var bins = Enumerable.Range(0, sounding.Bins).ToArray();
         Complex[] cross = [.. bins.Select(bin => pairs.Select(pair => pair.Cross[bin]).Aggregate(Complex.Add))];
         Complex Advance(int bin, double delay) => Iq.FromTurns(sounding.Frequency(bin) * delay);
-        var delay = PeakSearch.Find(sounding.Prefix / 4, delay => Math.Pow(bins.Select(bin => cross[bin] * Advance(bin, delay)).Aggregate(Complex.Add).Magnitude, 2));
+        var delay = PeakSearch.Find(
+            sounding.Prefix / 4,
+            delay => Math.Pow(bins.Select(bin => cross[bin] * Advance(bin, delay)).Aggregate(Complex.Add).Magnitude, 2));
         var sum = new RatioSum();
         foreach (var bin in bins)
         {

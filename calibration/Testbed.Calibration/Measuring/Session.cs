@@ -11,7 +11,9 @@ using Testbed.Radio.Pipeline;
 
 namespace Testbed.Calibration.Measuring;
 
-/// <summary>Some radios streaming, from one tuning to the next. Each sounding finds its own timing, so their clocks may be unrelated.</summary>
+/// <summary>
+/// Some radios streaming, from one tuning to the next. Each sounding finds its own timing, so their clocks may be unrelated.
+/// </summary>
 internal sealed class Session(Experiment experiment, RadioRig rig, Session.MixerOf mixer, CancellationToken cancel) : IDisposable
 {
     private const int MinLeadSamples = 4096;
@@ -65,7 +67,9 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
     public IqBuffer[] Listen(IReadOnlyList<RigDevice> devices, int samples) =>
         [.. devices.Zip(Retry(() => Capture(devices, Starts(devices), samples)), WithoutBursts)];
 
-    /// <summary>Sends a sounding and returns each radio's reception of it, null where it was not heard. At least one has heard it.</summary>
+    /// <summary>
+    /// Sends a sounding and returns each radio's reception of it, null where it was not heard. At least one has heard it.
+    /// </summary>
     public Reception?[] Sound(RigDevice sender, IReadOnlyList<RigDevice> devices, Sounding sounding)
     {
         var channels = sender.Settings.Transmit!.Channels;
@@ -89,11 +93,17 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
             best = heard.Count(reception => reception is null) < best.Count(reception => reception is null) ? heard : best;
         }
 
-        return best.Any(reception => reception is not null) ? best : throw Unheard(sender, devices, antennas is [var only] ? channels[only] : null);
+        if (best.Any(reception => reception is not null))
+        {
+            return best;
+        }
+
+        throw Unheard(sender, devices, antennas is [var only] ? channels[only] : null);
     }
 
     public static UnheardException Unheard(RigDevice sender, IEnumerable<RigDevice> devices, int? channel = null) =>
-        new($"no signal from {sender.Name}{(channel is null ? "" : $" channel {channel}")} reaches {string.Join(" or ", devices.Select(device => device.Name))}. "
+        new($"no signal from {sender.Name}{(channel is null ? "" : $" channel {channel}")} reaches "
+            + $"{string.Join(" or ", devices.Select(device => device.Name))}. "
             + "Look for a missing cable or antenna, and check the ports and gains.");
 
     public void Dispose()
@@ -110,7 +120,9 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
     {
         if (channels * samples > MostSamplesHeld)
         {
-            throw new RunFailedException($"one measurement would hold {channels * samples} samples, past the limit of {MostSamplesHeld}. Lower calibration.samples or radio.search_time.");
+            throw new RunFailedException(
+                $"one measurement would hold {channels * samples} samples, past the limit of {MostSamplesHeld}. "
+                + "Lower calibration.samples or radio.search_time.");
         }
     }
 
@@ -123,7 +135,8 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
 
         if (clean.Length < DcOffset.MinSamples)
         {
-            throw new RunFailedException($"{device.Name} hears {RoomText.Describe(bursts)}, which leaves too little to measure. {RoomText.Survey}");
+            throw new RunFailedException(
+                $"{device.Name} hears {RoomText.Describe(bursts)}, which leaves too little to measure. {RoomText.Survey}");
         }
 
         BurstsHeard?.Invoke(device, bursts);
@@ -136,7 +149,8 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
     private Reception?[]? SendAndReceive(RigDevice sender, IReadOnlyList<RigDevice> devices, Sounding sounding, IqBuffer burst)
     {
         PreambleSearch[] own = [.. devices.Select(device => Search(device.Settings.Receive!.Channels.Count))];
-        var (aim, length) = (own[0].AimSamples, own[0].WindowSamples + sounding.TrainingSamples + sounding.Prefix);
+        var aim = own[0].AimSamples;
+        var length = own[0].WindowSamples + sounding.TrainingSamples + sounding.Prefix;
         LostSamples(sender);
         var starts = Starts(devices);
         var sent = sender.Radio.ReadClock() + exchange.LeadSamples + aim;

@@ -23,7 +23,9 @@ internal sealed class Sounding
     /// <param name="powerDbfs">Of the preamble, and of a slot at 0 dB.</param>
     public Sounding(FrameOptions frame, IEnumerable<Slot> slots, int samples, double powerDbfs)
     {
-        (Slots, Amplitude, PowerDbfs) = ([.. slots], Decibels.ToAmplitude(powerDbfs), powerDbfs);
+        Slots = [.. slots];
+        Amplitude = Decibels.ToAmplitude(powerDbfs);
+        PowerDbfs = powerDbfs;
         Prefix = Math.Clamp(2 * frame.PrefixSamples, 32, 512);
         Period = (int)BitOperations.RoundUpToPowerOf2((uint)(8 * Prefix));
         HighestBin = (int)(Period * Math.Min(0.41, frame.ActiveSubcarriers / 2.0 / frame.FftSize));

@@ -9,7 +9,11 @@ internal sealed record PathKey(double? GainDb, string? Port)
 /// <summary>What an entry is about, apart from its frequency.</summary>
 internal sealed record ChainKey(Kind Kind, string Serial, int Channel, double SampleRateHz, PathKey? Receive, PathKey? Transmit)
 {
-    public bool Matches(ChainKey other) => Math.Abs((SampleRateHz / other.SampleRateHz) - 1) < 1e-6 && this == other with { SampleRateHz = SampleRateHz };
+    public bool Matches(ChainKey other) =>
+        Math.Abs((SampleRateHz / other.SampleRateHz) - 1) < 1e-6 && this == other with { SampleRateHz = SampleRateHz };
 
-    public string Settings => $"{SampleRateHz / 1e6} MS/s{(Receive is null ? "" : $", receive gain {Receive}")}{(Transmit is null ? "" : $", transmit gain {Transmit}")}";
+    public string Settings =>
+        $"{SampleRateHz / 1e6} MS/s"
+        + (Receive is null ? "" : $", receive gain {Receive}")
+        + (Transmit is null ? "" : $", transmit gain {Transmit}");
 }

@@ -16,16 +16,25 @@ internal sealed record Entry(ChainKey Key, double FrequencyHz, DateTime Measured
     {
         var share = (frequencyHz - FrequencyHz) / (next.FrequencyHz - FrequencyHz);
         Estimate Along(Estimate from, Estimate to, double? step = null) =>
-            new(from.Value + (share * (step ??= to.Value - from.Value)), Math.Max(from.Uncertainty, to.Uncertainty) + (Math.Abs(step.Value) / 4));
+            new(
+                from.Value + (share * (step ??= to.Value - from.Value)),
+                Math.Max(from.Uncertainty, to.Uncertainty) + (Math.Abs(step.Value) / 4));
         Estimate? Turn(Estimate? from, Estimate? to) =>
-            (from, to) is ({ } a, { } b) && b.Minus(a).Wrapped(360).Value is var step and > -MostPhaseStepDegrees and < MostPhaseStepDegrees ? Along(a, b, step).Wrapped(360) : null;
+            (from, to) is ({ } a, { } b) && b.Minus(a).Wrapped(360).Value is var step and > -MostPhaseStepDegrees and < MostPhaseStepDegrees
+                ? Along(a, b, step).Wrapped(360)
+                : null;
         return new(Key, frequencyHz, Measured < next.Measured ? Measured : next.Measured)
         {
             Value = (Value, next.Value) is ({ } low, { } high)
-                ? new(low.Value + (share * (high.Value - low.Value)), Math.Max(low.Uncertainty, high.Uncertainty) + (Complex.Abs(high.Value - low.Value) / 4))
+                ? new(
+                    low.Value + (share * (high.Value - low.Value)),
+                    Math.Max(low.Uncertainty, high.Uncertainty) + (Complex.Abs(high.Value - low.Value) / 4))
                 : null,
             Response = (Response, next.Response) is ({ } lower, { } upper)
-                ? new(Along(lower.GainDb, upper.GainDb), Turn(lower.PhaseDegrees, upper.PhaseDegrees), Along(lower.DelaySamples, upper.DelaySamples))
+                ? new(
+                    Along(lower.GainDb, upper.GainDb),
+                    Turn(lower.PhaseDegrees, upper.PhaseDegrees),
+                    Along(lower.DelaySamples, upper.DelaySamples))
                 : null,
         };
     }

@@ -16,8 +16,15 @@ internal sealed record Place(string Name, string Serial, RadioSettings Settings)
 
     public ChainKey Key(Kind kind, int channel)
     {
-        static PathKey? Path(bool used, ChainSettings? chain) => used && chain is not null ? new(chain.GainDb is { } gainDb ? Math.Round(gainDb, 2) : null, chain.Port) : null;
-        return new(kind, Serial, channel, Settings.SampleRateHz, Path(kind.Receives, Settings.Receive), Path(kind.Transmits, Settings.Transmit));
+        static PathKey? Path(bool used, ChainSettings? chain) =>
+            used && chain is not null ? new(chain.GainDb is { } gainDb ? Math.Round(gainDb, 2) : null, chain.Port) : null;
+        return new(
+            kind,
+            Serial,
+            channel,
+            Settings.SampleRateHz,
+            Path(kind.Receives, Settings.Receive),
+            Path(kind.Transmits, Settings.Transmit));
     }
 
     private static string SerialOr(string? serial, string name) => string.IsNullOrEmpty(serial) ? $"node:{name}" : serial;

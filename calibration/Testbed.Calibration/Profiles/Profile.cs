@@ -33,7 +33,8 @@ internal sealed class Profile
     public Entry? Find(ChainKey key, double frequencyHz, double maxGapHz)
     {
         var sweep = Of(key).Where(entry => entry.Key.Matches(key)).OrderBy(entry => entry.FrequencyHz).ToList();
-        var (below, above) = (sweep.FindLast(entry => entry.FrequencyHz < frequencyHz), sweep.Find(entry => entry.FrequencyHz > frequencyHz));
+        var below = sweep.FindLast(entry => entry.FrequencyHz < frequencyHz);
+        var above = sweep.Find(entry => entry.FrequencyHz > frequencyHz);
         return sweep.Find(entry => Math.Abs(entry.FrequencyHz - frequencyHz) < SameFrequencyHz)
             ?? (above?.FrequencyHz - below?.FrequencyHz <= maxGapHz ? below!.Towards(above!, frequencyHz) : null);
     }

@@ -15,11 +15,13 @@ internal static class ProfileFile
     {
         if (!File.Exists(path))
         {
-            throw new InputException($"The calibration profile {path} does not exist. Make it with testbed calibrate, or set calibration.profile=none.");
+            throw new InputException(
+                $"The calibration profile {path} does not exist. Make it with testbed calibrate, or set calibration.profile=none.");
         }
 
         var entries = Json.ReadVersioned(path, Format, MostBytes)["entries"] as JsonArray
-            ?? throw new InputException($"{path} is not a calibration profile: it has no list of entries. Name the profile.json that testbed calibrate wrote.");
+            ?? throw new InputException(
+                $"{path} is not a calibration profile: it has no list of entries. Name the profile.json that testbed calibrate wrote.");
         return new(entries.Select((entry, index) =>
         {
             try
@@ -28,20 +30,26 @@ internal static class ProfileFile
             }
             catch (Exception error) when (error is FormatException or InvalidOperationException or ArgumentException)
             {
-                throw new InputException($"{path} is corrupt at entry {index}: {error.Message.TrimEnd('.')}. Restore it from a copy, or calibrate into a new profile.", error);
+                throw new InputException(
+                    $"{path} is corrupt at entry {index}: {error.Message.TrimEnd('.')}. "
+                    + "Restore it from a copy, or calibrate into a new profile.",
+                    error);
             }
         }));
     }
 
     public static void Write(string path, Profile profile) =>
-        AtomicFile.Write(path, Json.Format(new JsonObject { ["format"] = Format, ["entries"] = Json.Array(profile.Entries.Select(Describe)) }) + "\n");
+        AtomicFile.Write(
+            path,
+            Json.Format(new JsonObject { ["format"] = Format, ["entries"] = Json.Array(profile.Entries.Select(Describe)) }) + "\n");
 
     private static JsonArray Pair(Complex value) => Json.Numbers([value.Real, value.Imaginary]);
 
     private static JsonObject Describe(Entry entry)
     {
         static JsonObject? Path(PathKey? path) => path is null ? null : new() { ["gain_db"] = path.GainDb, ["port"] = path.Port };
-        static JsonObject? Real(Estimate? estimate) => estimate is { } known ? new() { ["value"] = known.Value, ["uncertainty"] = known.Uncertainty } : null;
+        static JsonObject? Real(Estimate? estimate) =>
+            estimate is { } known ? new() { ["value"] = known.Value, ["uncertainty"] = known.Uncertainty } : null;
         var json = new JsonObject
         {
             ["kind"] = entry.Key.Kind.Name,
@@ -55,11 +63,13 @@ internal static class ProfileFile
         };
         if (entry.Response is { } response)
         {
-            (json["gain_db"], json["phase_deg"], json["delay_samples"]) = (Real(response.GainDb), Real(response.PhaseDegrees), Real(response.DelaySamples));
+            (json["gain_db"], json["phase_deg"], json["delay_samples"]) =
+                (Real(response.GainDb), Real(response.PhaseDegrees), Real(response.DelaySamples));
         }
         else
         {
-            (json["value"], json["uncertainty"]) = (Pair(entry.Value!.Value.Value), entry.Value.Value.Uncertainty);
+            json["value"] = Pair(entry.Value!.Value.Value);
+            json["uncertainty"] = entry.Value.Value.Uncertainty;
         }
 
         return json;
@@ -69,19 +79,42 @@ internal static class ProfileFile
     private static Entry ReadEntry(JsonNode json)
     {
         JsonNode Field(string name) => json[name] ?? throw new FormatException($"{name} is missing");
-        static double Number(JsonNode? node, string name, double least, double most) =>
-            node is JsonValue value && value.TryGetValue<double>(out var number) && number >= least && number <= most
-                ? number
-                : throw new FormatException($"{name} is not a number from {least} to {most}");
-        Estimate Real(string name, double most) => new(Number(Field(name)["value"], name, -most, most), Number(Field(name)["uncertainty"], $"the uncertainty of {name}", 0, 1e6));
+        static double Number(JsonNode? node, string name, double least, double most)
+        {
+            if (node is JsonValue value && value.TryGetValue<double>(out var number) && number >= least && number <= most)
+            {
+                return number;
+            }
+
+            throw new FormatException($"{name} is not a number from {least} to {most}");
+        }
+        Estimate Real(string name, double most) =>
+            new(Number(Field(name)["value"], name, -most, most), Number(Field(name)["uncertainty"], $"the uncertainty of {name}", 0, 1e6));
         PathKey? Path(string name, bool used) => used ? new((double?)Field(name)["gain_db"], (string?)Field(name)["port"]) : null;
-        var kind = Kind.All.FirstOrDefault(known => known.Name == (string)Field("kind")!) ?? throw new FormatException($"its kind is not one of {string.Join(", ", Kind.All.Select(known => known.Name))}");
+        var kind = Kind.All.FirstOrDefault(known => known.Name == (string)Field("kind")!)
+            ?? throw new FormatException($"its kind is not one of {string.Join(", ", Kind.All.Select(known => known.Name))}");
         var key = new ChainKey(
-            kind, (string)Field("serial")!, (int)Field("channel"), Number(json["sample_rate"], "sample_rate", 1, 1e10), Path("receive", kind.Receives), Path("transmit", kind.Transmits));
-        var measured = DateTime.Parse((string)Field("measured")!, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal | DateTimeStyles.AssumeUniversal);
+            kind,
+            (string)Field("serial")!,
+            (int)Field("channel"),
+            Number(json["sample_rate"], "sample_rate", 1, 1e10),
+            Path("receive", kind.Receives),
+            Path("transmit", kind.Transmits));
+        var measured = DateTime.Parse(
+            (string)Field("measured")!,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AdjustToUniversal | DateTimeStyles.AssumeUniversal);
         var entry = new Entry(key, Number(json["frequency"], "frequency", 0, 1e12), measured);
         return kind.IsResponse
-            ? entry with { Response = new(Real("gain_db", 60), json["phase_deg"] is null ? null : Real("phase_deg", 360), Real("delay_samples", 200)) }
-            : entry with { Value = new(new(Number(Field("value")[0], "value", -0.5, 0.5), Number(Field("value")[1], "value", -0.5, 0.5)), Number(json["uncertainty"], "uncertainty", 0, 1e6)) };
+            ? entry with
+            {
+                Response = new(Real("gain_db", 60), json["phase_deg"] is null ? null : Real("phase_deg", 360), Real("delay_samples", 200)),
+            }
+            : entry with
+            {
+                Value = new(
+                    new(Number(Field("value")[0], "value", -0.5, 0.5), Number(Field("value")[1], "value", -0.5, 0.5)),
+                    Number(json["uncertainty"], "uncertainty", 0, 1e6)),
+            };
     }
 }

@@ -20,15 +20,23 @@ internal sealed class ProfileReader(Profile profile, CalibrationOptions options,
     public Corrections Read(Experiment experiment, IReadOnlyDictionary<string, Place> places, bool transmits)
     {
         var nodes = transmits ? experiment.Nodes : experiment.Receivers;
-        foreach (var place in nodes.Select(node => places[node.DeviceName]).Distinct().Where(place => !profile.Entries.Any(entry => entry.Key.Serial == place.Serial)))
+        foreach (var place in nodes.Select(node => places[node.DeviceName])
+            .Distinct()
+            .Where(place => !profile.Entries.Any(entry => entry.Key.Serial == place.Serial)))
         {
-            log.Warning("The calibration profile has nothing for {Radio} (serial {Serial}), so it runs uncorrected", place.Name, place.Serial);
+            log.Warning(
+                "The calibration profile has nothing for {Radio} (serial {Serial}), so it runs uncorrected",
+                place.Name,
+                place.Serial);
         }
 
         var chains = Chains(experiment, places);
-        ChainCorrection[] receive = [.. experiment.Receivers.SelectMany(node => node.Channels.Select(channel => ReceiveMixer(places[node.DeviceName], channel)))];
+        ChainCorrection[] receive = [.. experiment.Receivers.SelectMany(
+            node => node.Channels.Select(channel => ReceiveMixer(places[node.DeviceName], channel)))];
         ChainCorrection[] Transmit(Node user) => [.. user.Channels.Select(channel => TransmitMixer(places[user.DeviceName], channel))];
-        return new([.. receive.Zip(chains, (mixer, chain) => chain with { Dc = mixer.Dc, Image = mixer.Image })], transmits ? [.. experiment.Users.Select(Transmit)] : [])
+        return new(
+            [.. receive.Zip(chains, (mixer, chain) => chain with { Dc = mixer.Dc, Image = mixer.Image })],
+            transmits ? [.. experiment.Users.Select(Transmit)] : [])
         {
             Reciprocity = transmits && experiment.Frame.HasReversePilots ? Reciprocity(experiment, places) : null,
         };
@@ -41,8 +49,13 @@ internal sealed class ProfileReader(Profile profile, CalibrationOptions options,
     /// <summary>The offset that cancels the leakage passes through the mixer, and so has an image too.</summary>
     public ChainCorrection TransmitMixer(Place place, int channel)
     {
-        var (image, leakage) = (Value(Kind.TransmitImage, place, channel), Value(Kind.TransmitLeakage, place, channel));
-        return new() { Image = (Iq)(-image), Dc = (Iq)((leakage - (image * Complex.Conjugate(leakage))) / (1 - Math.Pow(image.Magnitude, 2))) };
+        var image = Value(Kind.TransmitImage, place, channel);
+        var leakage = Value(Kind.TransmitLeakage, place, channel);
+        return new()
+        {
+            Image = (Iq)(-image),
+            Dc = (Iq)((leakage - (image * Complex.Conjugate(leakage))) / (1 - Math.Pow(image.Magnitude, 2))),
+        };
     }
 
     public Entry? Find(Kind kind, Place place, int channel)
@@ -52,15 +65,19 @@ internal sealed class ProfileReader(Profile profile, CalibrationOptions options,
         if (entry is not null)
         {
             Used.Add(entry);
-            if ((DateTime.UtcNow - entry.Measured).TotalHours is var hours && hours > options.MaxAgeHours && warned.Add((place.Name, kind.Step)))
+            if ((DateTime.UtcNow - entry.Measured).TotalHours is var hours && hours > options.MaxAgeHours
+                && warned.Add((place.Name, kind.Step)))
             {
-                log.Warning("{Radio}: the {Step} calibration is stale: {Hours:0.#} hours old, past calibration.max_age_hours. It is applied all the same", place.Name, kind.Step, hours);
+                log.Warning("{Radio}: the {Step} calibration is stale: {Hours:0.#} hours old, past calibration.max_age_hours. "
+                    + "It is applied all the same", place.Name, kind.Step, hours);
             }
         }
-        else if (profile.Of(key).MinBy(other => Math.Abs(other.FrequencyHz - place.FrequencyHz)) is { } nearest && warned.Add((place.Name, kind.Step)))
+        else if (profile.Of(key).MinBy(other => Math.Abs(other.FrequencyHz - place.FrequencyHz)) is { } nearest
+            && warned.Add((place.Name, kind.Step)))
         {
             log.Warning(
-                "{Radio}: the {Step} calibration was made for other settings ({Then} MHz, {Old}; now {Now} MHz, {New}), so it is not applied",
+                "{Radio}: the {Step} calibration was made for other settings ({Then} MHz, {Old}; now {Now} MHz, "
+                + "{New}), so it is not applied",
                 place.Name, kind.Step, nearest.FrequencyHz / 1e6, nearest.Key.Settings, place.FrequencyHz / 1e6, key.Settings);
         }
 
@@ -80,7 +97,10 @@ internal sealed class ProfileReader(Profile profile, CalibrationOptions options,
 
         if (found.Length > 0)
         {
-            log.Warning("{Radio}: the {Step} calibration did not measure these channels together, so it is not applied", place.Name, kind.Step);
+            log.Warning(
+                "{Radio}: the {Step} calibration did not measure these channels together, so it is not applied",
+                place.Name,
+                kind.Step);
             Used.RemoveAll(found.Contains);
         }
 
@@ -104,17 +124,20 @@ internal sealed class ProfileReader(Profile profile, CalibrationOptions options,
     private ChainRatio[]? Reciprocity(Experiment experiment, IReadOnlyDictionary<string, Place> places)
     {
         // The profile holds receive over transmit, and a user's uplink chain is the one that transmits.
-        var nodes = experiment.Receivers.Select(node => (Node: node, Sign: 1)).Concat(experiment.Users.Select(node => (Node: node, Sign: -1)))
+        var nodes = experiment.Receivers.Select(node => (Node: node, Sign: 1)).Concat(
+            experiment.Users.Select(node => (Node: node, Sign: -1)))
             .Select(end => (end.Node, end.Sign, Entries: Together(Kind.Reciprocity, places[end.Node.DeviceName], end.Node))).ToList();
         return nodes.TrueForAll(end => end.Entries is null)
             ? null
-            : [.. nodes.SelectMany(end => end.Entries is null ? Enumerable.Repeat(ChainRatio.Unknown, end.Node.Antennas) : Ratios(end.Entries, 0, end.Sign))];
+            : [.. nodes.SelectMany(
+                end => end.Entries is null ? Enumerable.Repeat(ChainRatio.Unknown, end.Node.Antennas) : Ratios(end.Entries, 0, end.Sign))];
     }
 
     private static IEnumerable<ChainRatio> Ratios(Entry[] entries, double referenceDb, int sign)
     {
         Response[] responses = [.. entries.Select(entry => entry.Response!)];
-        var (meanDelay, phasesLast) = (responses.Average(response => response.DelaySamples.Value), responses.All(response => response.PhaseDegrees is not null));
+        var meanDelay = responses.Average(response => response.DelaySamples.Value);
+        var phasesLast = responses.All(response => response.PhaseDegrees is not null);
         return responses.Select(response => new ChainRatio(
             Decibels.ToAmplitude(sign * (response.GainDb.Value - referenceDb)),
             phasesLast ? sign * double.DegreesToRadians(response.PhaseDegrees!.Value.Value) : null,

@@ -45,7 +45,14 @@ internal sealed record Figure(string Node, int? Channel, string Quantity, string
 
     /// <summary>An error of either sign.</summary>
     public Figure Error(Estimate? before, Estimate after, double limit) =>
-        this with { Before = before?.Value, After = after.Value, Uncertainty = after.Uncertainty, Limit = limit, Status = Judge(Math.Abs(after.Value), after.Uncertainty, limit) };
+        this with
+        {
+            Before = before?.Value,
+            After = after.Value,
+            Uncertainty = after.Uncertainty,
+            Limit = limit,
+            Status = Judge(Math.Abs(after.Value), after.Uncertainty, limit),
+        };
 
     public CalibrationFigure ToStored() => new()
     {

@@ -18,7 +18,8 @@ internal static class ArrayStep
         var isFirst = true;
         new ResponseCalibration(context, Kind.ReceiveChain, "chain", samples =>
         {
-            var (bench, source) = (context.Bench, context.Rig.Users[0]);
+            var bench = context.Bench;
+            var source = context.Rig.Users[0];
             var sounding = bench.Sounding(Sounding.Each(1), samples, source.User!.PowerDbfs);
             return bench.During(bench.Setup(source), session =>
             {
@@ -37,21 +38,36 @@ internal static class ArrayStep
 
     private static Reception[] Sound(StepContext context, Session session, Sounding sounding)
     {
-        var (hearing, receivers) = (new Hearing(), context.Rig.Receivers);
+        var hearing = new Hearing();
+        var receivers = context.Rig.Receivers;
         var heard = hearing.Sound(session, context.Rig.Users[0], receivers, sounding);
         hearing.RequireAll();
 
         // An open port still picks up a little from its neighbours.
-        var chains = receivers.Zip(heard).SelectMany(pair => pair.First.Receiver!.Channels.Select((channel, antenna) => (pair.First.Name, Channel: channel, Power: pair.Second!.Power(antenna, 0)))).ToList();
+        var chains = receivers.Zip(heard)
+            .SelectMany(
+                pair =>
+                    pair.First.Receiver!.Channels.Select(
+                        (channel, antenna) => (pair.First.Name, Channel: channel, Power: pair.Second!.Power(antenna, 0))))
+            .ToList();
         var weakest = chains.MinBy(chain => chain.Power);
-        return Decibels.FromPower(chains.Max(chain => chain.Power) / weakest.Power) is var spreadDb && spreadDb < MostSpreadDb
-            ? [.. heard.OfType<Reception>()]
-            : throw new RunFailedException($"{weakest.Name} channel {weakest.Channel} gets {spreadDb:0} dB less than the strongest chain. Look for a missing cable between it and the splitter.");
+        if (Decibels.FromPower(chains.Max(chain => chain.Power) / weakest.Power) is var spreadDb && spreadDb < MostSpreadDb)
+        {
+            return [.. heard.OfType<Reception>()];
+        }
+
+        throw new RunFailedException(
+            $"{weakest.Name} channel {weakest.Channel} gets {spreadDb:0} dB less than the strongest chain. "
+            + "Look for a missing cable between it and the splitter.");
     }
 
-    private static Dictionary<(Node Node, int Channel), Response> Responses(StepContext context, Reception[] heard) => context.Rig.Receivers.Zip(heard)
+    private static Dictionary<(Node Node, int Channel), Response> Responses(
+        StepContext context, Reception[] heard) => context.Rig.Receivers.Zip(heard)
         .SelectMany(pair => pair.First.Receiver!.Channels.Select((channel, antenna) =>
-            ((pair.First.Receiver, channel), Compare(pair.Second, antenna, pair.Second) with { GainDb = Compare(pair.Second, antenna, heard[0]).GainDb })))
+            ((pair.First.Receiver, channel), Compare(pair.Second, antenna, pair.Second) with
+            {
+                GainDb = Compare(pair.Second, antenna, heard[0]).GainDb,
+            })))
         .ToDictionary();
 
     /// <summary>A chain against the first chain of a reception.</summary>
@@ -62,7 +78,11 @@ internal static class ArrayStep
         var response = fit.Solve();
 
         // The fit is about the source's carrier, and the phase is wanted at the receiver's.
-        return response with { PhaseDegrees = response.PhaseDegrees!.Value.Minus(new(-360 * reception.TurnsPerSample * response.DelaySamples.Value, 0)).Wrapped(360) };
+        return response with
+        {
+            PhaseDegrees = response.PhaseDegrees!.Value.Minus(new(-360 * reception.TurnsPerSample * response.DelaySamples.Value, 0))
+                .Wrapped(360),
+        };
     }
 
     /// <summary>The phase and delay between devices as they stand, and how far they have moved by a second sounding.</summary>
@@ -70,16 +90,24 @@ internal static class ArrayStep
     {
         foreach (var (index, node) in context.Bench.Experiment.Receivers.Index().Skip(1))
         {
-            var (then, now) = (Compare(first[index], 0, first[0]), Compare(second[index], 0, second[0]));
-            var phase = new Figure(node.Name, null, "device_phase", "deg").Error(then.PhaseDegrees, now.PhaseDegrees!.Value.Minus(then.PhaseDegrees!.Value).Wrapped(360), context.Options.MaxPhaseDegrees);
+            var then = Compare(first[index], 0, first[0]);
+            var now = Compare(second[index], 0, second[0]);
+            var phase = new Figure(node.Name, null, "device_phase", "deg").Error(
+                then.PhaseDegrees,
+                now.PhaseDegrees!.Value.Minus(then.PhaseDegrees!.Value).Wrapped(360),
+                context.Options.MaxPhaseDegrees);
             if (phase.Status == StepStatus.Fail)
             {
-                throw new RunFailedException($"the phase of {node.Name} against {context.Rig.Receivers[0].Name} moved by {phase.After:0.0}° between two soundings. "
+                throw new RunFailedException($"the phase of {node.Name} against {context.Rig.Receivers[0].Name} "
+                    + $"moved by {phase.After:0.0}° between two soundings. "
                     + "Feed both the same 10 MHz and set radio.clock_source = \"external\".");
             }
 
             context.Add(phase);
-            context.Add(new Figure(node.Name, null, "device_delay", "samples").Error(then.DelaySamples.Wrapped(1), now.DelaySamples.Minus(then.DelaySamples).Wrapped(1), context.Options.MaxDelaySamples));
+            context.Add(new Figure(node.Name, null, "device_delay", "samples").Error(
+                then.DelaySamples.Wrapped(1),
+                now.DelaySamples.Minus(then.DelaySamples).Wrapped(1),
+                context.Options.MaxDelaySamples));
         }
     }
 }

@@ -9,9 +9,11 @@ internal static class DcStep
 {
     public static void Run(StepContext context)
     {
-        var (bench, receivers) = (context.Bench, context.Rig.Receivers);
+        var bench = context.Bench;
+        var receivers = context.Rig.Receivers;
         IqBuffer[] Capture() => bench.During(bench.Setup(null), session => session.Listen(receivers, context.Options.Samples));
-        var (first, second) = (context.Verifies ? null : Capture(), Capture());
+        var first = context.Verifies ? null : Capture();
+        var second = Capture();
         foreach (var (index, device) in receivers.Index())
         {
             foreach (var (antenna, channel) in device.Receiver!.Channels.Index())

@@ -20,7 +20,8 @@ internal static class GainSweep
     private const double CompressedDb = 1;
     private const double LinearDb = 0.5;
 
-    // Gaussian data passes its mean by 9 dB in one sample of 3000. One such slot, two at −3 dB and six silent ones have the mean power of the data.
+    // Gaussian data passes its mean by 9 dB in one sample of 3000. One such slot, two at −3 dB and six silent ones have
+    // the mean power of the data.
     private const double PeakDb = 9;
     private const double RangeDb = 12;
     private const int SilentSlots = 6;
@@ -68,7 +69,10 @@ internal static class GainSweep
         });
         if (usual >= CompressedDb)
         {
-            context.Log.Warning("The peaks of {User} are compressed by {Compression:0.0} dB. Lower its gain_db or its power_dbfs", user.Name, usual);
+            context.Log.Warning(
+                "The peaks of {User} are compressed by {Compression:0.0} dB. Lower its gain_db or its power_dbfs",
+                user.Name,
+                usual);
         }
     }
 
@@ -84,10 +88,12 @@ internal static class GainSweep
     private static List<(double GainDb, double CompressionDb)> Sweep(StepContext context, RigDevice device, double usualDb)
     {
         List<(double GainDb, double CompressionDb)> points = [Measure(context, device, usualDb, usualDb)];
-        var (rising, ceilingDb) = (points[0].CompressionDb <= LinearDb, context.Bench.Experiment.Limits.MaxTransmitGainDb ?? usualDb);
+        var rising = points[0].CompressionDb <= LinearDb;
+        var ceilingDb = context.Bench.Experiment.Limits.MaxTransmitGainDb ?? usualDb;
         try
         {
-            for (var gainDb = usualDb; points.Count < MostSteps && (rising ? gainDb < ceilingDb && points[^1].CompressionDb < CompressedDb : points[^1].CompressionDb > LinearDb);)
+            for (var gainDb = usualDb; points.Count < MostSteps
+                && (rising ? gainDb < ceilingDb && points[^1].CompressionDb < CompressedDb : points[^1].CompressionDb > LinearDb);)
             {
                 gainDb = rising ? Math.Min(gainDb + StepDb, ceilingDb) : gainDb - StepDb;
                 points.Add(Measure(context, device, gainDb, usualDb));
@@ -116,7 +122,8 @@ internal static class GainSweep
 
     private static double Compression(StepContext context, RigDevice device, double gainDb, double receiveChangeDb)
     {
-        var (bench, user) = (context.Bench, device.User!);
+        var bench = context.Bench;
+        var user = device.User!;
         var setup = bench.Setup(device).ToDictionary(entry => entry.Key, entry => entry.Value with
         {
             Receive = entry.Value.Receive is { } receive ? receive with { GainDb = receive.GainDb + Math.Min(0, receiveChangeDb) } : null,
@@ -124,11 +131,16 @@ internal static class GainSweep
         });
         var peakDb = Math.Min(PeakDb, HighestPeakDbfs - user.PowerDbfs);
         double[] levelsDb = [peakDb - RangeDb, peakDb, peakDb - RangeDb, .. Enumerable.Repeat(double.NegativeInfinity, SilentSlots)];
-        var sounding = bench.Sounding(Enumerable.Range(0, user.Antennas).SelectMany(antenna => levelsDb.Select(levelDb => new Slot(antenna, levelDb))), context.Options.Samples, user.PowerDbfs);
+        var sounding = bench.Sounding(
+            Enumerable.Range(0, user.Antennas).SelectMany(antenna => levelsDb.Select(levelDb => new Slot(antenna, levelDb))),
+            context.Options.Samples,
+            user.PowerDbfs);
 
         // Each peak is held against the quiet slots on both sides, so that fading cancels. The antennas share a gain, and are pooled.
-        var (peaks, quiet) = (0.0, Complex.Zero);
-        foreach (var reception in bench.During(setup, session => session.Sound(device, context.Rig.Receivers, sounding)).OfType<Reception>())
+        var peaks = 0.0;
+        var quiet = Complex.Zero;
+        foreach (var reception in bench.During(setup, session => session.Sound(device, context.Rig.Receivers, sounding))
+            .OfType<Reception>())
         {
             foreach (var (antenna, slot) in reception.Links.Where(link => link.Slot % levelsDb.Length == 1))
             {

@@ -3,7 +3,9 @@ using Testbed.Control.Rig;
 
 namespace Testbed.Calibration.Steps;
 
-/// <summary>Tallies which chains have carried a signal. Over the air any one link may be in a fade, but a chain with none has no cable.</summary>
+/// <summary>
+/// Tallies which chains have carried a signal. Over the air any one link may be in a fade, but a chain with none has no cable.
+/// </summary>
 internal sealed class Hearing
 {
     private readonly Dictionary<(string Radio, int Channel, bool Transmits), Evidence> chains = [];

@@ -61,21 +61,28 @@ internal static class IqStep
         return kind == Kind.TransmitImage ? found with { TxImage = value } : found with { TxLeakage = value };
     }
 
-    /// <summary>At an eighth of a turn per symbol past a whole number, the receiver's image falls wholly in the part that nothing is sent in.</summary>
+    /// <summary>
+    /// At an eighth of a turn per symbol past a whole number, the receiver's image falls wholly in the part that
+    /// nothing is sent in.
+    /// </summary>
     private static double OffsetHz(StepContext context, RigDevice user)
     {
         var bench = context.Bench;
         var sounding = bench.Sounding(Sounding.Each(user.User!.Antennas), context.Options.Samples / 4, user.User.PowerDbfs);
-        var heard = bench.During(bench.Setup(user), session => session.Sound(user, context.Rig.Receivers, sounding)).First(reception => reception is not null)!;
+        var heard = bench.During(bench.Setup(user), session => session.Sound(user, context.Rig.Receivers, sounding))
+            .First(reception => reception is not null)!;
         return (heard.TurnsPerSample - (((sounding.SymbolSamples / 64) + 0.125) / sounding.SymbolSamples)) * bench.SampleRateHz;
     }
 
     /// <summary>What turns a value into a share of the signal, and the limit on that.</summary>
     private static (double Scale, double LimitDbc) Bound(StepContext context, Kind kind, RigDevice device) =>
-        kind == Kind.TransmitLeakage ? (Decibels.ToAmplitude(-device.User!.PowerDbfs), context.Options.MaxLeakageDbc) : (1, context.Options.MaxImageDbc);
+        kind == Kind.TransmitLeakage
+            ? (Decibels.ToAmplitude(-device.User!.PowerDbfs), context.Options.MaxLeakageDbc)
+            : (1, context.Options.MaxImageDbc);
 
     /// <summary>A chain in a fade needs more soundings. They are taken together, since starting a radio costs far more than one.</summary>
-    private static Dictionary<(Kind Kind, RigDevice Device, int Channel), ComplexEstimate> Measure(StepContext context, Dictionary<RigDevice, double> offsetsHz, bool corrects)
+    private static Dictionary<(Kind Kind, RigDevice Device, int Channel), ComplexEstimate> Measure(
+        StepContext context, Dictionary<RigDevice, double> offsetsHz, bool corrects)
     {
         var sums = new Dictionary<(Kind Kind, RigDevice Device, int Channel), RatioSum>();
         var taken = 0;
@@ -109,8 +116,10 @@ internal static class IqStep
         int soundings,
         Dictionary<(Kind, RigDevice, int), RatioSum> sums)
     {
-        var (bench, hearing) = (context.Bench, new Hearing());
-        RatioSum Sum(Kind kind, RigDevice device, int channel) => sums.GetValueOrDefault((kind, device, channel)) ?? (sums[(kind, device, channel)] = new());
+        var bench = context.Bench;
+        var hearing = new Hearing();
+        RatioSum Sum(Kind kind, RigDevice device, int channel) =>
+            sums.GetValueOrDefault((kind, device, channel)) ?? (sums[(kind, device, channel)] = new());
         int Sound(Session session, RigDevice user, int channel, Sounding sounding)
         {
             var image = Sum(Kind.TransmitImage, user, channel);
@@ -148,29 +157,39 @@ internal static class IqStep
     private static RadioSettings Narrow(RadioSettings settings, int antenna, double offsetHz) => settings with
     {
         Receive = settings.Receive is { } receive
-            ? receive with { FrequencyHz = receive.FrequencyHz + offsetHz, Channels = receive.Channels.Count == settings.Transmit?.Channels.Count ? [receive.Channels[antenna]] : receive.Channels }
+            ? receive with
+            {
+                FrequencyHz = receive.FrequencyHz + offsetHz,
+                Channels = receive.Channels.Count == settings.Transmit?.Channels.Count ? [receive.Channels[antenna]] : receive.Channels,
+            }
             : null,
         Transmit = settings.Transmit is { } transmit ? transmit with { Channels = [transmit.Channels[antenna]] } : null,
     };
 
     /// <summary>Each part is measured against the signal of the neighbouring cycles, which has the same channel but other noise.</summary>
-    private static void Add(Reception reception, Components mirrored, int chain, RatioSum receiveImage, RatioSum transmitImage, RatioSum leakage)
+    private static void Add(
+        Reception reception, Components mirrored, int chain, RatioSum receiveImage, RatioSum transmitImage, RatioSum leakage)
     {
-        var (sounding, parts) = (reception.Sounding, reception.Parts);
+        var sounding = reception.Sounding;
+        var parts = reception.Parts;
         for (var cycle = 0; cycle < sounding.Cycles; cycle++)
         {
             var reference = Reference(reception, chain, cycle);
-            var (signal, weight) = (IqMath.Correlate(parts.Signal(chain, cycle, 0), reference), Complex.Conjugate(NearCarrier(reference)));
+            var signal = IqMath.Correlate(parts.Signal(chain, cycle, 0), reference);
+            var weight = Complex.Conjugate(NearCarrier(reference));
             receiveImage.Add(IqMath.Correlate(mirrored.Signal(chain, cycle, 0), reference).Conjugate(), signal.Conjugate());
             transmitImage.Add(IqMath.Correlate(parts.Image(chain, cycle, 0), reference), signal);
-            leakage.Add(parts.Carrier(chain, cycle, 0) * weight, parts.Signal(chain, cycle, 0)[sounding.HighestBin] * weight / sounding.Amplitude);
+            leakage.Add(
+                parts.Carrier(chain, cycle, 0) * weight,
+                parts.Signal(chain, cycle, 0)[sounding.HighestBin] * weight / sounding.Amplitude);
         }
     }
 
     private static Iq[] Reference(Reception reception, int chain, int cycle)
     {
         var sum = new Iq[reception.Sounding.Bins];
-        foreach (var near in Enumerable.Range(cycle - Neighbours, (2 * Neighbours) + 1).Where(near => near != cycle && near >= 0 && near < reception.Sounding.Cycles))
+        foreach (var near in Enumerable.Range(cycle - Neighbours, (2 * Neighbours) + 1)
+            .Where(near => near != cycle && near >= 0 && near < reception.Sounding.Cycles))
         {
             IqMath.AddScaled(reception.Parts.Signal(chain, near, 0), new(1, 0), sum);
         }
@@ -178,5 +197,6 @@ internal static class IqStep
         return sum;
     }
 
-    private static Complex NearCarrier(Iq[] bins) => bins.Skip((bins.Length / 2) - CarrierBins).Take((2 * CarrierBins) + 1).Aggregate(Complex.Zero, (sum, bin) => sum + bin);
+    private static Complex NearCarrier(Iq[] bins) =>
+        bins.Skip((bins.Length / 2) - CarrierBins).Take((2 * CarrierBins) + 1).Aggregate(Complex.Zero, (sum, bin) => sum + bin);
 }

@@ -7,14 +7,17 @@ using Testbed.Radio;
 
 namespace Testbed.Calibration.Steps;
 
-/// <summary>Each user's delay, carrier offset and sample-clock offset against the first receiver, their stability, and the gains to use.</summary>
+/// <summary>
+/// Each user's delay, carrier offset and sample-clock offset against the first receiver, their stability, and the gains to use.
+/// </summary>
 internal static class LinkStep
 {
     private const double WantedLevelDbfs = -20;
 
     public static void Run(StepContext context)
     {
-        var (hearing, receivers) = (new Hearing(), context.Rig.Receivers);
+        var hearing = new Hearing();
+        var receivers = context.Rig.Receivers;
         var readings = context.Rig.Users.Select(user => Measure(context, user, hearing)).ToList();
         hearing.RequireAll();
         foreach (var (user, reading) in context.Rig.Users.Zip(readings))
@@ -31,7 +34,8 @@ internal static class LinkStep
 
     private static Readings Measure(StepContext context, RigDevice user, Hearing hearing)
     {
-        var (bench, array) = (context.Bench, context.Rig.Receivers[0]);
+        var bench = context.Bench;
+        var array = context.Rig.Receivers[0];
         var sharesTime = user == array || user.Settings.SharesTimeWith(array.Settings);
         if (!sharesTime && context.Options.RangesTwoWay)
         {
@@ -50,7 +54,9 @@ internal static class LinkStep
 
     private static Readings Range(StepContext context, Session session, RigDevice user, Hearing hearing, string method)
     {
-        var (bench, receivers, samples) = (context.Bench, context.Rig.Receivers, context.Options.Samples / 4);
+        var bench = context.Bench;
+        var receivers = context.Rig.Receivers;
+        var samples = context.Options.Samples / 4;
         var there = bench.Sounding(Sounding.Each(user.User!.Antennas), samples, user.User.PowerDbfs);
         var back = bench.Sounding(Sounding.Each(receivers[0].Receiver!.Antennas), samples, bench.Experiment.ReversePowerDbfs);
         var readings = new Readings { Method = method };
@@ -90,9 +96,11 @@ internal static class LinkStep
     {
         // Forward transit is the delay plus the clocks' difference, and reverse transit the delay less it.
         var origin = readings.Forward[0].Transit;
-        double[] times = [.. readings.Forward.Select(reading => reading.Time)], transits = [.. readings.Forward.Select(reading => reading.Transit - origin)];
+        double[] times = [.. readings.Forward.Select(reading => reading.Time)], transits =
+            [.. readings.Forward.Select(reading => reading.Transit - origin)];
         var (start, slope) = Fit.Line(times, transits);
-        var scatter = Math.Sqrt(times.Zip(transits, (time, transit) => Math.Pow(transit - start - (slope * time), 2)).Sum() / (times.Length - 2));
+        var scatter = Math.Sqrt(
+            times.Zip(transits, (time, transit) => Math.Pow(transit - start - (slope * time), 2)).Sum() / (times.Length - 2));
         var slopeError = scatter / Estimate.Spread(times) / Math.Sqrt(times.Length - 1);
         var delay = readings.Method == "two_way"
             ? TwoWayDelay(readings, time => origin + start + (slope * time), scatter / Math.Sqrt(times.Length))
@@ -100,13 +108,19 @@ internal static class LinkStep
         if (readings.Method == "shared_time")
         {
             // Two radios may have been set by different pulses, or by none.
-            var (rateHz, mostSeconds) = (context.Bench.SampleRateHz, context.Bench.Experiment.Radio.SearchSeconds);
-            (delay, readings.Method) = delay.Wrapped(rateHz) is var near && Math.Abs(near.Value) < mostSeconds * rateHz ? (near, readings.Method) : (delay, "one_way");
+            var rateHz = context.Bench.SampleRateHz;
+            var mostSeconds = context.Bench.Experiment.Radio.SearchSeconds;
+            (delay, readings.Method) = delay.Wrapped(rateHz) is var near && Math.Abs(near.Value) < mostSeconds * rateHz
+                ? (near, readings.Method)
+                : (delay, "one_way");
         }
 
         if (readings.Method == "one_way")
         {
-            context.Log.Warning("The delay of {User} includes the offset between its clock and the receiver's: they share no time base, and it was ranged one way only", user.Name);
+            context.Log.Warning(
+                "The delay of {User} includes the offset between its clock and the receiver's: they share no time base, "
+                + "and it was ranged one way only",
+                user.Name);
         }
 
         var cfo = Estimate.MeanOf(readings.CfosHz);
@@ -145,13 +159,17 @@ internal static class LinkStep
     /// <summary>The gain that brings noise and all users together to the wanted level on the strongest chain.</summary>
     private static void RecommendGain(StepContext context, RigDevice device, (double Signal, double Noise)[]?[] users)
     {
-        var (node, heard) = (device.Receiver!, users.OfType<(double Signal, double Noise)[]>().ToList());
-        var levelDbfs = Decibels.FromPower(Enumerable.Range(0, node.Antennas).Max(antenna => heard.Sum(user => user[antenna].Signal) + heard.Min(user => user[antenna].Noise)));
+        var node = device.Receiver!;
+        var heard = users.OfType<(double Signal, double Noise)[]>().ToList();
+        var levelDbfs = Decibels.FromPower(Enumerable.Range(0, node.Antennas)
+            .Max(antenna => heard.Sum(user => user[antenna].Signal) + heard.Min(user => user[antenna].Noise)));
         context.Findings.NoteReceiver(node, found => found with { LevelDbfs = levelDbfs });
         context.Add(new Figure(node.Name, null, "level", "dBFS").Reading(levelDbfs));
         if (context.Bench.Place(device).Settings.Receive!.GainDb is { } gainDb)
         {
-            var wantedDb = Math.Min(Math.Round(gainDb + WantedLevelDbfs - levelDbfs), context.Bench.Experiment.Limits.MaxReceiveGainDb ?? double.MaxValue);
+            var wantedDb = Math.Min(
+                Math.Round(gainDb + WantedLevelDbfs - levelDbfs),
+                context.Bench.Experiment.Limits.MaxReceiveGainDb ?? double.MaxValue);
             context.Findings.NoteReceiver(node, found => found with { RecommendedGainDb = wantedDb });
             context.Add(new Figure(node.Name, null, "recommended_gain", "dB").Reading(wantedDb));
         }

@@ -17,8 +17,10 @@ internal static class NoiseStep
 
     public static void Run(StepContext context)
     {
-        var (bench, receivers) = (context.Bench, context.Rig.Receivers);
-        foreach (var (device, capture) in receivers.Zip(bench.During(bench.Setup(null), session => session.Listen(receivers, context.Options.Samples))))
+        var bench = context.Bench;
+        var receivers = context.Rig.Receivers;
+        foreach (var (device, capture) in receivers.Zip(
+            bench.During(bench.Setup(null), session => session.Listen(receivers, context.Options.Samples))))
         {
             for (var antenna = 0; antenna < capture.Channels; antenna++)
             {
@@ -28,13 +30,20 @@ internal static class NoiseStep
             AddCovariance(context, device.Receiver!, capture);
             foreach (var (antenna, channel) in device.Receiver!.Channels.Index())
             {
-                var spurs = Spurs(capture[antenna]).Select(spur => (OffsetHz: spur.Frequency * bench.SampleRateHz, PowerDbfs: Decibels.FromPower(spur.Power))).ToList();
+                var spurs = Spurs(capture[antenna])
+                    .Select(spur => (OffsetHz: spur.Frequency * bench.SampleRateHz, PowerDbfs: Decibels.FromPower(spur.Power)))
+                    .ToList();
                 CalibratedSpur[] stored = [.. spurs.Select(spur => new CalibratedSpur(spur.OffsetHz, spur.PowerDbfs))];
                 context.Findings.NoteChannel(device.Receiver, channel, found => found with { Spurs = stored });
                 if (spurs is [var (offsetHz, powerDbfs), ..])
                 {
                     context.Add(new Figure(device.Receiver.Name, channel, "spur", "dBFS").Reading(powerDbfs));
-                    context.Log.Warning("{Node} channel {Channel} has a spur of {Power:0.0} dBFS at {Offset:+0.0;-0.0} kHz", device.Receiver.Name, channel, powerDbfs, offsetHz / 1e3);
+                    context.Log.Warning(
+                        "{Node} channel {Channel} has a spur of {Power:0.0} dBFS at {Offset:+0.0;-0.0} kHz",
+                        device.Receiver.Name,
+                        channel,
+                        powerDbfs,
+                        offsetHz / 1e3);
                 }
             }
         }
@@ -44,7 +53,9 @@ internal static class NoiseStep
     {
         var antennas = Enumerable.Range(0, capture.Channels).ToArray();
         Complex Entry(int row, int column) => Enumerable.Range(0, capture.Length / FftSize).Aggregate(
-            Complex.Zero, (sum, block) => sum + IqMath.Correlate(capture[row].Slice(block * FftSize, FftSize), capture[column][(block * FftSize)..])) / (capture.Length / FftSize * FftSize);
+            Complex.Zero,
+            (sum, block) => sum + IqMath.Correlate(capture[row].Slice(block * FftSize, FftSize), capture[column][(block * FftSize)..]))
+                / (capture.Length / FftSize * FftSize);
         Complex[][] covariance = [.. antennas.Select(row => antennas.Select(column => Entry(row, column)).ToArray())];
         double[][] Part(Func<Complex, double> part) => [.. covariance.Select(row => row.Select(part).ToArray())];
         var stored = new StoredMatrix(Part(value => value.Real), Part(value => value.Imaginary));
@@ -58,7 +69,11 @@ internal static class NoiseStep
 
         if (antennas.Length > 1)
         {
-            var most = antennas.SelectMany(row => antennas.Take(row).Select(column => covariance[row][column].Magnitude / Math.Sqrt(covariance[row][row].Real * covariance[column][column].Real))).Max();
+            var most = antennas.SelectMany(
+                row =>
+                    antennas.Take(row).Select(column =>
+                        covariance[row][column].Magnitude / Math.Sqrt(covariance[row][row].Real * covariance[column][column].Real)))
+                .Max();
             context.Add(new Figure(node.Name, null, "noise_correlation", "").Reading(most, 1 / Math.Sqrt(capture.Length)));
         }
     }

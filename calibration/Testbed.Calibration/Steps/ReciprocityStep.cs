@@ -20,7 +20,8 @@ internal static class ReciprocityStep
     {
         if (context.Bench.Experiment.Users.FirstOrDefault(user => user.DeviceName != user.Name) is { } guest)
         {
-            throw new RunFailedException($"user \"{guest.Name}\" is on a receiver's device, so there is no way back to it. Give it a device of its own.");
+            throw new RunFailedException(
+                $"user \"{guest.Name}\" is on a receiver's device, so there is no way back to it. Give it a device of its own.");
         }
 
         new ResponseCalibration(context, Kind.Reciprocity, "reciprocity", samples => Measure(context, samples))
@@ -32,7 +33,9 @@ internal static class ReciprocityStep
 
     private static Dictionary<(Node Node, int Channel), Response> Measure(StepContext context, int samples)
     {
-        var (bench, receivers, hearing) = (context.Bench, context.Rig.Receivers, new Hearing());
+        var bench = context.Bench;
+        var receivers = context.Rig.Receivers;
+        var hearing = new Hearing();
         var fits = bench.Experiment.Nodes.SelectMany(node => node.Channels.Select(channel => (node, channel)))
             .ToDictionary(chain => chain, _ => new ResponseFit(bench.Sounding(Sounding.Each(1), samples, 0)));
         foreach (var user in context.Rig.Users)
@@ -42,13 +45,19 @@ internal static class ReciprocityStep
                 // One pair at a time, so that the two directions are as close together as they can be.
                 var setup = bench.Setup(user, device, user).Where(entry => entry.Key == device || entry.Key == user).ToDictionary();
                 Reception Sound(Session session, RigDevice from, RigDevice to, double powerDbfs) =>
-                    hearing.Sound(session, from, [to], bench.Sounding(Sounding.Each(from.Settings.Transmit!.Channels.Count), samples, powerDbfs))[0]!;
+                    hearing.Sound(
+                        session,
+                        from,
+                        [to],
+                        bench.Sounding(Sounding.Each(from.Settings.Transmit!.Channels.Count), samples, powerDbfs))[0]!;
                 var (up, down) = bench.During(setup, session => (
                     Sound(session, user, device, user.User!.PowerDbfs),
                     WayBack.Sound(device, user, () => Sound(session, device, user, bench.Experiment.ReversePowerDbfs))));
                 if (Math.Max(up.Steadiness(), down.Steadiness()) < LeastSteadiness)
                 {
-                    throw new RunFailedException($"the channel between {user.Name} and {device.Name} is moving. Keep everything still, or set calibration.reciprocity_cabling = \"splitter\".");
+                    throw new RunFailedException(
+                        $"the channel between {user.Name} and {device.Name} is moving. "
+                        + "Keep everything still, or set calibration.reciprocity_cabling = \"splitter\".");
                 }
 
                 Add(fits, device.Receiver!, up, down);
@@ -64,7 +73,8 @@ internal static class ReciprocityStep
     {
         foreach (var (antenna, far) in heard.Links)
         {
-            fits[(node, node.Channels[antenna])].Add(Product(heard.Halves(antenna, far), sent.Halves(far, 0)), Product(heard.Halves(0, far), sent.Halves(far, antenna)));
+            fits[(node, node.Channels[antenna])].Add(
+                Product(heard.Halves(antenna, far), sent.Halves(far, 0)), Product(heard.Halves(0, far), sent.Halves(far, antenna)));
         }
     }
 

@@ -14,7 +14,8 @@ namespace Testbed.Calibration.Steps;
 /// <param name="kind">What is stored.</param>
 /// <param name="name">Opens the name of each quantity.</param>
 /// <param name="measure">Measures every chain, with soundings of the given length.</param>
-internal sealed class ResponseCalibration(StepContext context, Kind kind, string name, Func<int, Dictionary<(Node Node, int Channel), Response>> measure)
+internal sealed class ResponseCalibration(
+    StepContext context, Kind kind, string name, Func<int, Dictionary<(Node Node, int Channel), Response>> measure)
 {
     private const double MostPhaseErrorDegrees = 6;
     private const double LeastJumpDegrees = 10;
@@ -34,14 +35,19 @@ internal sealed class ResponseCalibration(StepContext context, Kind kind, string
         var after = before is null ? Precisely() : Store(before);
         foreach (var ((node, channel), again) in after)
         {
-            var (stored, first, options) = (Stored(node, channel), before?[(node, channel)], context.Options);
+            var stored = Stored(node, channel);
+            var first = before?[(node, channel)];
+            var options = context.Options;
             Figure Of(string quantity, string unit) => new(node.Name, channel, $"{name}_{quantity}", unit);
             var phase = Of("phase", "deg").Error(first?.PhaseDegrees, Turn(again, stored), Slack * options.MaxPhaseDegrees);
             context.Add(Of("gain", "dB").Error(first?.GainDb, again.GainDb.Minus(stored?.GainDb ?? default), Slack * options.MaxGainDb));
             if (channel != node.Channels[0])
             {
                 context.Add(stored is { PhaseDegrees: null } ? phase with { After = null, Limit = null, Status = StepStatus.Void } : phase);
-                context.Add(Of("delay", "samples").Error(first?.DelaySamples, again.DelaySamples.Minus(stored?.DelaySamples ?? default), Slack * options.MaxDelaySamples));
+                context.Add(Of("delay", "samples").Error(
+                    first?.DelaySamples,
+                    again.DelaySamples.Minus(stored?.DelaySamples ?? default),
+                    Slack * options.MaxDelaySamples));
             }
 
             var shown = first is null ? again : stored!;
@@ -61,14 +67,18 @@ internal sealed class ResponseCalibration(StepContext context, Kind kind, string
         Response? Of(Node owner, int index) => context.Stored(kind, Device(owner), index)?.Response;
         var gainOwner = kind == Kind.ReceiveChain ? context.Bench.Experiment.Receivers[0] : node;
         return (Of(node, channel), Of(node, node.Channels[0]), Of(gainOwner, gainOwner.Channels[0])) is ({ } own, { } first, { } gainFirst)
-            ? new(own.GainDb.Minus(gainFirst.GainDb), first.PhaseDegrees is { } turn ? own.PhaseDegrees?.Minus(turn).Wrapped(360) : null, own.DelaySamples.Minus(first.DelaySamples))
+            ? new(
+                own.GainDb.Minus(gainFirst.GainDb),
+                first.PhaseDegrees is { } turn ? own.PhaseDegrees?.Minus(turn).Wrapped(360) : null,
+                own.DelaySamples.Minus(first.DelaySamples))
             : null;
     }
 
     private Dictionary<(Node Node, int Channel), Response> Precisely()
     {
         var responses = measure(context.Options.Samples);
-        if (responses.FirstOrDefault(entry => !(entry.Value.PhaseDegrees!.Value.Uncertainty < MostPhaseErrorDegrees)) is { Value: { } rough, Key: var (node, channel) })
+        if (responses.FirstOrDefault(entry =>
+            !(entry.Value.PhaseDegrees!.Value.Uncertainty < MostPhaseErrorDegrees)) is { Value: { } rough, Key: var (node, channel) })
         {
             var errorDegrees = rough.PhaseDegrees!.Value.Uncertainty;
             throw new RunFailedException($"the phase of {node.Name} channel {channel} is uncertain by {errorDegrees:0.#}°: "
@@ -87,11 +97,13 @@ internal sealed class ResponseCalibration(StepContext context, Kind kind, string
             return count == 0 ? Precisely() : measure(context.Options.Samples / 8);
         }).ToList();
         var jumping = later.SelectMany(responses => responses)
-            .Where(entry => Turn(entry.Value, before[entry.Key]) is var turn && Math.Abs(turn.Value) > Math.Max(LeastJumpDegrees, SureDeviations * turn.Uncertainty))
+            .Where(entry => Turn(entry.Value, before[entry.Key]) is var turn
+            && Math.Abs(turn.Value) > Math.Max(LeastJumpDegrees, SureDeviations * turn.Uncertainty))
             .Select(entry => entry.Key.Node).Distinct().ToList();
         foreach (var node in jumping)
         {
-            context.Log.Warning("The {Step} phases of {Node} did not repeat after it was reopened, so they are not stored", kind.Step, node.Name);
+            context.Log.Warning(
+                "The {Step} phases of {Node} did not repeat after it was reopened, so they are not stored", kind.Step, node.Name);
         }
 
         foreach (var ((node, channel), response) in before)

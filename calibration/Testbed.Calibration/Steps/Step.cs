@@ -19,11 +19,16 @@ internal sealed record Step(string Name, bool Transmits, Action<StepContext> Run
     /// <summary>The named steps, in running order.</summary>
     public static Step[] Parse(IEnumerable<string> lists)
     {
-        var names = lists.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        var names = lists.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
+            .ToHashSet(StringComparer.OrdinalIgnoreCase);
         Step[] steps = [.. All.Where(step => names.Remove(step.Name))];
-        return steps.Length > 0 && names.Count == 0
-            ? steps
-            : throw new InputException($"--only: \"{names.FirstOrDefault()}\" is not a step. Choose from: {string.Join(", ", All.Select(step => step.Name))}.");
+        if (steps.Length > 0 && names.Count == 0)
+        {
+            return steps;
+        }
+
+        throw new InputException(
+            $"--only: \"{names.FirstOrDefault()}\" is not a step. Choose from: {string.Join(", ", All.Select(step => step.Name))}.");
     }
 
     /// <summary>How often the step is expected to start the radios at one frequency.</summary>
@@ -42,5 +47,7 @@ internal sealed record Step(string Name, bool Transmits, Action<StepContext> Run
     }
 
     public Cabling Cabling(CalibrationOptions options) =>
-        Name == "array" || (Name == "reciprocity" && options.ReciprocityOnSplitter) ? Calibration.Cabling.Splitter : Calibration.Cabling.Air;
+        Name == "array" || (Name == "reciprocity" && options.ReciprocityOnSplitter)
+            ? Calibration.Cabling.Splitter
+            : Calibration.Cabling.Air;
 }

@@ -27,7 +27,9 @@ internal sealed record StepContext(Bench Bench, bool Verifies, Findings Findings
     {
         if (value is { Value.Magnitude: not < 0.5 })
         {
-            throw new RunFailedException($"{kind.Name} of {device.Name} channel {channel} reads {value.Value.Value.Magnitude:0.##}, which no working radio has. Check the signal's level, and the radio.");
+            throw new RunFailedException(
+                $"{kind.Name} of {device.Name} channel {channel} reads {value.Value.Value.Magnitude:0.##}, "
+                + "which no working radio has. Check the signal's level, and the radio.");
         }
 
         Put(new(Bench.Place(device).Key(kind, channel), Bench.FrequencyHz, now) { Value = value, Response = response });

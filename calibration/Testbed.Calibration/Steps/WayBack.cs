@@ -24,7 +24,8 @@ internal static class WayBack
         }
         catch (RunFailedException failure) when (failure is not RadioException)
         {
-            throw new RunFailedException($"{failure.Message} This was on the way back, whose gains are each table's reverse_gain_db.", failure);
+            throw new RunFailedException(
+                $"{failure.Message} This was on the way back, whose gains are each table's reverse_gain_db.", failure);
         }
     }
 }

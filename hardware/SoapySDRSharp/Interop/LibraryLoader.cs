@@ -73,10 +73,17 @@ internal static unsafe class LibraryLoader
         string[] abis = [".0.8", ".0.8-3", ".0.8-2", ".0.9", "", ".0.7"];
         if (OperatingSystem.IsWindows())
         {
-            return ["SoapySDR.dll", Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ProgramFiles), "PothosSDR", "bin", "SoapySDR.dll")];
+            return
+            [
+                "SoapySDR.dll",
+                Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ProgramFiles), "PothosSDR", "bin", "SoapySDR.dll"),
+            ];
         }
 
-        string[] folders = OperatingSystem.IsMacOS() ? ["", "/opt/homebrew/lib/", "/usr/local/lib/", "/opt/local/lib/"] : ["", "/usr/local/lib/"];
-        return [.. abis.SelectMany(abi => folders.Select(folder => folder + (OperatingSystem.IsMacOS() ? $"libSoapySDR{abi}.dylib" : $"libSoapySDR.so{abi}")))];
+        string[] folders = OperatingSystem.IsMacOS()
+            ? ["", "/opt/homebrew/lib/", "/usr/local/lib/", "/opt/local/lib/"]
+            : ["", "/usr/local/lib/"];
+        return [.. abis.SelectMany(
+            abi => folders.Select(folder => folder + (OperatingSystem.IsMacOS() ? $"libSoapySDR{abi}.dylib" : $"libSoapySDR.so{abi}")))];
     }
 }

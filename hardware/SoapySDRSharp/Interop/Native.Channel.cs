@@ -26,7 +26,8 @@ internal static unsafe partial class Native
     public static partial bool SoapySDRDevice_hasDCOffsetMode(DeviceHandle device, Direction direction, nuint channel);
 
     [LibraryImport(Library)]
-    public static partial int SoapySDRDevice_setDCOffsetMode(DeviceHandle device, Direction direction, nuint channel, [MarshalAs(UnmanagedType.U1)] bool automatic);
+    public static partial int SoapySDRDevice_setDCOffsetMode(
+        DeviceHandle device, Direction direction, nuint channel, [MarshalAs(UnmanagedType.U1)] bool automatic);
 
     [LibraryImport(Library)]
     [return: MarshalAs(UnmanagedType.U1)]
@@ -37,7 +38,8 @@ internal static unsafe partial class Native
     public static partial bool SoapySDRDevice_hasGainMode(DeviceHandle device, Direction direction, nuint channel);
 
     [LibraryImport(Library)]
-    public static partial int SoapySDRDevice_setGainMode(DeviceHandle device, Direction direction, nuint channel, [MarshalAs(UnmanagedType.U1)] bool automatic);
+    public static partial int SoapySDRDevice_setGainMode(
+        DeviceHandle device, Direction direction, nuint channel, [MarshalAs(UnmanagedType.U1)] bool automatic);
 
     [LibraryImport(Library)]
     [return: MarshalAs(UnmanagedType.U1)]
@@ -51,7 +53,8 @@ internal static unsafe partial class Native
     public static partial int SoapySDRDevice_setDCOffset(DeviceHandle device, Direction direction, nuint channel, double i, double q);
 
     [LibraryImport(Library)]
-    public static partial int SoapySDRDevice_getDCOffset(DeviceHandle device, Direction direction, nuint channel, out double i, out double q);
+    public static partial int SoapySDRDevice_getDCOffset(
+        DeviceHandle device, Direction direction, nuint channel, out double i, out double q);
 
     [LibraryImport(Library)]
     [return: MarshalAs(UnmanagedType.U1)]
@@ -61,7 +64,8 @@ internal static unsafe partial class Native
     public static partial int SoapySDRDevice_setIQBalance(DeviceHandle device, Direction direction, nuint channel, double i, double q);
 
     [LibraryImport(Library)]
-    public static partial int SoapySDRDevice_getIQBalance(DeviceHandle device, Direction direction, nuint channel, out double i, out double q);
+    public static partial int SoapySDRDevice_getIQBalance(
+        DeviceHandle device, Direction direction, nuint channel, out double i, out double q);
 
     [LibraryImport(Library)]
     public static partial byte** SoapySDRDevice_listGains(DeviceHandle device, Direction direction, nuint channel, out nuint length);
@@ -70,7 +74,8 @@ internal static unsafe partial class Native
     public static partial int SoapySDRDevice_setGain(DeviceHandle device, Direction direction, nuint channel, double gain);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int SoapySDRDevice_setGainElement(DeviceHandle device, Direction direction, nuint channel, string name, double gain);
+    public static partial int SoapySDRDevice_setGainElement(
+        DeviceHandle device, Direction direction, nuint channel, string name, double gain);
 
     [LibraryImport(Library)]
     public static partial double SoapySDRDevice_getGain(DeviceHandle device, Direction direction, nuint channel);
@@ -82,16 +87,19 @@ internal static unsafe partial class Native
     public static partial ValueRange SoapySDRDevice_getGainRange(DeviceHandle device, Direction direction, nuint channel);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial ValueRange SoapySDRDevice_getGainElementRange(DeviceHandle device, Direction direction, nuint channel, string name);
+    public static partial ValueRange SoapySDRDevice_getGainElementRange(
+        DeviceHandle device, Direction direction, nuint channel, string name);
 
     [LibraryImport(Library)]
-    public static partial int SoapySDRDevice_setFrequency(DeviceHandle device, Direction direction, nuint channel, double frequency, NativeKwargs* args);
+    public static partial int SoapySDRDevice_setFrequency(
+        DeviceHandle device, Direction direction, nuint channel, double frequency, NativeKwargs* args);
 
     [LibraryImport(Library)]
     public static partial double SoapySDRDevice_getFrequency(DeviceHandle device, Direction direction, nuint channel);
 
     [LibraryImport(Library)]
-    public static partial ValueRange* SoapySDRDevice_getFrequencyRange(DeviceHandle device, Direction direction, nuint channel, out nuint length);
+    public static partial ValueRange* SoapySDRDevice_getFrequencyRange(
+        DeviceHandle device, Direction direction, nuint channel, out nuint length);
 
     [LibraryImport(Library)]
     public static partial int SoapySDRDevice_setSampleRate(DeviceHandle device, Direction direction, nuint channel, double rate);
@@ -100,7 +108,8 @@ internal static unsafe partial class Native
     public static partial double SoapySDRDevice_getSampleRate(DeviceHandle device, Direction direction, nuint channel);
 
     [LibraryImport(Library)]
-    public static partial ValueRange* SoapySDRDevice_getSampleRateRange(DeviceHandle device, Direction direction, nuint channel, out nuint length);
+    public static partial ValueRange* SoapySDRDevice_getSampleRateRange(
+        DeviceHandle device, Direction direction, nuint channel, out nuint length);
 
     [LibraryImport(Library)]
     public static partial int SoapySDRDevice_setBandwidth(DeviceHandle device, Direction direction, nuint channel, double bandwidth);
@@ -109,10 +118,12 @@ internal static unsafe partial class Native
     public static partial double SoapySDRDevice_getBandwidth(DeviceHandle device, Direction direction, nuint channel);
 
     [LibraryImport(Library)]
-    public static partial ValueRange* SoapySDRDevice_getBandwidthRange(DeviceHandle device, Direction direction, nuint channel, out nuint length);
+    public static partial ValueRange* SoapySDRDevice_getBandwidthRange(
+        DeviceHandle device, Direction direction, nuint channel, out nuint length);
 
     [LibraryImport(Library)]
-    public static partial byte** SoapySDRDevice_listChannelSensors(DeviceHandle device, Direction direction, nuint channel, out nuint length);
+    public static partial byte** SoapySDRDevice_listChannelSensors(
+        DeviceHandle device, Direction direction, nuint channel, out nuint length);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial byte* SoapySDRDevice_readChannelSensor(DeviceHandle device, Direction direction, nuint channel, string key);

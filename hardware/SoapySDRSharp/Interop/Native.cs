@@ -7,7 +7,8 @@ internal static unsafe partial class Native
 {
     private const string Library = "SoapySDR";
 
-    static Native() => NativeLibrary.SetDllImportResolver(typeof(Native).Assembly, (name, _, _) => name == Library ? LibraryLoader.Handle : 0);
+    static Native() =>
+        NativeLibrary.SetDllImportResolver(typeof(Native).Assembly, (name, _, _) => name == Library ? LibraryLoader.Handle : 0);
 
     [LibraryImport(Library)]
     public static partial byte* SoapySDR_getLibVersion();
@@ -58,7 +59,8 @@ internal static unsafe partial class Native
     public static partial int SoapySDRDevice_unmake(nint device);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint SoapySDRDevice_setupStream(DeviceHandle device, Direction direction, string format, nuint* channels, nuint count, NativeKwargs* args);
+    public static partial nint SoapySDRDevice_setupStream(
+        DeviceHandle device, Direction direction, string format, nuint* channels, nuint count, NativeKwargs* args);
 
     [LibraryImport(Library)]
     public static partial int SoapySDRDevice_closeStream(nint device, nint stream);
@@ -67,17 +69,27 @@ internal static unsafe partial class Native
     public static partial nuint SoapySDRDevice_getStreamMTU(DeviceHandle device, StreamHandle stream);
 
     [LibraryImport(Library)]
-    public static partial int SoapySDRDevice_activateStream(DeviceHandle device, StreamHandle stream, StreamFlags flags, long timeNs, nuint count);
+    public static partial int SoapySDRDevice_activateStream(
+        DeviceHandle device, StreamHandle stream, StreamFlags flags, long timeNs, nuint count);
 
     [LibraryImport(Library)]
     public static partial int SoapySDRDevice_deactivateStream(DeviceHandle device, StreamHandle stream, StreamFlags flags, long timeNs);
 
     [LibraryImport(Library)]
-    public static partial int SoapySDRDevice_readStream(DeviceHandle device, StreamHandle stream, nint* buffers, nuint count, ref StreamFlags flags, ref long timeNs, CLong timeoutUs);
+    public static partial int SoapySDRDevice_readStream(
+        DeviceHandle device,
+        StreamHandle stream,
+        nint* buffers,
+        nuint count,
+        ref StreamFlags flags,
+        ref long timeNs,
+        CLong timeoutUs);
 
     [LibraryImport(Library)]
-    public static partial int SoapySDRDevice_writeStream(DeviceHandle device, StreamHandle stream, nint* buffers, nuint count, ref StreamFlags flags, long timeNs, CLong timeoutUs);
+    public static partial int SoapySDRDevice_writeStream(
+        DeviceHandle device, StreamHandle stream, nint* buffers, nuint count, ref StreamFlags flags, long timeNs, CLong timeoutUs);
 
     [LibraryImport(Library)]
-    public static partial int SoapySDRDevice_readStreamStatus(DeviceHandle device, StreamHandle stream, ref nuint channelMask, ref StreamFlags flags, ref long timeNs, CLong timeoutUs);
+    public static partial int SoapySDRDevice_readStreamStatus(
+        DeviceHandle device, StreamHandle stream, ref nuint channelMask, ref StreamFlags flags, ref long timeNs, CLong timeoutUs);
 }

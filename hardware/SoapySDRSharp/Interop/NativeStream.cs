@@ -19,14 +19,16 @@ internal sealed unsafe class NativeStream(DeviceHandle device, StreamHandle stre
     public int Activate(StreamFlags flags = StreamFlags.None, long timeNs = 0, int count = 0) =>
         Noted(SoapySDRDevice_activateStream(device, stream, flags, timeNs, checked((nuint)count)));
 
-    public int Deactivate(StreamFlags flags = StreamFlags.None, long timeNs = 0) => Noted(SoapySDRDevice_deactivateStream(device, stream, flags, timeNs));
+    public int Deactivate(StreamFlags flags = StreamFlags.None, long timeNs = 0) =>
+        Noted(SoapySDRDevice_deactivateStream(device, stream, flags, timeNs));
 
     public int Read(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(buffers.Length, channelCount);
         fixed (nint* addresses = buffers)
         {
-            return Noted(SoapySDRDevice_readStream(device, stream, addresses, checked((nuint)count), ref flags, ref timeNs, Timeout(timeoutUs)));
+            return Noted(
+                SoapySDRDevice_readStream(device, stream, addresses, checked((nuint)count), ref flags, ref timeNs, Timeout(timeoutUs)));
         }
     }
 
@@ -35,7 +37,8 @@ internal sealed unsafe class NativeStream(DeviceHandle device, StreamHandle stre
         ArgumentOutOfRangeException.ThrowIfNotEqual(buffers.Length, channelCount);
         fixed (nint* addresses = buffers)
         {
-            return Noted(SoapySDRDevice_writeStream(device, stream, addresses, checked((nuint)count), ref flags, timeNs, Timeout(timeoutUs)));
+            return Noted(
+                SoapySDRDevice_writeStream(device, stream, addresses, checked((nuint)count), ref flags, timeNs, Timeout(timeoutUs)));
         }
     }
 

@@ -11,7 +11,15 @@ internal static unsafe class Results
 {
     public static string LastError => Borrow(SoapySDRDevice_lastError());
 
-    public static T Checked<T>(T result) => SoapySDRDevice_lastStatus() == 0 ? result : throw new SoapyException(LastError);
+    public static T Checked<T>(T result)
+    {
+        if (SoapySDRDevice_lastStatus() == 0)
+        {
+            return result;
+        }
+
+        throw new SoapyException(LastError);
+    }
 
     public static string Borrow(byte* text) => Marshal.PtrToStringUTF8((nint)text) ?? "";
 

@@ -19,5 +19,6 @@ public static class Kwargs
         return args;
     }
 
-    public static string Format(IEnumerable<KeyValuePair<string, string>> args) => string.Join(',', args.Select(pair => $"{pair.Key}={pair.Value}"));
+    public static string Format(IEnumerable<KeyValuePair<string, string>> args) =>
+        string.Join(',', args.Select(pair => $"{pair.Key}={pair.Value}"));
 }

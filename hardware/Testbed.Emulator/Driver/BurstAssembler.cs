@@ -50,7 +50,8 @@ internal sealed class BurstAssembler(Medium medium, Transceiver radio, int[] cha
 
         path.Append(burst, buffers, count);
         radio.Tape.Release(burst, IsLime ? burst.Length - (burst.Length % radio.Profile.Mtu) : burst.Length);
-        (sentAny, QueuedUntil) = (true, burst.EndSeconds);
+        sentAny = true;
+        QueuedUntil = burst.EndSeconds;
         medium.Touch();
 
         // On the wall clock, this thread may have been held up meanwhile.
@@ -65,9 +66,11 @@ internal sealed class BurstAssembler(Medium medium, Transceiver radio, int[] cha
             return false;
         }
 
-        var (frame, arrival) = (-1L, burst.StartSeconds + DelaySeconds(burst));
+        var frame = -1L;
+        var arrival = burst.StartSeconds + DelaySeconds(burst);
         var length = medium.Scene.FrameSamples;
-        if (sentAny && radio.Device.User is not null && length > 0 && burst.Length >= length && burst.Length <= length + MostTrailingZeros && !outlastsFrame)
+        if (sentAny && radio.Device.User is not null && length > 0 && burst.Length >= length && burst.Length <= length + MostTrailingZeros
+            && !outlastsFrame)
         {
             lastFrame = frame = medium.Frames.Join(arrival, arrival + (length / burst.Clock.RateHz), lastFrame);
         }
@@ -163,7 +166,10 @@ internal sealed class BurstAssembler(Medium medium, Transceiver radio, int[] cha
             medium.Touch();
         }
 
-        (open, isDropping, sentAny, outlastsFrame) = (null, false, false, false);
+        open = null;
+        isDropping = false;
+        sentAny = false;
+        outlastsFrame = false;
     }
 
     private bool IsRetuned(Burst burst)

@@ -18,7 +18,10 @@ internal sealed partial class EmulatedDevice
 
     public double MasterClockRateHz
     {
-        get => Ask(fixedMasterClockHz ?? (Radio.Receive.RateHz * Math.Pow(2, Math.Max(0, Math.Floor(Math.Log2(TwoChannelMasterClockHz / Radio.Receive.RateHz))))));
+        get =>
+            Ask(fixedMasterClockHz
+                ?? (Radio.Receive.RateHz * Math.Pow(
+                    2, Math.Max(0, Math.Floor(Math.Log2(TwoChannelMasterClockHz / Radio.Receive.RateHz))))));
         set => Change(() =>
         {
             if (!IsLime)
@@ -33,7 +36,9 @@ internal sealed partial class EmulatedDevice
     public IReadOnlyList<string> ListAntennas(Direction direction, int channel) => Profile[direction].Ports;
 
     public void SetAntenna(Direction direction, int channel, string name) =>
-        Change(() => ChainOf(direction, channel).Port = Profile[direction].Ports.Contains(name) ? name : throw Unknown("port", name, Profile[direction].Ports));
+        Change(() => ChainOf(direction, channel).Port = Profile[direction].Ports.Contains(name)
+            ? name
+            : throw Unknown("port", name, Profile[direction].Ports));
 
     public string GetAntenna(Direction direction, int channel) => ChainOf(direction, channel).Port;
 
@@ -64,7 +69,8 @@ internal sealed partial class EmulatedDevice
 
     public bool GetGainMode(Direction direction, int channel) => false;
 
-    public IReadOnlyList<string> ListGains(Direction direction, int channel) => [.. Profile[direction].Amplifiers.Select(amplifier => amplifier.Name)];
+    public IReadOnlyList<string> ListGains(Direction direction, int channel) =>
+        [.. Profile[direction].Amplifiers.Select(amplifier => amplifier.Name)];
 
     public void SetGain(Direction direction, int channel, double gainDb, string? element = null) => Change(() =>
     {
@@ -84,7 +90,8 @@ internal sealed partial class EmulatedDevice
     public ValueRange GetGainRange(Direction direction, int channel, string? element = null) =>
         element is null ? Profile[direction].GainRange : Profile[direction].Amplifiers[AmplifierOf(direction, element)].Range;
 
-    public void SetFrequency(Direction direction, int channel, double frequencyHz, IReadOnlyDictionary<string, string>? args = null) => Change(() =>
+    public void SetFrequency(
+        Direction direction, int channel, double frequencyHz, IReadOnlyDictionary<string, string>? args = null) => Change(() =>
     {
         ChainOf(direction, channel);
         Radio[direction].Tune(channel, Finite(frequencyHz));
@@ -128,7 +135,15 @@ internal sealed partial class EmulatedDevice
 
     public IReadOnlyList<ValueRange> GetBandwidthRange(Direction direction, int channel) => [Profile.BandwidthHz];
 
-    private static double Finite(double value) => double.IsFinite(value) ? value : throw new SoapyException("A setting must be a finite number.");
+    private static double Finite(double value)
+    {
+        if (double.IsFinite(value))
+        {
+            return value;
+        }
+
+        throw new SoapyException("A setting must be a finite number.");
+    }
 
     private void ChangeRate(Direction direction, double rateHz)
     {
@@ -144,11 +159,23 @@ internal sealed partial class EmulatedDevice
         Radio[direction].RateHz = rateHz;
     }
 
-    private Chain ChainOf(Direction direction, int channel) => (uint)channel < Ask(Radio.Device.Channels)
-        ? Radio[direction].Chains[channel]
-        : throw new SoapyException($"There is no channel {channel}: the device has {Radio.Device.Channels}.");
+    private Chain ChainOf(Direction direction, int channel)
+    {
+        if ((uint)channel < Ask(Radio.Device.Channels))
+        {
+            return Radio[direction].Chains[channel];
+        }
 
-    private int AmplifierOf(Direction direction, string name) => Array.FindIndex(Profile[direction].Amplifiers, amplifier => amplifier.Name == name) is var index and >= 0
-        ? index
-        : throw Unknown("amplifier", name, ListGains(direction, 0));
+        throw new SoapyException($"There is no channel {channel}: the device has {Radio.Device.Channels}.");
+    }
+
+    private int AmplifierOf(Direction direction, string name)
+    {
+        if (Array.FindIndex(Profile[direction].Amplifiers, amplifier => amplifier.Name == name) is var index and >= 0)
+        {
+            return index;
+        }
+
+        throw Unknown("amplifier", name, ListGains(direction, 0));
+    }
 }

@@ -22,7 +22,8 @@ internal sealed partial class EmulatedDevice : IDevice
 
     public EmulatedDevice(Medium medium, Transceiver radio)
     {
-        (Medium, Radio) = (medium, radio);
+        Medium = medium;
+        Radio = radio;
         Time = new(this);
         radio.Receive.Reset();
         radio.Transmit.Reset();
@@ -138,7 +139,12 @@ internal sealed partial class EmulatedDevice : IDevice
 
     public IReadOnlyList<ArgInfo> GetSettingInfo() =>
     [
-        new("cabling", Cablings[(int)Medium.Scene.Cabling]) { Name = "Cabling", Description = "What every port in the scene is connected to.", Options = Cablings },
+        new("cabling", Cablings[(int)Medium.Scene.Cabling])
+        {
+            Name = "Cabling",
+            Description = "What every port in the scene is connected to.",
+            Options = Cablings,
+        },
         new("advance_time", "0", ArgType.Float) { Name = "Advance time", Description = "Lets this much air time pass.", Units = "s" },
     ];
 
@@ -151,8 +157,11 @@ internal sealed partial class EmulatedDevice : IDevice
         }
         else if (key == "advance_time")
         {
-            var valid = double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds) && seconds is >= 0 and <= 1e6;
-            Medium.Time.Wait(valid ? seconds : throw new SoapyException($"advance_time cannot be \"{value}\". Give a number of seconds from 0 to 1000000."));
+            var valid = double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds)
+                && seconds is >= 0 and <= 1e6;
+            Medium.Time.Wait(valid
+                ? seconds
+                : throw new SoapyException($"advance_time cannot be \"{value}\". Give a number of seconds from 0 to 1000000."));
         }
     }
 
@@ -190,7 +199,9 @@ internal sealed partial class EmulatedDevice : IDevice
     private void CheckStream(Direction direction, int[] channels)
     {
         Array.ForEach(channels, channel => ChainOf(direction, channel));
-        var (same, other) = direction == Direction.Rx ? ((EmulatedStream?)receiving, (EmulatedStream?)transmitting) : (transmitting, receiving);
+        var (same, other) = direction == Direction.Rx
+            ? ((EmulatedStream?)receiving, (EmulatedStream?)transmitting)
+            : (transmitting, receiving);
         if (same is { IsClosed: false } || channels.Distinct().Count() < channels.Length)
         {
             throw new SoapyException("A direction has one stream at a time, and a stream has each channel once.");
@@ -203,10 +214,20 @@ internal sealed partial class EmulatedDevice : IDevice
     }
 
     /// <summary>Every question fails once the device is closed or unplugged.</summary>
-    private T Ask<T>(T answer) =>
-        handles == 0 ? throw new SoapyException("The device is closed.")
-        : Radio.IsUnplugged(Medium.Time.Now) ? throw new SoapyException(UnpluggedMessage)
-        : answer;
+    private T Ask<T>(T answer)
+    {
+        if (handles == 0)
+        {
+            throw new SoapyException("The device is closed.");
+        }
+
+        if (Radio.IsUnplugged(Medium.Time.Now))
+        {
+            throw new SoapyException(UnpluggedMessage);
+        }
+
+        return answer;
+    }
 
     private void Change(Action change)
     {

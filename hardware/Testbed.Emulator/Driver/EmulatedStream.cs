@@ -88,7 +88,8 @@ internal abstract class EmulatedStream(EmulatedDevice device, int[] channels) : 
             {
                 Interrupt();
                 Close();
-                (IsClosed, IsActive) = (true, false);
+                IsClosed = true;
+                IsActive = false;
             }
         }
     }
@@ -99,9 +100,11 @@ internal abstract class EmulatedStream(EmulatedDevice device, int[] channels) : 
 
     protected virtual void Close() => Stop();
 
-    protected virtual int Receive(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs) => StreamError.NotSupported;
+    protected virtual int Receive(
+        ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs) => StreamError.NotSupported;
 
-    protected virtual int Transmit(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, long timeNs, long timeoutUs) => StreamError.NotSupported;
+    protected virtual int Transmit(
+        ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, long timeNs, long timeoutUs) => StreamError.NotSupported;
 
     /// <summary>Posts the events that the passing of time has brought. False where the stream has no status.</summary>
     protected abstract bool CollectStatus();
@@ -124,7 +127,9 @@ internal abstract class EmulatedStream(EmulatedDevice device, int[] channels) : 
         return seen == changes;
     }
 
-    /// <summary>Opens every call. False, with the reason in <see cref="LastError"/>, where the stream cannot be used at that moment.</summary>
+    /// <summary>
+    /// Opens every call. False, with the reason in <see cref="LastError"/>, where the stream cannot be used at that moment.
+    /// </summary>
     protected bool IsUsable(double seconds)
     {
         var reason = LastError = IsClosed ? "The stream is closed." : Radio.IsUnplugged(seconds) ? EmulatedDevice.UnpluggedMessage : "";
@@ -144,7 +149,9 @@ internal abstract class EmulatedStream(EmulatedDevice device, int[] channels) : 
         return StreamError.Timeout;
     }
 
-    /// <summary>Short transfers end at packet boundaries that depend on the position alone: one to four packets apart, and uneven.</summary>
+    /// <summary>
+    /// Short transfers end at packet boundaries that depend on the position alone: one to four packets apart, and uneven.
+    /// </summary>
     protected int UntilBreak(long position)
     {
         var packet = (long)Math.Floor((double)position / Mtu) + 1;

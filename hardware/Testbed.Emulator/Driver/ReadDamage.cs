@@ -63,21 +63,25 @@ internal sealed class ReadDamage(Medium medium, Transceiver radio, int[] channel
         }
 
         var index = Math.Max(0, Array.IndexOf(channels, slips.Fault.Channel ?? channels[0]));
-        var (from, until) = (clock.AirSeconds(position - 1), clock.AirSeconds(position + count));
+        var from = clock.AirSeconds(position - 1);
+        var until = clock.AirSeconds(position + count);
         for (var after = -1L; slips.TryFindStrike(from, until, after, out var strike); after = strike.Index)
         {
-            var (first, end) = (Math.Max(position, clock.SampleAt(strike.Start)), Math.Min(position + count, clock.SampleAt(strike.End)));
+            var first = Math.Max(position, clock.SampleAt(strike.Start));
+            var end = Math.Min(position + count, clock.SampleAt(strike.End));
             var shift = (long)(slips.Fault.Size ?? (30 + (strike.Draw * radio.Profile.Mtu / 2)));
             slipped ??= new(medium, radio, [channels[index]]);
             slipped.Copy(clock, first - shift, buffers.Slice(index, 1), offset + (int)(first - position), (int)(end - first));
         }
     }
 
-    private static bool TryStrike(InjectedFault fault, ref long last, SampleClock clock, long position, int count, out long at, out bool coin)
+    private static bool TryStrike(
+        InjectedFault fault, ref long last, SampleClock clock, long position, int count, out long at, out bool coin)
     {
         while (fault.TryFindStrike(clock.AirSeconds(position), clock.AirSeconds(position + count), last, out var strike))
         {
-            (last, coin) = (strike.Index, strike.Draw * 1024 % 1 < 0.5);
+            last = strike.Index;
+            coin = strike.Draw * 1024 % 1 < 0.5;
             at = clock.SampleAt(double.Lerp(strike.Start, strike.End, 0.1 + (0.5 * strike.Draw)));
             if (at >= position)
             {
@@ -85,7 +89,8 @@ internal sealed class ReadDamage(Medium medium, Transceiver radio, int[] channel
             }
         }
 
-        (at, coin) = (0, false);
+        at = 0;
+        coin = false;
         return false;
     }
 }

@@ -32,7 +32,9 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
         {
             Interrupt();
             clock = new(Radio.Clock.Latest, Radio.Receive.RateHz);
-            (position, remaining, Radio.ListeningFrom) = (clock.SampleAt(seconds), long.MaxValue, seconds);
+            position = clock.SampleAt(seconds);
+            remaining = long.MaxValue;
+            Radio.ListeningFrom = seconds;
             jumps.Clear();
         }
     }
@@ -55,7 +57,9 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
         clock = new(timed ? Radio.Clock.Latest : Radio.Clock.At(now), Radio.Receive.RateHz);
         position = timed ? clock.FromNs(timeNs) : clock.SampleAt(now);
         missedStart = timed && (position < clock.SampleAt(now) | Device.DelaysActivation());
-        (IsActive, awaitsTimedStart, remaining) = (true, timed, missedStart ? 0 : count > 0 ? count : long.MaxValue);
+        IsActive = true;
+        awaitsTimedStart = timed;
+        remaining = missedStart ? 0 : count > 0 ? count : long.MaxValue;
         Radio.ListeningFrom = missedStart ? double.PositiveInfinity : clock.AirSeconds(position);
         jumps.Clear();
         return 0;
@@ -101,7 +105,13 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
 
     protected override bool CollectStatus() => Family == DriverFamily.Lime || Radio.Faults.Has(FaultKind.PacketLoss);
 
-    protected override void Stop() => (IsActive, missedStart, remaining, Radio.ListeningFrom) = (false, false, 0, double.PositiveInfinity);
+    protected override void Stop()
+    {
+        IsActive = false;
+        missedStart = false;
+        remaining = 0;
+        Radio.ListeningFrom = double.PositiveInfinity;
+    }
 
     /// <summary>Takes up a new time or rate, and cuts the read short where a setting of the time lies within it.</summary>
     private long FollowClock(int count)
@@ -112,7 +122,8 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
         var current = new SampleClock(switchesAt <= position ? Radio.Clock.Latest : clock.Timeline, Radio.Receive.RateHz);
         if (!current.Matches(clock))
         {
-            (clock, position) = (current, current.SampleAt(seconds));
+            clock = current;
+            position = current.SampleAt(seconds);
             jumps.Clear();
             return count;
         }
@@ -159,7 +170,8 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
             timeNs = done == 0 ? clock.ToNs(position) : timeNs;
             path.Copy(clock, position, buffers, done, piece);
             damage.Slip(clock, position, buffers, done, piece);
-            (position, done) = (position + piece, done + piece);
+            position += piece;
+            done += piece;
         }
 
         return done > 0 ? done : StreamError.Timeout;
@@ -181,7 +193,8 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
     // LimeSuite discards the oldest samples. The others deliver what their buffer holds, and lose what came after.
     private void PlanOverflow()
     {
-        var (buffer, isLime) = (Medium.Scene.BufferSeconds, Family == DriverFamily.Lime);
+        var buffer = Medium.Scene.BufferSeconds;
+        var isLime = Family == DriverFamily.Lime;
         var kind = isLime ? JumpKind.HiddenOverflow : JumpKind.Overflow;
         if (Radio.ListeningFrom < Medium.LostUntil(Radio))
         {
@@ -196,7 +209,10 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
         }
     }
 
-    /// <summary>On the wall clock, waits for the blocks that hold the next samples to be over. Returns how many may be read, or −1 if the stream was restarted.</summary>
+    /// <summary>
+    /// On the wall clock, waits for the blocks that hold the next samples to be over. Returns how many may be read, or
+    /// −1 if the stream was restarted.
+    /// </summary>
     private int Await(int count, double deadline)
     {
         if (Time.IsVirtual)

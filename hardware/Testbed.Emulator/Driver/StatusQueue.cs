@@ -47,7 +47,9 @@ internal sealed class StatusQueue(AirTime time, bool countsOnly)
             time.BlockUntil(time.Now + 1e-3);
         }
 
-        (mask, flags, timeNs) = (status.Mask == 0 ? mask : status.Mask, status.Flags, status.TimeNs);
+        mask = status.Mask == 0 ? mask : status.Mask;
+        flags = status.Flags;
+        timeNs = status.TimeNs;
         return status.Code;
     }
 

@@ -16,7 +16,8 @@ internal sealed class TimeKeeper(EmulatedDevice device)
     private long limeOffsetNs;
     private bool isShifted;
 
-    public IReadOnlyList<string> ClockSources => radio.Profile.Family == DriverFamily.Uhd ? [Internal, "external", "gpsdo"] : [Internal, "external"];
+    public IReadOnlyList<string> ClockSources =>
+        radio.Profile.Family == DriverFamily.Uhd ? [Internal, "external", "gpsdo"] : [Internal, "external"];
 
     public IReadOnlyList<string> TimeSources => radio.Profile.Family switch
     {
@@ -67,7 +68,12 @@ internal sealed class TimeKeeper(EmulatedDevice device)
     {
         if (IsLime)
         {
-            return what.Length == 0 ? LatestPacketNs() + limeOffsetNs : throw NoSuchTime(what);
+            if (what.Length == 0)
+            {
+                return LatestPacketNs() + limeOffsetNs;
+            }
+
+            throw NoSuchTime(what);
         }
 
         var now = air.Now;

@@ -45,7 +45,8 @@ internal sealed class TransmitStream : EmulatedStream
 
     protected override int Transmit(ReadOnlySpan<nint> buffers, int count, ref StreamFlags flags, long timeNs, long timeoutUs)
     {
-        var (timed, ends) = ((flags & StreamFlags.HasTime) != 0, (flags & StreamFlags.EndBurst) != 0);
+        var timed = (flags & StreamFlags.HasTime) != 0;
+        var ends = (flags & StreamFlags.EndBurst) != 0;
         var deadline = Time.Deadline(timeoutUs);
         flags = Family == DriverFamily.Uhd ? StreamFlags.None : flags;
         if (!IsUsable(Time.Now))
@@ -192,7 +193,12 @@ internal sealed class TransmitStream : EmulatedStream
     private void Report(int code, double seconds, StreamFlags flags = StreamFlags.None)
     {
         var clock = new SampleClock(Radio.Clock.At(seconds), Radio.Transmit.RateHz);
-        var status = new Status(seconds, code, flags | StreamFlags.HasTime, clock.ToNs(clock.SampleAt(seconds)), ulong.MaxValue >> (64 - Math.Min(64, ChannelCount)));
+        var status = new Status(
+            seconds,
+            code,
+            flags | StreamFlags.HasTime,
+            clock.ToNs(clock.SampleAt(seconds)),
+            ulong.MaxValue >> (64 - Math.Min(64, ChannelCount)));
         for (var i = 0; i < (Family == DriverFamily.Uhd ? ChannelCount : 1); i++)
         {
             Statuses.Post(Family == DriverFamily.Uhd ? status with { Mask = 1UL << i } : status);

@@ -15,7 +15,8 @@ internal sealed class DeviceFaults
         {
             var (index, fault) = entry;
             var peers = scene.Devices.Where(other => Affects(fault, other) && InSameRole(fault.Kind, other, device)).ToList();
-            return new InjectedFault(fault, frames, (long)new SeededRandom(scene.Seed, "fault", index).NextBits(), peers.IndexOf(device), peers.Count);
+            return new InjectedFault(
+                fault, frames, (long)new SeededRandom(scene.Seed, "fault", index).NextBits(), peers.IndexOf(device), peers.Count);
         })];
     }
 
@@ -55,10 +56,12 @@ internal sealed class DeviceFaults
 
     /// <summary>True where no signal passes between a channel and its antenna.</summary>
     public bool IsCut(double seconds, int channel) =>
-        faults.Length > 0 && (Acting(FaultKind.MissingCable, seconds, channel) ?? Acting(FaultKind.DeadChannel, seconds, channel)) is not null;
+        faults.Length > 0
+            && (Acting(FaultKind.MissingCable, seconds, channel) ?? Acting(FaultKind.DeadChannel, seconds, channel)) is not null;
 
     /// <summary>How far an unlocked synthesiser is from its setting.</summary>
-    public double DetuningHz(double seconds, double rateHz) => Acting(FaultKind.UnlockedLo, seconds) is { } fault ? fault.Size ?? (3 * rateHz) : 0;
+    public double DetuningHz(double seconds, double rateHz) =>
+        Acting(FaultKind.UnlockedLo, seconds) is { } fault ? fault.Size ?? (3 * rateHz) : 0;
 
     private static bool Affects(Fault fault, SceneDevice device) => fault.Node is { } node
         ? device.NodeNames.Contains(node)

@@ -6,7 +6,8 @@ namespace Testbed.Emulator.Faults;
 /// <summary>A fault as an experiment asks for it: NAME[@NODE][:KEY=VALUE]...</summary>
 internal sealed record Fault(FaultKind Kind)
 {
-    private static readonly Dictionary<string, FaultKind> Kinds = Enum.GetValues<FaultKind>().ToDictionary(NameOf, StringComparer.OrdinalIgnoreCase);
+    private static readonly Dictionary<string, FaultKind> Kinds =
+        Enum.GetValues<FaultKind>().ToDictionary(NameOf, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Null for every node.</summary>
     public string? Node { get; init; }
@@ -35,9 +36,12 @@ internal sealed record Fault(FaultKind Kind)
     {
         var parts = text.Split(':', StringSplitOptions.TrimEntries);
         var head = parts[0].Split('@', 2, StringSplitOptions.TrimEntries);
-        var fault = Kinds.TryGetValue(head[0].Replace('_', '-'), out var kind)
-            ? new Fault(kind) { Node = head.Length > 1 ? head[1] : null }
-            : throw new InputException($"{where} has no fault \"{head[0]}\". Choose from: {string.Join(", ", Kinds.Keys)}.");
+        if (!Kinds.TryGetValue(head[0].Replace('_', '-'), out var kind))
+        {
+            throw new InputException($"{where} has no fault \"{head[0]}\". Choose from: {string.Join(", ", Kinds.Keys)}.");
+        }
+
+        var fault = new Fault(kind) { Node = head.Length > 1 ? head[1] : null };
         foreach (var option in parts.Skip(1))
         {
             var pair = option.Split('=', 2, StringSplitOptions.TrimEntries);
@@ -58,14 +62,25 @@ internal sealed record Fault(FaultKind Kind)
                 _ => fault with { Size = Number(SizeRange(kind).Least, SizeRange(kind).Most) },
             };
 
-            double Number(double least, double most, bool whole = false) =>
-                pair.Length > 1 && double.TryParse(pair[1], NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-                && value >= least && value <= most && (!whole || double.IsInteger(value))
-                    ? value
-                    : throw new InputException(FormattableString.Invariant($"{where}: in \"{text}\", {pair[0]} must be a {(whole ? "whole " : "")}number from {least} to {most}."));
+            double Number(double least, double most, bool whole = false)
+            {
+                if (pair.Length > 1 && double.TryParse(pair[1], NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+                    && value >= least && value <= most && (!whole || double.IsInteger(value)))
+                {
+                    return value;
+                }
+
+                throw new InputException(FormattableString.Invariant(
+                    $"{where}: in \"{text}\", {pair[0]} must be a {(whole ? "whole " : "")}number from {least} to {most}."));
+            }
         }
 
-        return fault is { AtSeconds: not null, Frame: not null } ? throw new InputException($"{where}: \"{text}\" has both at and frame. Give one of them.") : fault;
+        if (fault is { AtSeconds: not null, Frame: not null })
+        {
+            throw new InputException($"{where}: \"{text}\" has both at and frame. Give one of them.");
+        }
+
+        return fault;
     }
 
     private static string[] OptionsOf(FaultKind kind) => kind switch

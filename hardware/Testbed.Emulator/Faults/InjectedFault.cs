@@ -43,12 +43,14 @@ internal sealed class InjectedFault(Fault fault, FrameLog frames, long seed, int
     }
 
     public bool IsActive(double seconds) =>
-        seconds >= StartSeconds && ((fault.DurationSeconds ?? (fault.Kind == FaultKind.Silence ? 0.1 : null)) is not { } duration || seconds < Math.Max(0, StartSeconds) + duration);
+        seconds >= StartSeconds && ((fault.DurationSeconds ?? (fault.Kind == FaultKind.Silence ? 0.1 : null)) is not { } duration
+            || seconds < Math.Max(0, StartSeconds) + duration);
 
     /// <summary>The first strike after frame <paramref name="afterIndex"/> that overlaps a span of time.</summary>
     public bool TryFindStrike(double from, double until, long afterIndex, out Strike strike)
     {
-        for (var index = Math.Max(strikes.At(from) - 1, afterIndex + 1); strikes.TryGet(index, out var start, out var end) && start <= until; index++)
+        for (var index = Math.Max(strikes.At(from) - 1, afterIndex + 1); strikes.TryGet(index, out var start, out var end)
+            && start <= until; index++)
         {
             if (end > from && Strikes(index, out var draw) && IsActive(start))
             {

@@ -21,7 +21,8 @@ internal sealed record ChainErrors
     public static ChainErrors Draw(RadioProfile profile, SeededRandom random) => profile.IsIdeal ? new() : new()
     {
         Dc = Complex.FromPolarCoordinates(Decibels.ToAmplitude(profile.DcDbfs + random.NextDouble(-3, 3)), Math.Tau * random.NextDouble()),
-        Image = Complex.FromPolarCoordinates(Decibels.ToAmplitude(profile.ImageDb + random.NextDouble(-2, 2)), Math.Tau * random.NextDouble()),
+        Image = Complex.FromPolarCoordinates(
+            Decibels.ToAmplitude(profile.ImageDb + random.NextDouble(-2, 2)), Math.Tau * random.NextDouble()),
         GainDb = profile.ChainGainDb * random.NextDouble(-1, 1),
         PhaseDegrees = random.NextDouble(-180, 180),
         DelaySamples = profile.ChainDelaySamples * random.NextDouble(-1, 1),

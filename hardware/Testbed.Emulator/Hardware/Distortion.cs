@@ -14,7 +14,8 @@ internal static class Distortion
     public static void Convert(Span<Iq> samples, int bits)
     {
         var levels = bits == 0 ? 1f : 1 << (bits - 1);
-        var (least, most) = (new Vector<float>(-levels), new Vector<float>(bits == 0 ? 1 : levels - 1));
+        var least = new Vector<float>(-levels);
+        var most = new Vector<float>(bits == 0 ? 1 : levels - 1);
         var step = 1 / levels;
         foreach (ref var v in Vectors(samples))
         {
@@ -48,5 +49,6 @@ internal static class Distortion
 
     /// <summary>Exchanges I and Q.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Swap(Vector<float> x) => Vector.AsVectorSingle((Vector.AsVectorUInt64(x) << 32) | (Vector.AsVectorUInt64(x) >>> 32));
+    private static Vector<float> Swap(Vector<float> x) =>
+        Vector.AsVectorSingle((Vector.AsVectorUInt64(x) << 32) | (Vector.AsVectorUInt64(x) >>> 32));
 }

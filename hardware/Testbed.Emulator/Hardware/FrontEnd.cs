@@ -20,7 +20,10 @@ internal sealed class FrontEnd
 
     public FrontEnd(Scene scene, SceneDevice device, Direction direction, DeviceFaults faults)
     {
-        (this.scene, radio, this.faults, Profile) = (scene, device.Profile, faults, device.Profile[direction]);
+        this.scene = scene;
+        radio = device.Profile;
+        this.faults = faults;
+        Profile = device.Profile[direction];
         var label = direction == Direction.Rx ? "receive chains" : "transmit chains";
         var factory = new SeededRandom(scene.HardwareSeed, label, device.Index);
         random = scene.HardwareSeed == scene.Seed ? factory : new(scene.Seed, label, device.Index);
@@ -53,8 +56,12 @@ internal sealed class FrontEnd
         {
             var turned = faults.Has(FaultKind.QuarterTurns) ? 90 * random.Next(4) : 0;
             chain.Errors = chain.Built with { PhaseDegrees = chain.Built.PhaseDegrees + turned };
-            (chain.FrequencyHz, chain.BandwidthHz) = (Chain.Coerce(scene.FrequencyHz, radio.FrequencyHz), Chain.Coerce(RateHz, radio.BandwidthHz));
-            (chain.Port, chain.AutomaticDc, chain.DcTrim, chain.IqTrim) = (Profile.Ports[0], false, Complex.Zero, Complex.One);
+            (chain.FrequencyHz, chain.BandwidthHz) =
+                (Chain.Coerce(scene.FrequencyHz, radio.FrequencyHz), Chain.Coerce(RateHz, radio.BandwidthHz));
+            chain.Port = Profile.Ports[0];
+            chain.AutomaticDc = false;
+            chain.DcTrim = Complex.Zero;
+            chain.IqTrim = Complex.One;
             chain.SetGain(Profile.DefaultGainDb);
         }
 
@@ -67,7 +74,8 @@ internal sealed class FrontEnd
         var movesAll = radio.Family == DriverFamily.Uhd || faults.Has(FaultKind.SharedTuning);
         foreach (var (index, chain) in Chains.Index())
         {
-            if (index == channel || movesAll || (radio.Family == DriverFamily.Lime && Math.Abs(chain.FrequencyHz - frequencyHz) > LimeMixerSpanHz))
+            if (index == channel || movesAll
+                || (radio.Family == DriverFamily.Lime && Math.Abs(chain.FrequencyHz - frequencyHz) > LimeMixerSpanHz))
             {
                 chain.FrequencyHz = frequencyHz;
             }

@@ -3,7 +3,9 @@ using Testbed.Dsp;
 
 namespace Testbed.Emulator.Hardware;
 
-/// <summary>An LO's jitter as a pure function of the sample number: independent phases about 64 µs apart, joined by straight lines.</summary>
+/// <summary>
+/// An LO's jitter as a pure function of the sample number: independent phases about 64 µs apart, joined by straight lines.
+/// </summary>
 internal sealed class PhaseNoise(double rmsDegrees, long seed)
 {
     private const double KnotSeconds = 64e-6;
@@ -17,8 +19,10 @@ internal sealed class PhaseNoise(double rmsDegrees, long seed)
     public void Fill(Span<Iq> phasors, long firstSample, double rateHz)
     {
         var shift = BitOperations.Log2((uint)Math.Max(16, KnotSeconds * rateHz * Math.Sqrt(2)));
-        var (spacing, knot) = (1 << shift, firstSample >> shift);
-        var (left, offset) = (Knot(knot), (int)(firstSample & (spacing - 1)));
+        var spacing = 1 << shift;
+        var knot = firstSample >> shift;
+        var left = Knot(knot);
+        var offset = (int)(firstSample & (spacing - 1));
         for (var at = 0; at < phasors.Length; offset = 0)
         {
             var right = Knot(++knot);

@@ -6,7 +6,10 @@ namespace Testbed.Emulator.Hardware;
 internal sealed record PathProfile(string[] Ports, (string Name, ValueRange Range)[] Amplifiers, double DefaultGainDb)
 {
     public ValueRange GainRange { get; } =
-        new(Amplifiers.Sum(amplifier => amplifier.Range.Minimum), Amplifiers.Sum(amplifier => amplifier.Range.Maximum), Amplifiers[0].Range.Step);
+        new(
+            Amplifiers.Sum(amplifier => amplifier.Range.Minimum),
+            Amplifiers.Sum(amplifier => amplifier.Range.Maximum),
+            Amplifiers[0].Range.Step);
 }
 
 /// <summary>A kind of radio: its driver's habits, its ranges and the size of its imperfections.</summary>

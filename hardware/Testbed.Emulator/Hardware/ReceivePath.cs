@@ -25,7 +25,9 @@ internal sealed class ReceivePath
 
     public ReceivePath(Medium medium, Transceiver radio, int[] channels)
     {
-        (this.medium, this.radio, this.channels) = (medium, radio, channels);
+        this.medium = medium;
+        this.radio = radio;
+        this.channels = channels;
         antennas = new(medium, radio, channels);
         noise = new(medium.Scene, radio, medium.BlockSamples);
         jitter = new(radio.Profile.PhaseNoiseDegrees, radio.Receive.NoiseSeed);

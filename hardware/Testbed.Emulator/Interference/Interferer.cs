@@ -22,7 +22,8 @@ internal enum InterfererKind
 /// <param name="Level">Its power while on, within the sampled band, over the noise on each antenna.</param>
 /// <param name="FrequencyHz">The middle of its band. For a spur, the offset from the tuning.</param>
 /// <param name="BandwidthHz">Of noise. Infinite where it covers every carrier.</param>
-internal sealed record Interferer(long Seed, InterfererKind Kind, double Level, double FrequencyHz, double BandwidthHz, OnOffPattern Pattern)
+internal sealed record Interferer(
+    long Seed, InterfererKind Kind, double Level, double FrequencyHz, double BandwidthHz, OnOffPattern Pattern)
 {
     /// <summary>The statistics of its channel, or null for a plane wave, which is equally strong on every antenna.</summary>
     public FadingModel? Scattering { get; init; }

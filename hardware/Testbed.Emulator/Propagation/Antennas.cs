@@ -20,7 +20,9 @@ internal sealed class Antennas
 
     public Antennas(Medium medium, Transceiver radio, int[] channels)
     {
-        (this.medium, this.radio, this.channels) = (medium, radio, channels);
+        this.medium = medium;
+        this.radio = radio;
+        this.channels = channels;
         margin = radio.Profile.ChainDelaySamples > 0 ? 16 : 0;
         delayed = new Iq[medium.BlockSamples];
         canvas = new(channels.Length, medium.BlockSamples, margin);
@@ -69,6 +71,9 @@ internal sealed class Antennas
         return delayed;
     }
 
-    private void Rewire(Link[] links) =>
-        (wired, renderers) = (links, [.. links.Where(link => link.To == radio).Select(link => new LinkRenderer(link, channels, medium))]);
+    private void Rewire(Link[] links)
+    {
+        wired = links;
+        renderers = [.. links.Where(link => link.To == radio).Select(link => new LinkRenderer(link, channels, medium))];
+    }
 }

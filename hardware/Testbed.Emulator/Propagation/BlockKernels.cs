@@ -3,7 +3,10 @@ using Testbed.Dsp.Simd;
 
 namespace Testbed.Emulator.Propagation;
 
-/// <summary>The two loops that rendering spends its time in, at the processor's widest vectors. Outputs are multiples of 32 samples long.</summary>
+/// <summary>
+/// The two loops that rendering spends its time in, at the processor's widest vectors. Outputs are multiples of 32
+/// samples long.
+/// </summary>
 internal abstract unsafe class BlockKernels
 {
     private static readonly BlockKernels Widest = IqLanes512.IsSupported ? new Of<IqLanes512, Vector512<float>>()
@@ -77,7 +80,8 @@ internal abstract unsafe class BlockKernels
             var minusPlus = TLanes.MinusPlus(1);
             for (var i = 0; i + (4 * width) <= length; i += 4 * width)
             {
-                T re0 = TLanes.Load(y + i), re1 = TLanes.Load(y + i + width), re2 = TLanes.Load(y + i + (2 * width)), re3 = TLanes.Load(y + i + (3 * width));
+                T re0 = TLanes.Load(y + i), re1 = TLanes.Load(y + i + width), re2 = TLanes.Load(y + i + (2 * width)), re3 = TLanes.Load(
+                    y + i + (3 * width));
                 T im0 = default, im1 = default, im2 = default, im3 = default;
                 var at = rows + i;
                 foreach (ref readonly var weight in weights)

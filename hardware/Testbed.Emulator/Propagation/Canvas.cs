@@ -30,15 +30,20 @@ internal sealed class Canvas(int channels, int blockSamples, int margin)
     public bool IsPainted { get; private set; }
 
     /// <summary>Runs from 0 at the block's start to 1 at its end, twice over for I and Q.</summary>
-    public float[] Ramp { get; } = [.. Enumerable.Range(0, 2 * (blockSamples + (2 * margin))).Select(i => (float)((i / 2) - margin) / blockSamples)];
+    public float[] Ramp { get; } =
+        [.. Enumerable.Range(0, 2 * (blockSamples + (2 * margin))).Select(i => (float)((i / 2) - margin) / blockSamples)];
 
     public Iq[] Carrier { get; } = new Iq[blockSamples + (2 * margin)];
 
     public void Start(SampleClock clock, long first, double tunedHz)
     {
-        (From, Until) = (clock.AirSeconds(first - margin), clock.AirSeconds(first + blockSamples + margin));
-        (BlockFrom, BlockUntil) = (clock.AirSeconds(first), clock.AirSeconds(first + blockSamples));
-        (RateHz, TunedHz, IsPainted) = (clock.RateHz, tunedHz, false);
+        From = clock.AirSeconds(first - margin);
+        Until = clock.AirSeconds(first + blockSamples + margin);
+        BlockFrom = clock.AirSeconds(first);
+        BlockUntil = clock.AirSeconds(first + blockSamples);
+        RateHz = clock.RateHz;
+        TunedHz = tunedHz;
+        IsPainted = false;
     }
 
     public Span<Iq> Row(int index)
@@ -58,5 +63,6 @@ internal sealed class Canvas(int channels, int blockSamples, int margin)
     /// <summary>Room for that many signals, each of <see cref="Length"/>.</summary>
     public Span<Iq> Signals(int count) => Room(ref signals, count * Length);
 
-    private static Span<Iq> Room(ref AlignedSamples space, int samples) => (space.Length < samples ? space = new(samples + 64) : space).Span[..samples];
+    private static Span<Iq> Room(ref AlignedSamples space, int samples) =>
+        (space.Length < samples ? space = new(samples + 64) : space).Span[..samples];
 }

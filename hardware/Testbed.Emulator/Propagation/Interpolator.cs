@@ -16,7 +16,8 @@ internal static class Interpolator
 
     // The taps for each step of a fractional position.
     private static readonly float[][] Phases =
-        [.. Enumerable.Range(0, Steps + 1).Select(phase => Enumerable.Range(1 - Reach, 2 * Reach).Select(tap => Pulse[Math.Abs((tap * Steps) - phase)]).ToArray())];
+        [.. Enumerable.Range(0, Steps + 1)
+            .Select(phase => Enumerable.Range(1 - Reach, 2 * Reach).Select(tap => Pulse[Math.Abs((tap * Steps) - phase)]).ToArray())];
 
     /// <summary>y[n] = x(position + n). The length of y is a multiple of 32.</summary>
     public static void Shift(ReadOnlySpan<Iq> x, double position, Span<Iq> y)
@@ -35,13 +36,17 @@ internal static class Interpolator
         BlockKernels.Filter(x[first..], taps, y);
     }
 
-    /// <summary>y[n] = x(position + n·step), for unequal sample rates. Above a step of 1 it filters first, and reaches that much further.</summary>
+    /// <summary>
+    /// y[n] = x(position + n·step), for unequal sample rates. Above a step of 1 it filters first, and reaches that much
+    /// further.
+    /// </summary>
     public static void Resample(ReadOnlySpan<Iq> x, double position, double step, Span<Iq> y)
     {
         var stretch = Math.Max(1, step);
         for (var n = 0; n < y.Length; n++)
         {
-            var (centre, sum) = (position + (n * step), default(Iq));
+            var centre = position + (n * step);
+            var sum = default(Iq);
             for (var i = (int)(centre - (Reach * stretch)) + 1; i < centre + (Reach * stretch); i++)
             {
                 sum += x[i] * At((i - centre) / stretch);
@@ -60,5 +65,6 @@ internal static class Interpolator
 
     private static double Windowed(double offset) => offset >= Reach
         ? 0
-        : Trig.Sinc(offset) * SpecialFunctions.BesselI0(Beta * Math.Sqrt(1 - (offset * offset / (Reach * Reach)))) / SpecialFunctions.BesselI0(Beta);
+        : Trig.Sinc(offset) * SpecialFunctions.BesselI0(Beta * Math.Sqrt(1 - (offset * offset / (Reach * Reach))))
+            / SpecialFunctions.BesselI0(Beta);
 }

@@ -5,11 +5,20 @@ using Testbed.Mimo.Fading;
 
 namespace Testbed.Emulator.Propagation;
 
-/// <summary>A device's channel at one end of a link. The offsets of two ends add up to their element's place in the link's matrix.</summary>
+/// <summary>
+/// A device's channel at one end of a link. The offsets of two ends add up to their element's place in the link's matrix.
+/// </summary>
 internal readonly record struct LinkEnd(int Channel, int Offset);
 
 /// <summary>The way from one device's transmit channels to another's receive channels.</summary>
-internal sealed record Link(Transceiver From, LinkEnd[] Inputs, Transceiver To, LinkEnd[] Outputs, FadingChannel Channel, double Amplitude, double DelaySeconds)
+internal sealed record Link(
+    Transceiver From,
+    LinkEnd[] Inputs,
+    Transceiver To,
+    LinkEnd[] Outputs,
+    FadingChannel Channel,
+    double Amplitude,
+    double DelaySeconds)
 {
     public static Link[] All(Scene scene, IReadOnlyList<Transceiver> radios, Cabling cabling) => cabling switch
     {
@@ -21,7 +30,8 @@ internal sealed record Link(Transceiver From, LinkEnd[] Inputs, Transceiver To, 
     private static Link Loopback(Transceiver radio)
     {
         var count = radio.Device.Channels;
-        var identity = new ChannelPlayback(count, count, [.. Enumerable.Range(0, count * count).Select(i => i % (count + 1) == 0 ? Complex.One : 0)]);
+        var identity = new ChannelPlayback(
+            count, count, [.. Enumerable.Range(0, count * count).Select(i => i % (count + 1) == 0 ? Complex.One : 0)]);
         int[] all = [.. Enumerable.Range(0, count)];
         return new(radio, Ends(all, 0, 1), radio, Ends(all, 0, count), identity, 1, 0);
     }
@@ -45,5 +55,6 @@ internal sealed record Link(Transceiver From, LinkEnd[] Inputs, Transceiver To, 
         }
     }
 
-    private static LinkEnd[] Ends(IReadOnlyList<int> channels, int first, int stride) => [.. channels.Select((channel, i) => new LinkEnd(channel, (first + i) * stride))];
+    private static LinkEnd[] Ends(IReadOnlyList<int> channels, int first, int stride) =>
+        [.. channels.Select((channel, i) => new LinkEnd(channel, (first + i) * stride))];
 }

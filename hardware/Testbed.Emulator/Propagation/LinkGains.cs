@@ -17,7 +17,9 @@ internal sealed class LinkGains(FadingChannel channel, double blockSeconds)
     private FadingTime? startTime;
     private FadingTime? endTime;
 
-    /// <summary>True where the gains run along a line from <see cref="AtStart"/> to <see cref="AtEnd"/>; otherwise the first holds.</summary>
+    /// <summary>
+    /// True where the gains run along a line from <see cref="AtStart"/> to <see cref="AtEnd"/>; otherwise the first holds.
+    /// </summary>
     public bool Ramps => channel.DopplerHz * blockSeconds > StillCycles;
 
     public Iq[] AtStart { get; private set; } = new Iq[channel.GainCount];
@@ -26,7 +28,9 @@ internal sealed class LinkGains(FadingChannel channel, double blockSeconds)
 
     public void MoveTo(long frame, double from, double until)
     {
-        FadingTime start = channel.DopplerHz > 0 ? new(0, Ramps ? from : (from + until) / 2) : new(channel.Varies ? frame : 0, 0), end = new(0, until);
+        FadingTime start = channel.DopplerHz > 0
+            ? new(0, Ramps ? from : (from + until) / 2)
+            : new(channel.Varies ? frame : 0, 0), end = new(0, until);
         if (endTime == start)
         {
             (AtStart, AtEnd, startTime, endTime) = (AtEnd, AtStart, endTime, startTime);

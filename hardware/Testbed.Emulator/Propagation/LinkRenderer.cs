@@ -34,7 +34,8 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, Medium mediu
 
         var reach = (Interpolator.Reach + 2) / Math.Min(canvas.RateHz, link.From.Transmit.RateHz);
         var delay = link.DelaySeconds + (link.From.Profile.LatencySamples / link.From.Transmit.RateHz);
-        var (from, until) = (canvas.From - delay - link.Channel.Profile.DelaysSeconds[^1] - reach, canvas.Until - delay + reach);
+        var from = canvas.From - delay - link.Channel.Profile.DelaysSeconds[^1] - reach;
+        var until = canvas.Until - delay + reach;
         for (var number = 0L; link.From.Tape.TryFind(number, from, until, frequenciesHz, out var burst); number = burst.Number + 1)
         {
             var position = burst.Clock.Since(burst.Start, canvas.From - delay);
@@ -59,7 +60,8 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, Medium mediu
         var first = (long)Math.Floor(position - (delays[^1] * burst.Clock.RateHz)) - reach;
         var window = canvas.Window((int)(position - first + (canvas.Length * step)) + reach + 1);
         var slide = (step - 1) * canvas.Length;
-        var (count, carrierHz) = (0, double.NaN);
+        var count = 0;
+        var carrierHz = double.NaN;
         foreach (var input in link.Inputs)
         {
             if (link.From.Faults.IsCut(canvas.From, input.Channel) || !TryRead(burst, input.Channel, first, window))
@@ -75,7 +77,8 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, Medium mediu
             for (var path = 0; path < paths; path++)
             {
                 var signal = signals.Slice(((count * SignalsPerInput) + path) * canvas.Length, canvas.Length);
-                var start = position - first - (delays[path] * burst.Clock.RateHz) - link.From.Transmit.Chains[input.Channel].Errors.DelaySamples;
+                var start = position - first - (delays[path] * burst.Clock.RateHz)
+                    - link.From.Transmit.Chains[input.Channel].Errors.DelaySamples;
                 if (Math.Abs(slide) < SlideSamples)
                 {
                     Interpolator.Shift(window, start + (slide / 2), signal);
@@ -121,11 +124,13 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, Medium mediu
     private void Beat(Canvas canvas, double sentHz)
     {
         var offsetHz = sentHz - canvas.TunedHz + Detuning(canvas);
-        var (start, end) = (Turns(canvas.From), Turns(canvas.Until));
+        var start = Turns(canvas.From);
+        var end = Turns(canvas.Until);
         canvas.Carrier.AsSpan().Fill(new((float)link.Amplitude, 0));
         IqMath.Rotate(canvas.Carrier, start, (end - start) / canvas.Length);
 
-        double Turns(double seconds) => (offsetHz * seconds) + (sentHz * link.From.Carrier.Gained(seconds)) - (canvas.TunedHz * link.To.Carrier.Gained(seconds));
+        double Turns(double seconds) =>
+            (offsetHz * seconds) + (sentHz * link.From.Carrier.Gained(seconds)) - (canvas.TunedHz * link.To.Carrier.Gained(seconds));
     }
 
     // Unlocked synthesisers run off in opposite directions, so that two of them do not agree by luck.
@@ -134,8 +139,10 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, Medium mediu
 
     private void Combine(Canvas canvas, double sentRateHz, int count, ReadOnlySpan<Iq> signals)
     {
-        var (size, perInput) = (link.Channel.Rows * link.Channel.Columns, SignalsPerInput);
-        var (detuningHz, passHz) = (Detuning(canvas), (sentRateHz + canvas.RateHz) / 2);
+        var size = link.Channel.Rows * link.Channel.Columns;
+        var perInput = SignalsPerInput;
+        var detuningHz = Detuning(canvas);
+        var passHz = (sentRateHz + canvas.RateHz) / 2;
         foreach (var (output, row) in outputs)
         {
             if (link.To.Faults.IsCut(canvas.From, output.Channel))

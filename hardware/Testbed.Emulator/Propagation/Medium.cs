@@ -17,7 +17,9 @@ internal sealed class Medium
 
     public Medium(Scene scene, Pacing pacing, Action<LogLevel, string> log)
     {
-        (Scene, Time, Log) = (scene, new(pacing), log);
+        Scene = scene;
+        Time = new(pacing);
+        Log = log;
         Frames = scene.FrameSamples > 0 ? new(scene.FrameSlackSamples / scene.SampleRateHz) : FrameLog.Slots;
         Radios = [.. scene.Devices.Select(device => new Transceiver(scene, device, Frames))];
         Cabling = scene.Cabling;
@@ -63,13 +65,15 @@ internal sealed class Medium
     public void Forget(Transceiver sender)
     {
         var now = Time.Now;
-        var (heard, past) = (now, now);
+        var heard = now;
+        var past = now;
         foreach (var link in Links)
         {
             if (link.From == sender)
             {
                 var lookBack = link.DelaySeconds + (HistorySamples / Math.Min(sender.Transmit.RateHz, link.To.Receive.RateHz));
-                (heard, past) = (Math.Min(heard, Math.Min(now, link.To.ListeningFrom) - lookBack), Math.Min(past, now - lookBack));
+                heard = Math.Min(heard, Math.Min(now, link.To.ListeningFrom) - lookBack);
+                past = Math.Min(past, now - lookBack);
             }
         }
 

@@ -30,8 +30,15 @@ internal sealed class Tape(int channels)
         lock (gate)
         {
             var burst = spareBursts.TryPop(out var spare) ? spare : new(channels);
-            (burst.Clock, burst.Start, burst.StartSeconds, burst.Frame, burst.IsOpen) = (clock, start, clock.AirSeconds(start), -1, true);
-            (burst.Length, burst.Released, burst.HeldUntil, burst.FirstPage) = (0, 0, 0, 0);
+            burst.Clock = clock;
+            burst.Start = start;
+            burst.StartSeconds = clock.AirSeconds(start);
+            burst.Frame = -1;
+            burst.IsOpen = true;
+            burst.Length = 0;
+            burst.Released = 0;
+            burst.HeldUntil = 0;
+            burst.FirstPage = 0;
             frequenciesHz.CopyTo(burst.FrequenciesHz);
             if (bursts.Count > 0)
             {
@@ -85,7 +92,8 @@ internal sealed class Tape(int channels)
     {
         lock (gate)
         {
-            (burst.Start, burst.StartSeconds) = (start, burst.Clock.AirSeconds(start));
+            burst.Start = start;
+            burst.StartSeconds = burst.Clock.AirSeconds(start);
         }
     }
 
@@ -93,7 +101,8 @@ internal sealed class Tape(int channels)
     {
         lock (gate)
         {
-            (burst.Frame, burst.IsOpen) = (frame, false);
+            burst.Frame = frame;
+            burst.IsOpen = false;
         }
     }
 
@@ -104,7 +113,9 @@ internal sealed class Tape(int channels)
         {
             for (var channel = 0; channel < channels; channel++)
             {
-                burst.Held[channel] = values.IsEmpty ? Page(burst, burst.Length - 1, channel)?[(burst.Length - 1) % PageSamples] ?? default : values[channel];
+                burst.Held[channel] = values.IsEmpty
+                    ? Page(burst, burst.Length - 1, channel)?[(burst.Length - 1) % PageSamples] ?? default
+                    : values[channel];
             }
 
             burst.HeldUntil = ForEver;
@@ -119,8 +130,10 @@ internal sealed class Tape(int channels)
             foreach (var burst in bursts)
             {
                 var reached = Reached(burst, seconds);
-                (burst.Length, burst.Released) = (Math.Min(burst.Length, reached), Math.Min(burst.Released, reached));
-                (burst.HeldUntil, burst.IsOpen) = (Math.Min(burst.HeldUntil, reached), false);
+                burst.Length = Math.Min(burst.Length, reached);
+                burst.Released = Math.Min(burst.Released, reached);
+                burst.HeldUntil = Math.Min(burst.HeldUntil, reached);
+                burst.IsOpen = false;
                 burst.StartSeconds = Math.Min(burst.StartSeconds, seconds);
             }
         }
@@ -141,7 +154,9 @@ internal sealed class Tape(int channels)
         }
     }
 
-    /// <summary>Frees what was sent before <paramref name="heardUntil"/> or, when too much is kept, before <paramref name="pastUntil"/>.</summary>
+    /// <summary>
+    /// Frees what was sent before <paramref name="heardUntil"/> or, when too much is kept, before <paramref name="pastUntil"/>.
+    /// </summary>
     public void Forget(double heardUntil, double pastUntil)
     {
         lock (gate)
@@ -182,7 +197,9 @@ internal sealed class Tape(int channels)
         return false;
     }
 
-    /// <summary>Copies a channel's samples from <paramref name="first"/> on, counted from the burst's start. False if all are zero.</summary>
+    /// <summary>
+    /// Copies a channel's samples from <paramref name="first"/> on, counted from the burst's start. False if all are zero.
+    /// </summary>
     public bool TryRead(long number, int channel, long first, Span<Iq> samples)
     {
         lock (gate)
@@ -192,7 +209,9 @@ internal sealed class Tape(int channels)
                 return false;
             }
 
-            var (burst, end, found) = (bursts[(int)(number - firstNumber)], first + samples.Length, false);
+            var burst = bursts[(int)(number - firstNumber)];
+            var end = first + samples.Length;
+            var found = false;
             for (long at = Math.Max(0, first), piece; at < Math.Min(end, burst.Released); at += piece)
             {
                 piece = Math.Min(Math.Min(end, burst.Released) - at, PageSamples - (at % PageSamples));
@@ -203,7 +222,8 @@ internal sealed class Tape(int channels)
                 }
             }
 
-            var (heldFrom, heldUntil) = (Math.Max(first, burst.Length), Math.Min(end, burst.HeldUntil));
+            var heldFrom = Math.Max(first, burst.Length);
+            var heldUntil = Math.Min(end, burst.HeldUntil);
             if (heldFrom < heldUntil)
             {
                 ClearOnce(samples, ref found);

@@ -65,10 +65,12 @@ internal sealed record Scene(long Seed, double FrequencyHz, double SampleRateHz,
             Faults = faults,
         };
 
-    public static string SerialOf(RadioProfile profile, long seed, int index) => FormattableString.Invariant($"sim-{profile.Name}-{seed}-{index}");
+    public static string SerialOf(RadioProfile profile, long seed, int index) =>
+        FormattableString.Invariant($"sim-{profile.Name}-{seed}-{index}");
 
     public SceneDevice DeviceOf(string nodeName) => Devices.FirstOrDefault(device => device.NodeNames.Contains(nodeName))
-        ?? throw new InputException($"The scene has no node \"{nodeName}\". Choose from: {string.Join(", ", Devices.SelectMany(device => device.NodeNames))}.");
+        ?? throw new InputException(
+            $"The scene has no node \"{nodeName}\". Choose from: {string.Join(", ", Devices.SelectMany(device => device.NodeNames))}.");
 
     public double NoisePowerOf(SceneDevice device, int channel) => NoisePower * (device.NoiseShares?[channel] ?? 1);
 }

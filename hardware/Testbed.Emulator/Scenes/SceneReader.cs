@@ -34,8 +34,11 @@ internal sealed class SceneReader
 
     public SceneReader(Section root, Experiment experiment, bool isCalibrating)
     {
-        (this.experiment, radio, table) = (experiment, experiment.Radio, root.Table("emulator"));
-        (receiverTables, userTables) = (root.Tables("receiver"), root.Tables("user"));
+        this.experiment = experiment;
+        radio = experiment.Radio;
+        table = root.Table("emulator");
+        receiverTables = root.Tables("receiver");
+        userTables = root.Tables("user");
         profileName = table.Choice("profile", "ideal", Profiles);
         mostCfoHz = table.OptionalNumber("max_cfo_hz", 0, MostError * radio.FrequencyHz, Unit.Hertz);
         wanderPpb = table.OptionalNumber("wander_ppb", 0, 1000);
@@ -61,7 +64,8 @@ internal sealed class SceneReader
         var usersLevel = occupancy * users.Sum(user => user.Snr * user.Channel.MeanPower);
         var receivedPower = Decibels.ToPower(table.Number("received_dbfs", -20, -100, 40, Unit.Decibels));
         var noisePower = receivedPower / (1 + usersLevel + interferers.Sum(interferer => interferer.Level));
-        SceneDevice[] devices = [.. experiment.Nodes.GroupBy(node => node.DeviceName).Select((nodes, index) => ReadDevice([.. nodes], index, users))];
+        SceneDevice[] devices = [.. experiment.Nodes.GroupBy(node => node.DeviceName)
+            .Select((nodes, index) => ReadDevice([.. nodes], index, users))];
         if (recalibrates == true && devices.All(device => device.Profile.IsIdeal))
         {
             table.Warn("recalibrates", "has no effect on ideal radios. Set emulator.profile to b210 or limesdr.");
@@ -74,7 +78,8 @@ internal sealed class SceneReader
 
         return new(experiment.Seed, radio.FrequencyHz, radio.SampleRateHz, devices)
         {
-            Users = [.. users.Select(user => user with { Amplitude = Math.Sqrt(user.Snr * noisePower * occupancy / Decibels.ToPower(user.Node.PowerDbfs)) })],
+            Users = [.. users.Select(
+                user => user with { Amplitude = Math.Sqrt(user.Snr * noisePower * occupancy / Decibels.ToPower(user.Node.PowerDbfs)) })],
             Interferers = interferers,
             Transient = StartTransient.Read(table),
             FrameSamples = plan.BurstSamples,
@@ -94,14 +99,17 @@ internal sealed class SceneReader
     /// <summary>Faults from texts that each hold one or more, parted by semicolons or commas.</summary>
     public static Fault[] ParseFaults(IEnumerable<string> texts, IReadOnlyList<SceneDevice> devices, string where)
     {
-        Fault[] faults = [.. texts.SelectMany(text => text.Split([';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
+        Fault[] faults = [.. texts.SelectMany(
+            text => text.Split([';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
             .Select(text => Fault.Parse(text, where))];
         foreach (var fault in faults)
         {
             var targets = devices.Where(device => fault.Node is null || device.NodeNames.Contains(fault.Node)).ToList();
             if (targets.Count == 0)
             {
-                throw new InputException($"{where} names no node \"{fault.Node}\". Choose from: {string.Join(", ", devices.SelectMany(device => device.NodeNames))}.");
+                throw new InputException(
+                    $"{where} names no node \"{fault.Node}\". "
+                    + $"Choose from: {string.Join(", ", devices.SelectMany(device => device.NodeNames))}.");
             }
 
             if (targets.Max(device => device.Channels) is var most && fault.Channel >= most)
@@ -113,25 +121,32 @@ internal sealed class SceneReader
         return faults;
     }
 
-    private static Fault[] ReadFaults(Section table, SceneDevice[] devices) => ParseFaults(table.OptionalTexts("faults") ?? [], devices, table.Where("faults"));
+    private static Fault[] ReadFaults(Section table, SceneDevice[] devices) =>
+        ParseFaults(table.OptionalTexts("faults") ?? [], devices, table.Where("faults"));
 
     private SceneUser ReadUser(Node node, int index, ChannelReader channels, double mostDelay)
     {
         var own = userTables[node.TableIndex];
         var snrDb = own.Number("snr_db", 0, -200, 100, Unit.Decibels);
-        var delay = own.OptionalNumber("delay_samples", 0, MostDelaySamples) ?? (mostDelay * new SeededRandom(experiment.Seed, "delay", index).NextDouble());
+        var delay = own.OptionalNumber("delay_samples", 0, MostDelaySamples)
+            ?? (mostDelay * new SeededRandom(experiment.Seed, "delay", index).NextDouble());
         return new(node, channels.For(index, own, snrDb), Decibels.ToPower(commonSnrDb ?? snrDb), delay / radio.SampleRateHz);
     }
 
     private SceneDevice ReadDevice(Node[] nodes, int index, List<SceneUser> users)
     {
-        var (receiver, user) = (nodes.FirstOrDefault(experiment.Receivers.Contains), users.Find(user => nodes.Contains(user.Node)));
+        var receiver = nodes.FirstOrDefault(experiment.Receivers.Contains);
+        var user = users.Find(user => nodes.Contains(user.Node));
         var own = receiver is null ? userTables[user!.Node.TableIndex] : receiverTables[receiver.TableIndex];
         var name = own.OptionalChoice("profile", Profiles) ?? profileName;
         var profile = RadioProfile.All.Single(profile => profile.Name == name);
         profile = profile with { Recalibrates = !profile.IsIdeal && (recalibrates ?? profile.Recalibrates) };
         var channels = Math.Max(profile.IsIdeal ? 1 : 2, nodes.Max(node => node.Channels.Max()) + 1);
-        var device = new SceneDevice(index, [.. nodes.Select(node => node.Name)], profile with { PhaseNoiseDegrees = phaseNoiseDegrees ?? profile.PhaseNoiseDegrees }, channels)
+        var device = new SceneDevice(
+            index,
+            [.. nodes.Select(node => node.Name)],
+            profile with { PhaseNoiseDegrees = phaseNoiseDegrees ?? profile.PhaseNoiseDegrees },
+            channels)
         {
             Serial = Scene.SerialOf(profile, hardwareSeed, index),
             Receiver = receiver,
@@ -145,20 +160,32 @@ internal sealed class SceneReader
             return WithOscillator(device, own);
         }
 
-        if (user is not null && Array.Find(["cfo_hz", "drift_ppm", "profile"], userTables[user.Node.TableIndex].Given.ContainsKey) is { } key)
+        if (user is not null
+            && Array.Find(["cfo_hz", "drift_ppm", "profile"], userTables[user.Node.TableIndex].Given.ContainsKey) is { } key)
         {
-            throw userTables[user.Node.TableIndex].Error(key, $"cannot be set: the user is on the device of receiver \"{receiver.Name}\". Remove it.");
+            throw userTables[user.Node.TableIndex].Error(
+                key, $"cannot be set: the user is on the device of receiver \"{receiver.Name}\". Remove it.");
         }
 
-        return !own.Flag("free_running", false) ? device
-            : index > 0 ? WithOscillator(device, own)
-            : throw own.Error("free_running", "cannot be set on the first receiver, which is the reference for all offsets. Set it on another.");
+        if (!own.Flag("free_running", false))
+        {
+            return device;
+        }
+
+        if (index == 0)
+        {
+            throw own.Error(
+                "free_running", "cannot be set on the first receiver, which is the reference for all offsets. Set it on another.");
+        }
+
+        return WithOscillator(device, own);
     }
 
     private SceneDevice WithOscillator(SceneDevice device, Section own)
     {
         var mostHz = MostError * radio.FrequencyHz;
-        var (cfoHz, driftPpm) = (own.OptionalNumber("cfo_hz", -mostHz, mostHz, Unit.Hertz), own.OptionalNumber("drift_ppm", -MostError * 1e6, MostError * 1e6));
+        var cfoHz = own.OptionalNumber("cfo_hz", -mostHz, mostHz, Unit.Hertz);
+        var driftPpm = own.OptionalNumber("drift_ppm", -MostError * 1e6, MostError * 1e6);
         var crystalHz = CrystalError * radio.FrequencyHz;
         var spreadHz = mostCfoHz ?? (device.Profile.IsIdeal ? Math.Min(crystalHz, 0.005 * radio.SampleRateHz) : crystalHz);
         var error = (cfoHz ?? (spreadHz * new SeededRandom(hardwareSeed, "cfo", device.Index).NextDouble(-1, 1))) / radio.FrequencyHz;

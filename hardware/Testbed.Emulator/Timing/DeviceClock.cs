@@ -21,7 +21,8 @@ internal sealed class DeviceClock(Timeline initial)
     public void Switch(Timeline next, double airSeconds, double nowSeconds) => state = new(At(nowSeconds), airSeconds, next);
 
     /// <summary>Alters the latest timeline from now on, or from when it is armed for.</summary>
-    public void Change(Func<Timeline, Timeline> change, double nowSeconds) => Switch(change(Latest), Math.Max(nowSeconds, SwitchSeconds), nowSeconds);
+    public void Change(Func<Timeline, Timeline> change, double nowSeconds) =>
+        Switch(change(Latest), Math.Max(nowSeconds, SwitchSeconds), nowSeconds);
 
     private sealed record State(Timeline Before, double SwitchSeconds, Timeline After);
 }

@@ -40,7 +40,9 @@ internal sealed class FrameLog(double slackSeconds, double slotSeconds = 0)
         }
     }
 
-    /// <summary>The frame in force at a moment. Each takes over a little before it starts, and the first holds from the beginning.</summary>
+    /// <summary>
+    /// The frame in force at a moment. Each takes over a little before it starts, and the first holds from the beginning.
+    /// </summary>
     public long At(double seconds)
     {
         if (slotSeconds > 0)
@@ -50,7 +52,8 @@ internal sealed class FrameLog(double slackSeconds, double slotSeconds = 0)
 
         lock (gate)
         {
-            var (low, high) = (Oldest, count - 1);
+            var low = Oldest;
+            var high = count - 1;
             while (low < high)
             {
                 var middle = (low + high + 1) / 2;
@@ -66,7 +69,8 @@ internal sealed class FrameLog(double slackSeconds, double slotSeconds = 0)
     {
         if (slotSeconds > 0)
         {
-            (start, end) = (index * slotSeconds, (index + 1) * slotSeconds);
+            start = index * slotSeconds;
+            end = (index + 1) * slotSeconds;
             return true;
         }
 

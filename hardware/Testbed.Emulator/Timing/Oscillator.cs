@@ -2,7 +2,9 @@ using Testbed.Dsp;
 
 namespace Testbed.Emulator.Timing;
 
-/// <summary>A frequency reference whose fractional error is a constant plus two slow sinusoids, so that its phase has a closed form.</summary>
+/// <summary>
+/// A frequency reference whose fractional error is a constant plus two slow sinusoids, so that its phase has a closed form.
+/// </summary>
 internal sealed class Oscillator
 {
     private readonly double error;
@@ -13,7 +15,8 @@ internal sealed class Oscillator
     /// <param name="wander">The root mean square of the varying part.</param>
     public Oscillator(double error, double wander, SeededRandom random)
     {
-        (this.error, this.wander) = (error, wander);
+        this.error = error;
+        this.wander = wander;
         fast = (Math.Tau / random.NextDouble(8, 15), Math.Tau * random.NextDouble());
         slow = (Math.Tau / random.NextDouble(30, 60), Math.Tau * random.NextDouble());
     }
@@ -28,7 +31,8 @@ internal sealed class Oscillator
     /// <summary>The true time at which the oscillator has counted the given seconds.</summary>
     public double TrueTime(double counted) => (counted - Wandered(counted / (1 + error))) / (1 + error);
 
-    private static double Angle((double RadiansPerSecond, double Phase) wave, double seconds) => (wave.RadiansPerSecond * seconds) + wave.Phase;
+    private static double Angle((double RadiansPerSecond, double Phase) wave, double seconds) =>
+        (wave.RadiansPerSecond * seconds) + wave.Phase;
 
     private double Wandered(double seconds) => wander == 0
         ? 0

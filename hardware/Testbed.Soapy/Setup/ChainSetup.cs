@@ -38,18 +38,22 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
         {
             if (channel < 0 || channel >= count)
             {
-                throw open.Refusal($"there is no {side} channel {channel}: the device has {(count == 0 ? "none" : $"{count}, numbered from 0")}.");
+                throw open.Refusal(
+                    $"there is no {side} channel {channel}: the device has {(count == 0 ? "none" : $"{count}, numbered from 0")}.");
             }
 
             var frequencies = device.GetFrequencyRange(direction, channel);
             if (frequencies.Count > 0 && !frequencies.Any(range => range.Contains(wanted.FrequencyHz)))
             {
-                throw open.Refusal($"a frequency of {Words.Hertz(wanted.FrequencyHz)} is outside the device's {side} range: {Words.Ranges(frequencies, Words.Hertz)}.");
+                throw open.Refusal(
+                    $"a frequency of {Words.Hertz(wanted.FrequencyHz)} is outside the device's {side} range: "
+                    + $"{Words.Ranges(frequencies, Words.Hertz)}.");
             }
 
             if (wanted.GainDb is { } gainDb && device.GetGainRange(direction, channel) is var gains && !gains.Contains(gainDb))
             {
-                throw open.Refusal($"a gain of {Words.Decibels(gainDb)} is outside the device's {side} range: {Words.Ranges([gains], Words.Decibels)}.");
+                throw open.Refusal(
+                    $"a gain of {Words.Decibels(gainDb)} is outside the device's {side} range: {Words.Ranges([gains], Words.Decibels)}.");
             }
 
             _ = Port(channel);
@@ -138,7 +142,8 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
             var actualHz = device.GetFrequency(direction, channel);
             if (!(Math.Abs(actualHz - wanted.FrequencyHz) <= TuningTolerance * sampleRateHz))
             {
-                throw open.Refusal($"{side} channel {channel} was tuned to {Words.Hertz(wanted.FrequencyHz)} but reads back {Words.Hertz(actualHz)}. "
+                throw open.Refusal($"{side} channel {channel} was tuned to {Words.Hertz(wanted.FrequencyHz)} "
+                    + $"but reads back {Words.Hertz(actualHz)}. "
                     + "It may have a shared LO that another channel has moved: use one frequency for the whole device.");
             }
         }
@@ -152,7 +157,8 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
             bool IsLocked() => Sensor.IsTrue(device.ReadSensor(owner, channel, "lo_locked"));
             if (!open.Wait.Until(IsLocked, LockLimit, TimeSpan.FromMilliseconds(2)))
             {
-                throw open.Failure($"lo_locked is false on {side} channel {channel} after {LockLimit.TotalSeconds} s: the oscillator has not locked at "
+                throw open.Failure($"lo_locked is false on {side} channel {channel} after {LockLimit.TotalSeconds} s: "
+                    + "the oscillator has not locked at "
                     + $"{Words.Hertz(wanted.FrequencyHz)}. Check the reference clock, or try another frequency.");
             }
         }
@@ -182,7 +188,9 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
 
         var ports = device.ListAntennas(direction, channel);
         return Words.Find(wanted.Port, ports)
-            ?? throw open.Refusal($"{side} channel {channel} has no port \"{wanted.Port}\". It has: {(ports.Count > 0 ? string.Join(", ", ports) : "none to choose")}.");
+            ?? throw open.Refusal(
+                $"{side} channel {channel} has no port \"{wanted.Port}\". "
+                + $"It has: {(ports.Count > 0 ? string.Join(", ", ports) : "none to choose")}.");
     }
 
     // A gain that moves by itself would be measured as a change of the channel.

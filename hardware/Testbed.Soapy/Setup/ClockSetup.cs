@@ -17,7 +17,10 @@ internal sealed class ClockSetup(OpenDevice open)
     private string? ppsSource;
     private long edgeWhenArmedNs;
 
-    /// <summary>Sets the sources and returns those in use. Drivers may ignore sources in the device string, so these go through the setters too.</summary>
+    /// <summary>
+    /// Sets the sources and returns those in use. Drivers may ignore sources in the device string, so these go through
+    /// the setters too.
+    /// </summary>
     public (string? Clock, string? Time) Apply(string? wantedClock, string? wantedTime)
     {
         var clock = Choose("clock_source", UnlessUnswitchable(wantedClock), device.ListClockSources());
@@ -29,7 +32,11 @@ internal sealed class ClockSetup(OpenDevice open)
             device.TimeSource = time;
             if (device.ClockSource is var coupled && coupled != (clock ?? clockBefore))
             {
-                open.Log.Warning("{Radio}: choosing the time source {TimeSource} changed the clock source to {ClockSource}", open.Name, time, coupled);
+                open.Log.Warning(
+                    "{Radio}: choosing the time source {TimeSource} changed the clock source to {ClockSource}",
+                    open.Name,
+                    time,
+                    coupled);
                 SetClock(clock);
             }
         }
@@ -59,7 +66,8 @@ internal sealed class ClockSetup(OpenDevice open)
     }
 
     /// <summary>Checks the clock generator, which a change of rate programs anew.</summary>
-    public void RequireGeneratorLock() => RequireLock("clock_locked", "the clock generator has not locked. Try another sample rate, and check the reference");
+    public void RequireGeneratorLock() =>
+        RequireLock("clock_locked", "the clock generator has not locked. Try another sample rate, and check the reference");
 
     /// <summary>
     /// Has the next edge set the time. Call it once the streams are set up, since that rewrites the time of a B2xx.
@@ -86,7 +94,9 @@ internal sealed class ClockSetup(OpenDevice open)
     {
         if (ppsSource is not null && !open.Wait.Until(() => device.GetHardwareTime("PPS") != edgeWhenArmedNs, PpsLimit, PollStep))
         {
-            throw open.Failure($"no PPS edge came from the {ppsSource} time source in {PpsLimit.TotalSeconds} s. Check the PPS cable, or remove time_source.");
+            throw open.Failure(
+                $"no PPS edge came from the {ppsSource} time source in {PpsLimit.TotalSeconds} s. "
+                + "Check the PPS cable, or remove time_source.");
         }
     }
 
@@ -103,7 +113,8 @@ internal sealed class ClockSetup(OpenDevice open)
         wanted ??= open.Args.GetValueOrDefault(key) ?? open.Args.GetValueOrDefault($"remote:{key}");
         if (wanted is not null && listed.Count > 0)
         {
-            return Words.Find(wanted, listed) ?? throw open.Refusal($"{key} \"{wanted}\" is not one of the device's: {string.Join(", ", listed)}.");
+            return Words.Find(wanted, listed)
+                ?? throw open.Refusal($"{key} \"{wanted}\" is not one of the device's: {string.Join(", ", listed)}.");
         }
 
         if (RadioSettings.IsOutside(wanted))

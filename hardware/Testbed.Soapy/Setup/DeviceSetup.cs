@@ -106,7 +106,8 @@ internal sealed class DeviceSetup
 
         if (wanted.Transmit is not null && !HasClock)
         {
-            throw open.Refusal($"the {open.Info.Driver} driver has no hardware clock, so it cannot send timed bursts. Use this device to receive only.");
+            throw open.Refusal(
+                $"the {open.Info.Driver} driver has no hardware clock, so it cannot send timed bursts. Use this device to receive only.");
         }
 
         if (wanted is not { Receive.Channels: var receive, Transmit.Channels: var transmit })
@@ -121,7 +122,9 @@ internal sealed class DeviceSetup
 
         if (open.IsB210 && receive.Count != transmit.Count)
         {
-            throw open.Refusal($"a B210 cannot stream {receive.Count} receive and {transmit.Count} transmit channels at once. Use one each way, or two each way.");
+            throw open.Refusal(
+                $"a B210 cannot stream {receive.Count} receive and {transmit.Count} transmit channels at once. "
+                + "Use one each way, or two each way.");
         }
     }
 }

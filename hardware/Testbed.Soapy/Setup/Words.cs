@@ -18,7 +18,8 @@ internal static class Words
         string.Join(", ", (ranges.Count > 4 ? [Span(ranges)] : ranges)
             .Select(range => range.Minimum == range.Maximum ? write(range.Minimum) : $"{write(range.Minimum)} to {write(range.Maximum)}"));
 
-    public static ValueRange Span(IReadOnlyList<ValueRange> ranges) => new(ranges.Min(range => range.Minimum), ranges.Max(range => range.Maximum));
+    public static ValueRange Span(IReadOnlyList<ValueRange> ranges) =>
+        new(ranges.Min(range => range.Minimum), ranges.Max(range => range.Maximum));
 
     /// <summary>The device's spelling of a name, or null if it is not listed.</summary>
     public static string? Find(string name, IReadOnlyList<string> listed) =>

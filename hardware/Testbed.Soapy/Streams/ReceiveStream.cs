@@ -67,7 +67,9 @@ internal sealed class ReceiveStream : IDisposable
             Stop();
             if (attempt == StartAttempts)
             {
-                throw open.Failure($"reception missed its start time {attempt} times (late start), the last set {lead.TotalSeconds} s ahead. Check the link to the device and the host's load.");
+                throw open.Failure(
+                    $"reception missed its start time {attempt} times (late start), the last set {lead.TotalSeconds} s ahead. "
+                    + "Check the link to the device and the host's load.");
             }
 
             open.Log.Warning("{Radio}: reception missed its start time (late start), and is started again", open.Name);
@@ -113,7 +115,9 @@ internal sealed class ReceiveStream : IDisposable
         return new(0, Next);
     }
 
-    /// <summary>A stream whose reader is stuck in the driver is left open. The device's release closes it, should the read ever return.</summary>
+    /// <summary>
+    /// A stream whose reader is stuck in the driver is left open. The device's release closes it, should the read ever return.
+    /// </summary>
     public void Dispose()
     {
         isClosed = true;
@@ -288,7 +292,9 @@ internal sealed class ReceiveStream : IDisposable
                 silentUs += timeoutUs;
                 if (silentUs >= SilenceLimitUs)
                 {
-                    throw open.Failure($"no samples came for {SilenceLimitUs / 1e6} s. The device may be unplugged, or its server stopped: check the connection.");
+                    throw open.Failure(
+                        $"no samples came for {SilenceLimitUs / 1e6} s. "
+                        + "The device may be unplugged, or its server stopped: check the connection.");
                 }
 
                 break;

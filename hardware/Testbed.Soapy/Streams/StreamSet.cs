@@ -5,7 +5,9 @@ using Testbed.Soapy.Setup;
 
 namespace Testbed.Soapy.Streams;
 
-/// <summary>A device's streams, from set-up to close. All are set up before any starts, because adding one stops a LimeSDR's others.</summary>
+/// <summary>
+/// A device's streams, from set-up to close. All are set up before any starts, because adding one stops a LimeSDR's others.
+/// </summary>
 internal sealed class StreamSet : IDisposable
 {
     private const double MinCalibrationBandwidthHz = 2.5e6;

@@ -6,7 +6,9 @@ using Testbed.Soapy.Setup;
 
 namespace Testbed.Soapy.Streams;
 
-/// <summary>Timed bursts on all channels: every packet carries its time, no sample reaches full scale, and every burst ends in zeros.</summary>
+/// <summary>
+/// Timed bursts on all channels: every packet carries its time, no sample reaches full scale, and every burst ends in zeros.
+/// </summary>
 internal sealed partial class TransmitStream : IDisposable
 {
     /// <summary>Some drivers wrap around at ±1 instead of saturating.</summary>
@@ -68,7 +70,13 @@ internal sealed partial class TransmitStream : IDisposable
             }
 
             var isFirst = firstTime is null;
-            var taken = Send(buffer, offset, count, time, endsBurst && count > 0 && IsZero(buffer, offset + count - 1), Timeouts.Microseconds(timeout));
+            var taken = Send(
+                buffer,
+                offset,
+                count,
+                time,
+                endsBurst && count > 0 && IsZero(buffer, offset + count - 1),
+                Timeouts.Microseconds(timeout));
             if (endsBurst && taken == count)
             {
                 EndBurst();
@@ -92,7 +100,10 @@ internal sealed partial class TransmitStream : IDisposable
         }
     }
 
-    /// <summary>Lets the queued bursts leave, followed by zeros. These are a burst of their own, since a tail that came late was dropped.</summary>
+    /// <summary>
+    /// Lets the queued bursts leave, followed by zeros. These are a burst of their own, since a tail that came late was
+    /// dropped.
+    /// </summary>
     public void Drain()
     {
         StopFeeding();
@@ -161,7 +172,8 @@ internal sealed partial class TransmitStream : IDisposable
     {
         if (isInBurst && Send(zeros, 0, zeros.Length, end, endsBurst: true, TailTimeoutUs) < zeros.Length)
         {
-            throw open.Failure($"the device took no samples for {TailTimeoutUs / 1e6} s, so a burst could not be ended. Check its connection.");
+            throw open.Failure(
+                $"the device took no samples for {TailTimeoutUs / 1e6} s, so a burst could not be ended. Check its connection.");
         }
     }
 

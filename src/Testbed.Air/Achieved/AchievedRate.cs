@@ -174,7 +174,9 @@ internal sealed class AchievedRate
         return plan.UserAntennas[user];
     }
 
-    /// <summary>Adds the user's rate over the group's samples, and returns its streams, which end at <paramref name="endStream"/>.</summary>
+    /// <summary>
+    /// Adds the user's rate over the group's samples, and returns its streams, which end at <paramref name="endStream"/>.
+    /// </summary>
     private int AddShare(int user, int endStream)
     {
         var firstStream = endStream - plan.UserAntennas[user];

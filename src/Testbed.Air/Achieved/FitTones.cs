@@ -42,7 +42,8 @@ internal sealed class FitTones(FramePlan plan)
         for (var subband = 0; subband < plan.Subbands; subband++)
         {
             var first = edges[Count];
-            var clean = KeepClean(frame.SubcarrierHit, plan.FirstSubcarrier(subband), plan.FirstSubcarrier(subband + 1), subcarriers.AsSpan(first));
+            var clean = KeepClean(
+                frame.SubcarrierHit, plan.FirstSubcarrier(subband), plan.FirstSubcarrier(subband + 1), subcarriers.AsSpan(first));
             if (clean > 0 && clean * symbolCount < rows + SpareSamples)
             {
                 return false;

@@ -80,7 +80,10 @@ internal sealed class PilotBasedRate(FramePlan plan)
             precoded.Clear();
             for (var stream = 0; stream < plan.UserAntennas[user]; stream++)
             {
-                IqMath.AddScaled(codewords[first + stream][(symbol * plan.ActiveSubcarriers)..][band], (Iq)roots[user][sender, stream], precoded);
+                IqMath.AddScaled(
+                    codewords[first + stream][(symbol * plan.ActiveSubcarriers)..][band],
+                    (Iq)roots[user][sender, stream],
+                    precoded);
             }
 
             for (var antenna = 0; antenna < plan.ReceiveAntennas; antenna++)

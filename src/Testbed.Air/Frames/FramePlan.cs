@@ -80,7 +80,10 @@ internal sealed class FramePlan
     /// <summary>The length of the array's answer, which follows a frame or a probe at once. 0 without TDD.</summary>
     public int ReverseSamples { get; }
 
-    /// <summary>How far ahead a burst must be queued, as radios are read in blocks. Under TDD the users' may be a block or two further on.</summary>
+    /// <summary>
+    /// How far ahead a burst must be queued, as radios are read in blocks. Under TDD the users' may be a block or two
+    /// further on.
+    /// </summary>
     public int MinLeadSamples => ReverseSamples > 0 ? 4500 : 2000;
 
     public int Users => UserAntennas.Count;

@@ -14,7 +14,8 @@ internal sealed class ToneMap
         List<Tone> tones = [];
         for (var subband = 0; subband < plan.Subbands; subband++)
         {
-            var (first, width) = (plan.FirstSubcarrier(subband), plan.FirstSubcarrier(subband + 1) - plan.FirstSubcarrier(subband));
+            var first = plan.FirstSubcarrier(subband);
+            var width = plan.FirstSubcarrier(subband + 1) - plan.FirstSubcarrier(subband);
             var count = Math.Min(tonesPerSubband, width);
             for (var tone = 1; tone <= count; tone++)
             {

@@ -36,7 +36,9 @@ internal static class CaptureCleaner
     /// <summary>Subtracts from a whole capture the steady tones that are found at its start.</summary>
     /// <param name="capture">Every antenna's samples.</param>
     /// <param name="silentSamples">For how long nobody sends.</param>
-    /// <param name="ownCarrier">The sender's, in cycles per sample. Its leakage may be there all the time, and stays, as the DC offset does.</param>
+    /// <param name="ownCarrier">
+    /// The sender's, in cycles per sample. Its leakage may be there all the time, and stays, as the DC offset does.
+    /// </param>
     public static void CancelTones(IqBuffer capture, int silentSamples, double ownCarrier)
     {
         if (silentSamples < SearchSamples)

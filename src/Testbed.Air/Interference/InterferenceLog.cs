@@ -120,7 +120,9 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
             Narrowband = narrowbandFrames >= MinSteadyFrames ? narrowband with { TimeShare = (double)narrowbandFrames / frames } : null,
             DirectionalDb = floor.IsKnown ? DirectionalDb() : null,
             FloorDbfs = Decibels.FromPower(used.Select(slice => slice.MeanFloor).LastOrDefault()),
-            FloorRiseDb = raisedFrames >= MinSteadyFrames ? Decibels.FromPower(raised.Sum(slice => slice.Floor) / raisedFrames / lowest) : 0,
+            FloorRiseDb = raisedFrames >= MinSteadyFrames
+                ? Decibels.FromPower(raised.Sum(slice => slice.Floor) / raisedFrames / lowest)
+                : 0,
             FloorRiseShare = (double)raisedFrames / Math.Max(1, frames),
             Timeline = [.. used.Select(Describe)],
         };

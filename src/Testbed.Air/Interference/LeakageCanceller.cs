@@ -16,12 +16,16 @@ internal sealed class LeakageCanceller(FramePlan plan)
     /// <summary>An interferer on more subcarriers leaks a smaller share, and would cost too much.</summary>
     private const int MaxLeftOut = 32;
 
-    /// <summary>The interferer itself lies on the subcarriers with this share of the loudest one's power. The rest is its leakage.</summary>
+    /// <summary>
+    /// The interferer itself lies on the subcarriers with this share of the loudest one's power. The rest is its leakage.
+    /// </summary>
     private const double CoreShare = 0.1;
 
     private const int LinesPerSubcarrier = 3;
 
-    /// <summary>The users' signal on the subcarriers left out must not be spread about either, so σ² is so many times signal and noise.</summary>
+    /// <summary>
+    /// The users' signal on the subcarriers left out must not be spread about either, so σ² is so many times signal and noise.
+    /// </summary>
     private const double Caution = 2;
 
     private readonly List<int> leftOut = new(MaxLeftOut);

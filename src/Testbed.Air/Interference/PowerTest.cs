@@ -25,7 +25,9 @@ internal static class PowerTest
         return root * root * root;
     }
 
-    /// <summary>The mean of the quietest cluster of powers that has at least so many members, found by climbing from the last of them.</summary>
+    /// <summary>
+    /// The mean of the quietest cluster of powers that has at least so many members, found by climbing from the last of them.
+    /// </summary>
     /// <param name="sorted">The powers, lowest first.</param>
     /// <param name="minMembers">At least 1.</param>
     /// <param name="degrees">The independent samples in each power.</param>

@@ -29,7 +29,8 @@ internal sealed class Archive
         isGzipped = signature is [0x1F, 0x8B, ..];
         Guarded(signature switch
         {
-            [0xFD, (byte)'7', (byte)'z', (byte)'X'] => throw file.Error("xz archives are not supported. Unpack it with: xz --decompress --keep"),
+            [0xFD, (byte)'7', (byte)'z', (byte)'X'] =>
+                throw file.Error("xz archives are not supported. Unpack it with: xz --decompress --keep"),
             [(byte)'P', (byte)'K', < 8, < 8] => ListZip,
             _ => ListTar,
         });
@@ -151,12 +152,15 @@ internal sealed class Archive
         var parts = name.Split('/', '\\');
         if (parts.Contains("..") || name is ['/' or '\\', ..] or [_, ':', ..] || name.Any(char.IsControl))
         {
-            throw file.Error($"the member {Warnings.Quote(name)} is not a plain relative name, and could reach outside the archive's folder.");
+            throw file.Error(
+                $"the member {Warnings.Quote(name)} is not a plain relative name, and could reach outside the archive's folder.");
         }
 
         if (members.Count == Limits.ArchiveMembers || length < 0)
         {
-            throw file.Error(length < 0 ? "the archive is damaged: a member has no valid size." : $"the archive has more than the limit of {Limits.ArchiveMembers} members.");
+            throw file.Error(length < 0
+                ? "the archive is damaged: a member has no valid size."
+                : $"the archive has more than the limit of {Limits.ArchiveMembers} members.");
         }
 
         members.Add(new($"{file.Path}/{string.Join('/', parts.Where(part => part != "."))}", length, open, members));
@@ -184,8 +188,8 @@ internal sealed class Archive
         {
             read();
         }
-        catch (Exception error) when (error is InvalidDataException or IOException or FormatException or OverflowException or ArgumentException
-            or NotSupportedException or InvalidOperationException)
+        catch (Exception error) when (error is InvalidDataException or IOException or FormatException or OverflowException
+            or ArgumentException or NotSupportedException or InvalidOperationException)
         {
             throw file.Error($"the archive is truncated or damaged, or is not a tar or zip file: {error.Message}", error);
         }
@@ -193,7 +197,8 @@ internal sealed class Archive
 
     private sealed record Member(string Path, long Length, Func<Stream>? Opener, List<Member> All) : CaptureFile(Path, Length)
     {
-        private Func<Stream> PlainOpener => Opener ?? throw Error("this member is a link, which could reach outside the archive, or is not a plain file.");
+        private Func<Stream> PlainOpener =>
+            Opener ?? throw Error("this member is a link, which could reach outside the archive, or is not a plain file.");
 
         public override Stream Open() => PlainOpener();
 

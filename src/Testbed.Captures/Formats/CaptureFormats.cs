@@ -159,7 +159,8 @@ internal static class CaptureFormats
     {
         if (!Directory.Exists(path))
         {
-            return DiskFile.Find(path) ?? DiskFile.Find(path + Extension.Meta) ?? throw new InputException($"{path} does not exist. Check the path.");
+            return DiskFile.Find(path)
+                ?? DiskFile.Find(path + Extension.Meta) ?? throw new InputException($"{path} does not exist. Check the path.");
         }
 
         var collections = Within(Extension.Collection);
@@ -170,6 +171,7 @@ internal static class CaptureFormats
 
         return file;
 
-        string[] Within(string extension) => Directory.GetFiles(path, $"*{extension}", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive });
+        string[] Within(string extension) =>
+            Directory.GetFiles(path, $"*{extension}", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive });
     }
 }

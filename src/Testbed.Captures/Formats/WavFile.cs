@@ -130,7 +130,8 @@ internal sealed partial class WavFile(CaptureFile file, Stream stream, Warnings 
             case ("ds64", >= 16):
                 longDataBytes = (long)Math.Min(ReadUInt64LittleEndian(body.AsSpan(8)), long.MaxValue);
                 break;
-            case ("auxi", _) when Encoding.Latin1.GetString(body).Replace("\0", "", StringComparison.Ordinal) is var text && text.Contains("<?xml", StringComparison.Ordinal):
+            case ("auxi", _) when Encoding.Latin1.GetString(body).Replace("\0", "", StringComparison.Ordinal) is var text
+                && text.Contains("<?xml", StringComparison.Ordinal):
                 var digits = FrequencyInXml().Match(text).Groups["number"].Value;
                 frequencyHz = double.TryParse(digits, CultureInfo.InvariantCulture, out var hertz)
                     ? hertz
@@ -142,7 +143,9 @@ internal sealed partial class WavFile(CaptureFile file, Stream stream, Warnings 
         }
     }
 
-    /// <summary>The true extent of the data, whose 32-bit size wraps or saturates past 4 GiB and is unset if the recorder was stopped.</summary>
+    /// <summary>
+    /// The true extent of the data, whose 32-bit size wraps or saturates past 4 GiB and is unset if the recorder was stopped.
+    /// </summary>
     private long MeasureData(long start, long size)
     {
         var stated = size == uint.MaxValue ? longDataBytes ?? 0 : size;
@@ -179,7 +182,8 @@ internal sealed partial class WavFile(CaptureFile file, Stream stream, Warnings 
             (1, 8) => NumberKind.Unsigned,
             (1, 16 or 24 or 32) => NumberKind.Signed,
             (3, 32 or 64) => NumberKind.Float,
-            _ => throw file.Error($"WAV format {tag} with {bits} bits is not supported. Convert it to 8, 16, 24 or 32-bit PCM, or to float."),
+            _ => throw file.Error(
+                $"WAV format {tag} with {bits} bits is not supported. Convert it to 8, 16, 24 or 32-bit PCM, or to float."),
         };
         var type = new SampleType(tracks % 2 == 0, kind, bits);
         var channels = tracks / type.Components;

@@ -3,7 +3,9 @@ using Testbed.Mimo;
 
 namespace Testbed.Captures.Inspection;
 
-/// <summary>A break in a capture: <paramref name="Lost"/> samples are missing just before sample <paramref name="At"/> of the file.</summary>
+/// <summary>
+/// A break in a capture: <paramref name="Lost"/> samples are missing just before sample <paramref name="At"/> of the file.
+/// </summary>
 internal readonly record struct Gap(long At, long Lost);
 
 /// <summary>What inspecting a capture found. <paramref name="Covariance"/> is E[yy†], DC included, and its eigenvalues descend.</summary>

@@ -46,7 +46,8 @@ internal sealed class Inspector
         var inspector = new Inspector(capture, withSpectrum);
         inspector.Measure(verifiesChecksums, progress, cancellation);
         inspector.JudgeSamples();
-        return inspector.Figures(capture.Datasets.Any(dataset => dataset.Sha512 is null) ? "absent" : verifiesChecksums ? "verified" : "skipped");
+        return inspector.Figures(
+            capture.Datasets.Any(dataset => dataset.Sha512 is null) ? "absent" : verifiesChecksums ? "verified" : "skipped");
     }
 
     /// <summary>A short capture gets fewer bins, so that there are still segments to average.</summary>
@@ -123,17 +124,20 @@ internal sealed class Inspector
     {
         if (accumulator.Count == 0)
         {
-            throw new InputException($"{capture.Name}: every sample is NaN, infinite or beyond {LargestSample:0e0}. Check that {Type} is the right datatype.");
+            throw new InputException(
+                $"{capture.Name}: every sample is NaN, infinite or beyond {LargestSample:0e0}. Check that {Type} is the right datatype.");
         }
 
         if (firstInvalid is { } first)
         {
-            Warn($"{capture.Samples - accumulator.Count} samples are NaN, infinite or beyond {LargestSample:0e0}, the first at index {first}. They are left out of every figure.");
+            Warn($"{capture.Samples - accumulator.Count} samples are NaN, infinite or beyond {LargestSample:0e0}, "
+                + $"the first at index {first}. They are left out of every figure.");
         }
 
         if (meters.Max(meter => meter.Peak) is > 2 and var peak)
         {
-            Warn($"its values reach {peak:G4}, far above a full scale of 1, so levels are relative to 1 and the count of clipped samples means little.");
+            Warn($"its values reach {peak:G4}, far above a full scale of 1, so levels are relative to 1 and the "
+                + "count of clipped samples means little.");
         }
 
         if (Array.Exists(meters, meter => meter.MeanPower is > 0 and < SmallestPower))
@@ -145,7 +149,8 @@ internal sealed class Inspector
         if (Type.Kind != NumberKind.Float && Array.Exists(meters, meter => meter.MeanPower > 0.6 * Type.Components))
         {
             var other = Type with { Kind = Type.Kind == NumberKind.Signed ? NumberKind.Unsigned : NumberKind.Signed };
-            Warn($"most samples lie near full scale, as they do when signed and unsigned are mixed up. Check whether the datatype is {other}.");
+            Warn($"most samples lie near full scale, as they do when signed and unsigned are mixed up. "
+                + $"Check whether the datatype is {other}.");
         }
     }
 
@@ -156,7 +161,8 @@ internal sealed class Inspector
         accumulator.Mean(covariance);
         var estimator = new PrecisionEstimator(size, Type.IsComplex ? PrecisionFactor.Complex : PrecisionFactor.Printed);
 
-        var jumps = capture.First.Segments.Select((segment, i) => new Gap(segment.SampleStart, capture.First.LostBefore(i))).Where(jump => jump.At < capture.Samples);
+        var jumps = capture.First.Segments.Select((segment, i) => new Gap(segment.SampleStart, capture.First.LostBefore(i)))
+            .Where(jump => jump.At < capture.Samples);
         if (jumps.FirstOrDefault(jump => jump.Lost < 0) is { Lost: < 0 } back)
         {
             Warn($"its sample index or its time steps back at sample {back.At}, so samples are repeated or out of order.");

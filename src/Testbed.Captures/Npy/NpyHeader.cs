@@ -37,7 +37,8 @@ internal sealed partial record NpyHeader(bool FortranOrder, long[] Shape)
 
         if (start[6] is < 1 or > 3)
         {
-            throw new InputException($"{name} has .npy version {start[6]}.{start[7]}, and only 1 to 3 are known. Save it again with numpy.save.");
+            throw new InputException(
+                $"{name} has .npy version {start[6]}.{start[7]}, and only 1 to 3 are known. Save it again with numpy.save.");
         }
 
         Span<byte> size = [0, 0, 0, 0];
@@ -89,7 +90,8 @@ internal sealed partial record NpyHeader(bool FortranOrder, long[] Shape)
         }
     }
 
-    private static InputException Damaged(string name, string why) => new($"{name} has a damaged header: {why}. Save it again with numpy.save.");
+    private static InputException Damaged(string name, string why) =>
+        new($"{name} has a damaged header: {why}. Save it again with numpy.save.");
 
     [GeneratedRegex("""['"]descr['"]\s*:\s*['"](?<order>[<>|=]?)(?<code>[A-Za-z][0-9]{0,9})['"\[]""")]
     private static partial Regex TypeEntry();

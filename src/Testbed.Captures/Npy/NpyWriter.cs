@@ -6,7 +6,9 @@ using Testbed.Mimo;
 
 namespace Testbed.Captures.Npy;
 
-/// <summary>Writes a complex128 .npy file that grows along its first axis. After each flush it is a whole file, should the process die.</summary>
+/// <summary>
+/// Writes a complex128 .npy file that grows along its first axis. After each flush it is a whole file, should the process die.
+/// </summary>
 internal sealed class NpyWriter : IDisposable
 {
     private const int CountDigits = 19;
@@ -42,7 +44,8 @@ internal sealed class NpyWriter : IDisposable
     /// <summary>Writes a whole array, given in C order.</summary>
     public static void Write(string path, ReadOnlySpan<int> shape, ReadOnlySpan<Complex> values)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, shape.ToArray().Aggregate(1L, (product, axis) => product * axis), nameof(values));
+        ArgumentOutOfRangeException.ThrowIfNotEqual(
+            values.Length, shape.ToArray().Aggregate(1L, (product, axis) => product * axis), nameof(values));
         using var writer = new NpyWriter(path, shape[1..]);
         writer.Append(values);
     }

@@ -21,11 +21,19 @@ internal abstract record CaptureFile(string Path, long Length)
     /// <summary>The file of that bare name in the same folder, or null.</summary>
     public abstract CaptureFile? Beside(string name);
 
-    /// <summary>As <see cref="Beside"/>, for a name that this file gives in <paramref name="key"/>. It may not lead out of the folder.</summary>
-    public virtual CaptureFile? Named(string name, string key) =>
-        name is "" or "." or ".." || name.AsSpan().ContainsAny("/\\\0") || name is [_, ':', ..]
-            ? throw Error($"{key} is {Warnings.Quote(name)}, which is a path and could reach outside the folder. It must be the bare name of a file beside this one.")
-            : Beside(name);
+    /// <summary>
+    /// As <see cref="Beside"/>, for a name that this file gives in <paramref name="key"/>. It may not lead out of the folder.
+    /// </summary>
+    public virtual CaptureFile? Named(string name, string key)
+    {
+        if (name is "" or "." or ".." || name.AsSpan().ContainsAny("/\\\0") || name is [_, ':', ..])
+        {
+            throw Error($"{key} is {Warnings.Quote(name)}, which is a path and could reach outside the folder. "
+                + "It must be the bare name of a file beside this one.");
+        }
+
+        return Beside(name);
+    }
 
     public InputException Error(string reason, Exception? cause = null) => new($"{Path}: {reason}", cause);
 

@@ -2,7 +2,9 @@ using Testbed.Captures.Sigmf;
 
 namespace Testbed.Captures.Reading;
 
-/// <summary>A run of consecutive samples: where it starts in the file and in the original stream, and the bytes to skip just before it.</summary>
+/// <summary>
+/// A run of consecutive samples: where it starts in the file and in the original stream, and the bytes to skip just before it.
+/// </summary>
 internal readonly record struct Segment(long SampleStart, long GlobalIndex, long HeaderBytes = 0);
 
 /// <summary>One file of samples, with its channels interleaved. The first of the <paramref name="Segments"/> starts at sample 0.</summary>
@@ -67,7 +69,8 @@ internal sealed record Dataset(CaptureFile File, SampleType Type, int Channels, 
     /// <summary>The samples lost just before a segment; negative where the stream steps back.</summary>
     public long LostBefore(int segment) => segment == 0
         ? 0
-        : Segments[segment].GlobalIndex - Segments[segment - 1].GlobalIndex - (Segments[segment].SampleStart - Segments[segment - 1].SampleStart);
+        : Segments[segment].GlobalIndex - Segments[segment - 1].GlobalIndex
+            - (Segments[segment].SampleStart - Segments[segment - 1].SampleStart);
 
     public long EndOf(int segment) => segment + 1 < Segments.Count ? Segments[segment + 1].SampleStart : Samples;
 

@@ -35,7 +35,10 @@ internal sealed class DatasetReader : IDisposable
     /// <summary>The type that the first samples look like, where that is not the dataset's.</summary>
     public SampleType? LikelierType { get; private set; }
 
-    /// <summary>Fills the first <paramref name="count"/> samples of this dataset's channels, which start at <paramref name="firstChannel"/> in the buffer.</summary>
+    /// <summary>
+    /// Fills the first <paramref name="count"/> samples of this dataset's channels, which start at
+    /// <paramref name="firstChannel"/> in the buffer.
+    /// </summary>
     public void Read(IqBuffer buffer, int firstChannel, int count)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, dataset.Samples - position);
@@ -62,7 +65,8 @@ internal sealed class DatasetReader : IDisposable
 
             for (var channel = 0; channel < dataset.Channels; channel++)
             {
-                SampleDecoder.Deinterleave(decoded, dataset.Type.IsComplex, channel, dataset.Channels, buffer[firstChannel + channel].Slice(done, length));
+                SampleDecoder.Deinterleave(
+                    decoded, dataset.Type.IsComplex, channel, dataset.Channels, buffer[firstChannel + channel].Slice(done, length));
             }
 
             done += length;
@@ -86,8 +90,12 @@ internal sealed class DatasetReader : IDisposable
 
         if (!hash.ToHex().Equals(dataset.Sha512, StringComparison.OrdinalIgnoreCase))
         {
-            var cause = dataset.Truncation is { } why ? $"The file is truncated: {why}" : "The file was changed, damaged or truncated after it was recorded";
-            throw dataset.File.Error($"checksum mismatch: the data does not have the core:sha512 of its metadata. {cause}. Copy it again; testbed inspect --no-checksum reads it as it is.");
+            var cause = dataset.Truncation is { } why
+                ? $"The file is truncated: {why}"
+                : "The file was changed, damaged or truncated after it was recorded";
+            throw dataset.File.Error(
+                $"checksum mismatch: the data does not have the core:sha512 of its metadata. {cause}. "
+                + "Copy it again; testbed inspect --no-checksum reads it as it is.");
         }
     }
 
@@ -121,7 +129,8 @@ internal sealed class DatasetReader : IDisposable
         }
         catch (EndOfStreamException error)
         {
-            throw dataset.File.Error($"the data is truncated: it ends before its stated {dataset.File.Length} bytes. Copy it again.", error);
+            throw dataset.File.Error(
+                $"the data is truncated: it ends before its stated {dataset.File.Length} bytes. Copy it again.", error);
         }
         catch (Exception error) when (CaptureFile.IsReadFailure(error))
         {

@@ -5,7 +5,9 @@ internal sealed record DiskFile(string Path, long Length) : CaptureFile(Path, Le
 {
     public static DiskFile? Find(string path)
     {
-        var file = File.Exists(path) ? File.ResolveLinkTarget(System.IO.Path.GetFullPath(path), returnFinalTarget: true) ?? new FileInfo(path) : null;
+        var file = File.Exists(path)
+            ? File.ResolveLinkTarget(System.IO.Path.GetFullPath(path), returnFinalTarget: true) ?? new FileInfo(path)
+            : null;
         return file is FileInfo { Exists: true } found ? new(path, found.Length) : null;
     }
 
@@ -13,7 +15,9 @@ internal sealed record DiskFile(string Path, long Length) : CaptureFile(Path, Le
 
     // Pipes and devices have no length, and opening one can wait for ever.
     public override Stream Open() =>
-        Length == 0 ? Stream.Null : new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.SequentialScan);
+        Length == 0
+            ? Stream.Null
+            : new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.SequentialScan);
 
     public override CaptureFile? Beside(string name)
     {
@@ -26,8 +30,12 @@ internal sealed record DiskFile(string Path, long Length) : CaptureFile(Path, Le
     public override CaptureFile? Named(string name, string key)
     {
         var file = base.Named(name, key);
-        return file is not null && File.ResolveLinkTarget(System.IO.Path.GetFullPath(file.Path), returnFinalTarget: true) is FileInfo target && target.DirectoryName != Folder
-            ? throw Error($"{key} names {Warnings.Quote(name)}, a link that reaches outside the folder. Copy the file itself here.")
-            : file;
+        if (file is not null && File.ResolveLinkTarget(System.IO.Path.GetFullPath(file.Path), returnFinalTarget: true) is FileInfo target
+            && target.DirectoryName != Folder)
+        {
+            throw Error($"{key} names {Warnings.Quote(name)}, a link that reaches outside the folder. Copy the file itself here.");
+        }
+
+        return file;
     }
 }

@@ -13,7 +13,8 @@ internal enum NumberKind
 /// <summary>A SigMF datatype, or the 24-bit one that only WAV files have. <paramref name="Bits"/> is per component.</summary>
 internal sealed partial record SampleType(bool IsComplex, NumberKind Kind, int Bits, bool IsBigEndian = false)
 {
-    public const string Grammar = "r or c, then f32, f64, i32, i16, u32 or u16 with _le or _be, or i8 or u8; for example cf32_le, ci16_le or cu8";
+    public const string Grammar =
+        "r or c, then f32, f64, i32, i16, u32 or u16 with _le or _be, or i8 or u8; for example cf32_le, ci16_le or cu8";
 
     public static SampleType Cf32 { get; } = new(true, NumberKind.Float, 32);
 

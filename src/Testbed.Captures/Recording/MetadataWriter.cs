@@ -30,7 +30,9 @@ internal sealed class MetadataWriter
             new("core:hw", options.Hardware),
             new("core:description", options.Description),
             new("core:recorder", $"testbed {typeof(MetadataWriter).Assembly.GetName().Version!.ToString(3)}"),
-            new("core:extensions", new JsonArray(new JsonObject { ["name"] = Extension.Namespace, ["version"] = Extension.Version, ["optional"] = true })),
+            new(
+                "core:extensions",
+                new JsonArray(new JsonObject { ["name"] = Extension.Namespace, ["version"] = Extension.Version, ["optional"] = true })),
             .. (options.Fields ?? []).Select(field => KeyValuePair.Create(Extension.Key(field.Key), field.Value?.DeepClone())),
         ];
         global = new(fields.Where(field => field.Value is not null));
@@ -82,14 +84,16 @@ internal sealed class MetadataWriter
     /// <summary>Gives each annotation the part of its stretch of the stream that is in the file.</summary>
     private static IEnumerable<string> Placed(IEnumerable<JsonElement> annotations, List<Segment> segments, long samples)
     {
-        var (current, start) = (0, 0L);
+        var current = 0;
+        var start = 0L;
         foreach (var annotation in annotations)
         {
             var index = annotation.GetProperty(Extension.GlobalIndex).GetInt64();
             start = Math.Max(start, Position(index, ref current));
             var last = current;
             var count = Math.Max(0, Position(index + annotation.GetProperty(Extension.GlobalCount).GetInt64(), ref last) - start);
-            yield return $"{{\"core:sample_start\":{start},\"core:sample_count\":{count},{Encoding.UTF8.GetString(JsonMarshal.GetRawUtf8Value(annotation)[1..])}";
+            var afterBrace = Encoding.UTF8.GetString(JsonMarshal.GetRawUtf8Value(annotation)[1..]);
+            yield return $"{{\"core:sample_start\":{start},\"core:sample_count\":{count},{afterBrace}";
         }
 
         long Position(long globalIndex, ref int at)
@@ -99,7 +103,8 @@ internal sealed class MetadataWriter
                 at++;
             }
 
-            var (segment, end) = (segments.ElementAtOrDefault(at), at + 1 < segments.Count ? segments[at + 1].SampleStart : samples);
+            var segment = segments.ElementAtOrDefault(at);
+            var end = at + 1 < segments.Count ? segments[at + 1].SampleStart : samples;
             return Math.Clamp(segment.SampleStart + (globalIndex - segment.GlobalIndex), segment.SampleStart, end);
         }
     }

@@ -64,7 +64,9 @@ internal sealed class RecordQueue(int capacity)
         }
     }
 
-    /// <summary>Waits for the oldest record, which stays queued until <see cref="Remove"/>. False once the queue is closed and empty.</summary>
+    /// <summary>
+    /// Waits for the oldest record, which stays queued until <see cref="Remove"/>. False once the queue is closed and empty.
+    /// </summary>
     public bool TryPeek(out Record record, out Span<byte> payload)
     {
         lock (gate)

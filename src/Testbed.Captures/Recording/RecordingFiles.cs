@@ -58,7 +58,9 @@ internal sealed class RecordingFiles : IDisposable
         var bytes = Encode(planar, count);
         data.Write(bytes);
         hash.Append(bytes);
-        (bytesWritten, Samples, nextIndex) = (bytesWritten + bytes.Length, Samples + count, globalIndex + count);
+        bytesWritten += bytes.Length;
+        Samples += count;
+        nextIndex = globalIndex + count;
     }
 
     public void WriteAnnotation(long globalIndex, long count, Span<byte> members)
@@ -132,7 +134,8 @@ internal sealed class RecordingFiles : IDisposable
 
     private Span<byte> Encode(ReadOnlySpan<Iq> planar, int count)
     {
-        var (channels, size) = (options.Channels, planar.Length * TypeOf(options).Bytes);
+        var channels = options.Channels;
+        var size = planar.Length * TypeOf(options).Bytes;
         var bytes = encoded.GetSpan(size)[..size];
         var floats = MemoryMarshal.Cast<byte, Iq>(bytes);
         var codes = MemoryMarshal.Cast<byte, short>(bytes);
@@ -147,7 +150,8 @@ internal sealed class RecordingFiles : IDisposable
                 }
                 else
                 {
-                    (codes[2 * at], codes[(2 * at) + 1]) = (ToCode(samples[i].I), ToCode(samples[i].Q));
+                    codes[2 * at] = ToCode(samples[i].I);
+                    codes[(2 * at) + 1] = ToCode(samples[i].Q);
                 }
             }
         }

@@ -3,7 +3,9 @@ using Testbed.Captures.Reading;
 
 namespace Testbed.Captures.Sigmf;
 
-/// <summary>One object of a SigMF file, with typed access that names the file and key of a bad value. A JSON null counts as absent.</summary>
+/// <summary>
+/// One object of a SigMF file, with typed access that names the file and key of a bad value. A JSON null counts as absent.
+/// </summary>
 internal readonly record struct Fields
 {
     // Sums of two such counts still fit in 64 bits.
@@ -12,8 +14,13 @@ internal readonly record struct Fields
 
     public Fields(CaptureFile file, JsonElement json, string section)
     {
+        if (json.ValueKind != JsonValueKind.Object)
+        {
+            throw file.Error($"{section} holds {Show(json)} where SigMF has an object.");
+        }
+
         this.file = file;
-        Json = json.ValueKind == JsonValueKind.Object ? json : throw file.Error($"{section} holds {Show(json)} where SigMF has an object.");
+        Json = json;
     }
 
     public JsonElement Json { get; }
@@ -40,11 +47,14 @@ internal readonly record struct Fields
     public long? Count(string key) => Find(key) switch
     {
         null => null,
-        { ValueKind: JsonValueKind.Number } value when value.TryGetDecimal(out var count) && count is >= 0 and <= MaxCount && decimal.IsInteger(count) => (long)count,
+        { ValueKind: JsonValueKind.Number } value when value.TryGetDecimal(out var count) && count is >= 0 and <= MaxCount
+            && decimal.IsInteger(count) => (long)count,
         { } other => throw Bad(key, other, $"a whole number from 0 to {MaxCount}"),
     };
 
-    private static string Show(JsonElement value) => Warnings.Quote(value.ValueKind == JsonValueKind.String ? value.GetRawText()[1..^1] : value.GetRawText());
+    private static string Show(JsonElement value) =>
+        Warnings.Quote(value.ValueKind == JsonValueKind.String ? value.GetRawText()[1..^1] : value.GetRawText());
 
-    private InputException Bad(string key, JsonElement value, string wanted) => file.Error($"{key} is {Show(value)}, but must be {wanted}.");
+    private InputException Bad(string key, JsonElement value, string wanted) =>
+        file.Error($"{key} is {Show(value)}, but must be {wanted}.");
 }

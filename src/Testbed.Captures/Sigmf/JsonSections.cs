@@ -23,7 +23,9 @@ internal sealed class JsonSections
 
     private JsonSections(CaptureFile file, Stream stream, bool isJournal)
     {
-        (this.file, this.stream, this.isJournal) = (file, stream, isJournal);
+        this.file = file;
+        this.stream = stream;
+        this.isJournal = isJournal;
         state = new(Options with { AllowMultipleValues = isJournal });
     }
 
@@ -115,7 +117,8 @@ internal sealed class JsonSections
                     break;
             }
 
-            (start, state) = (origin + (int)reader.BytesConsumed, reader.CurrentState);
+            start = origin + (int)reader.BytesConsumed;
+            state = reader.CurrentState;
             if (item is not null)
             {
                 return item;
@@ -128,10 +131,16 @@ internal sealed class JsonSections
     private void Refill()
     {
         buffer.AsSpan(start..end).CopyTo(buffer);
-        (start, end) = (0, end - start);
+        end -= start;
+        start = 0;
         if (end == buffer.Length)
         {
-            Array.Resize(ref buffer, end < Limits.MetadataItemBytes ? 2 * end : throw file.Error($"one item of its metadata is larger than the limit of {Limits.MetadataItemBytes} bytes."));
+            if (end >= Limits.MetadataItemBytes)
+            {
+                throw file.Error($"one item of its metadata is larger than the limit of {Limits.MetadataItemBytes} bytes.");
+            }
+
+            Array.Resize(ref buffer, 2 * end);
         }
 
         end += stream.ReadAtLeast(buffer.AsSpan(end), buffer.Length - end, throwOnEndOfStream: false);

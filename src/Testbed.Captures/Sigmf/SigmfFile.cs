@@ -7,7 +7,8 @@ namespace Testbed.Captures.Sigmf;
 /// <summary>Opens a SigMF recording or collection, whichever its content says that it is.</summary>
 internal static class SigmfFile
 {
-    public static List<Dataset> Open(CaptureFile file, CaptureOptions options, Warnings warnings) => Open(file, options, warnings, mayBeCollection: true);
+    public static List<Dataset> Open(CaptureFile file, CaptureOptions options, Warnings warnings) =>
+        Open(file, options, warnings, mayBeCollection: true);
 
     public static bool LooksLikeMetadata(ReadOnlySpan<byte> head) =>
         head.TrimStart("\uFEFF \t\r\n"u8).StartsWith("{"u8) && head.IndexOf("\"core:"u8) >= 0;
@@ -30,7 +31,8 @@ internal static class SigmfFile
     {
         try
         {
-            var (section, item) = JsonSections.Read(file).FirstOrDefault(entry => entry.Section == "global" || (mayBeCollection && entry.Section == "collection"));
+            var (section, item) = JsonSections.Read(file)
+                .FirstOrDefault(entry => entry.Section == "global" || (mayBeCollection && entry.Section == "collection"));
             return section switch
             {
                 "global" => [new SigmfRecording(new(file, new(file, item, section)), options, warnings).Open()],
@@ -52,7 +54,8 @@ internal static class SigmfFile
             warnings.Add(file, $"this is a collection, so its name should end in {Extension.Collection}.");
         }
 
-        if (collection.Find("core:streams") is not { ValueKind: JsonValueKind.Array } streams || streams.GetArrayLength() is 0 or > Limits.ReceiveAntennas)
+        if (collection.Find("core:streams") is not { ValueKind: JsonValueKind.Array } streams
+            || streams.GetArrayLength() is 0 or > Limits.ReceiveAntennas)
         {
             throw file.Error($"a collection's core:streams must list 1 to {Limits.ReceiveAntennas} recordings.");
         }
@@ -60,9 +63,12 @@ internal static class SigmfFile
         List<Dataset> datasets = [];
         foreach (var (name, hash) in streams.EnumerateArray().Select(stream => NameAndHash(file, stream)))
         {
-            var bare = name.EndsWith(Extension.Meta, StringComparison.Ordinal) || name.EndsWith(Extension.Data, StringComparison.Ordinal) ? name[..^Extension.Meta.Length] : name;
+            var bare = name.EndsWith(Extension.Meta, StringComparison.Ordinal) || name.EndsWith(Extension.Data, StringComparison.Ordinal)
+                ? name[..^Extension.Meta.Length]
+                : name;
             var member = file.Named(bare + Extension.Meta, "a name in the collection's core:streams")
-                ?? throw file.Error($"its recording {Warnings.Quote(bare + Extension.Meta)} is missing. Keep a collection beside its recordings.");
+                ?? throw file.Error(
+                    $"its recording {Warnings.Quote(bare + Extension.Meta)} is missing. Keep a collection beside its recordings.");
             using (var bytes = member.Open())
             {
                 if (hash is not null && !hash.Equals(Checksum.Sha512Of(bytes), StringComparison.OrdinalIgnoreCase))

@@ -3,18 +3,23 @@ using Testbed.Captures.Reading;
 
 namespace Testbed.Captures.Sigmf;
 
-/// <summary>A recording's metadata. Only the global object is held; segments and annotations are streamed, from the journal if it is unfinished.</summary>
+/// <summary>
+/// A recording's metadata. Only the global object is held; segments and annotations are streamed, from the journal if
+/// it is unfinished.
+/// </summary>
 internal sealed class SigmfMetadata
 {
     private readonly CaptureFile? journal;
 
     public SigmfMetadata(CaptureFile file, Fields global)
     {
-        (File, Global) = (file, global);
+        File = file;
+        Global = global;
         if (IsUnfinished)
         {
             var name = Path.ChangeExtension(file.Name, Extension.Journal);
-            journal = file.Beside(name) ?? throw file.Error($"the recording was never closed, and its journal {name} is missing, so its gaps are unknown. Restore the journal.");
+            journal = file.Beside(name) ?? throw file.Error(
+                $"the recording was never closed, and its journal {name} is missing, so its gaps are unknown. Restore the journal.");
         }
     }
 
@@ -34,9 +39,11 @@ internal sealed class SigmfMetadata
             {
                 yield return (section, new(source, item, section));
             }
-            else if (IsUnfinished && section == "journal" && new Fields(source, item, section).Count("version") is var version and not Extension.JournalVersion)
+            else if (IsUnfinished && section == "journal"
+                && new Fields(source, item, section).Count("version") is var version and not Extension.JournalVersion)
             {
-                throw source.Error($"this journal has version {version}, and this program reads version {Extension.JournalVersion}. Use a newer testbed.");
+                throw source.Error(
+                    $"this journal has version {version}, and this program reads version {Extension.JournalVersion}. Use a newer testbed.");
             }
         }
     }

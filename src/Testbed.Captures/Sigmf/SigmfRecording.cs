@@ -33,10 +33,13 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
 
         if (metadata.IsUnfinished)
         {
-            warnings.Add(file, "the recording was never closed. Its gaps and annotations are read from the journal, and it has no checksum.");
+            warnings.Add(
+                file,
+                "the recording was never closed. Its gaps and annotations are read from the journal, and it has no checksum.");
             dataset = dataset with { Truncation = null };
         }
-        else if (options.Type is null && options.Channels is null && global.Count(Extension.Samples) is { } recorded && recorded > dataset.Samples)
+        else if (options.Type is null && options.Channels is null && global.Count(Extension.Samples) is { } recorded
+            && recorded > dataset.Samples)
         {
             dataset = dataset with { Truncation = $"{recorded} samples were recorded, and {dataset.Samples} are there" };
         }
@@ -56,7 +59,9 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
 
         if (type is null)
         {
-            throw file.Error($"core:datatype {(stated is null ? "is missing" : $"{Warnings.Quote(stated)} is not a SigMF datatype")}. Give --datatype: {SampleType.Grammar}.");
+            throw file.Error(
+                $"core:datatype {(stated is null ? "is missing" : $"{Warnings.Quote(stated)} is not a SigMF datatype")}. "
+                + $"Give --datatype: {SampleType.Grammar}.");
         }
 
         if (type.ToString() != stated)
@@ -71,9 +76,12 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
     {
         var stated = global.Count("core:num_channels") ?? 1;
         Overridden("--channels", (options.Channels ?? stated) != stated, "core:num_channels");
-        return options.Channels ?? (stated is >= 1 and <= Limits.ReceiveAntennas
-            ? (int)stated
-            : throw file.Error($"core:num_channels is {stated}, but must be from 1 to the limit of {Limits.ReceiveAntennas}."));
+        if (options.Channels is null && stated is < 1 or > Limits.ReceiveAntennas)
+        {
+            throw file.Error($"core:num_channels is {stated}, but must be from 1 to the limit of {Limits.ReceiveAntennas}.");
+        }
+
+        return options.Channels ?? (int)stated;
     }
 
     private double? ReadStatedRate()
@@ -116,7 +124,9 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
             var isKnown = name == Extension.Namespace && extension.Text("version")?.Split('.')[0] == Extension.Version.Split('.')[0];
             if (!isKnown && extension.Find("optional")?.ValueKind == JsonValueKind.False)
             {
-                throw file.Error($"it requires the extension {Warnings.Quote(name)}, which is not supported. If the samples are plain ones, mark it as optional.");
+                throw file.Error(
+                    $"it requires the extension {Warnings.Quote(name)}, which is not supported. "
+                    + "If the samples are plain ones, mark it as optional.");
             }
 
             if (!isKnown && name == Extension.Namespace)
@@ -134,8 +144,11 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
     {
         var named = global.Text("core:dataset");
         var name = named ?? Path.ChangeExtension(file.Name, Extension.Data);
-        return (named is null ? file.Beside(name) : file.Named(name, "core:dataset")) ?? throw file.Error(global.IsTrue("core:metadata_only")
-            ? $"it is marked core:metadata_only, so its data file {Warnings.Quote(name)} is missing on purpose and there are no samples to read."
+        return (named is null
+            ? file.Beside(name)
+            : file.Named(name, "core:dataset")) ?? throw file.Error(global.IsTrue("core:metadata_only")
+            ? $"it is marked core:metadata_only, so its data file {Warnings.Quote(name)} is missing on purpose "
+                + "and there are no samples to read."
             : $"its data file {Warnings.Quote(name)} is missing. Put it in the same folder.");
     }
 

@@ -47,7 +47,9 @@ internal sealed class Timeline
         }
     }
 
-    /// <summary>Segment k starts at byte (headers of 0 to k) + its start × the size of an instant. Those past the data are left out.</summary>
+    /// <summary>
+    /// Segment k starts at byte (headers of 0 to k) + its start × the size of an instant. Those past the data are left out.
+    /// </summary>
     public Dataset Lay(CaptureFile data, SampleType type, int channels)
     {
         var offset = Arrange();
@@ -72,7 +74,10 @@ internal sealed class Timeline
 
         if (kept < segments.Count && !metadata.IsUnfinished)
         {
-            warnings.Add(file, $"a capture segment starts at sample {segments[kept].SampleStart}, past the end of the data, and is ignored. The data may be truncated.");
+            warnings.Add(
+                file,
+                $"a capture segment starts at sample {segments[kept].SampleStart}, past the end of the data, and is ignored. "
+                + "The data may be truncated.");
         }
 
         segments.RemoveRange(kept, segments.Count - kept);
@@ -83,7 +88,9 @@ internal sealed class Timeline
         }
 
         var (samples, rest) = Math.DivRem(bytes, instantBytes);
-        var shortfall = annotatedEnd - offset > samples ? $"its annotations reach sample {annotatedEnd - offset}, and it has {samples}" : null;
+        var shortfall = annotatedEnd - offset > samples
+            ? $"its annotations reach sample {annotatedEnd - offset}, and it has {samples}"
+            : null;
         return new(data, type, channels, samples, segments)
         {
             FrequencyHz = ReadFrequency(),
@@ -115,7 +122,10 @@ internal sealed class Timeline
 
         // The specification allows both readings. Only a start below the offset rules the absolute one out.
         var isAbsolute = segments.Count == 0 || segments[0].SampleStart >= offset;
-        warnings.Add(file, $"core:offset is {offset}; its sample indices are read as {(isAbsolute ? "absolute, so the file starts at that index" : "positions in the file, since some lie below it")}.");
+        warnings.Add(
+            file,
+            $"core:offset is {offset}; its sample indices are read as "
+            + $"{(isAbsolute ? "absolute, so the file starts at that index" : "positions in the file, since some lie below it")}.");
         if (isAbsolute)
         {
             segments = segments.ConvertAll(segment => segment with { SampleStart = segment.SampleStart - offset });
@@ -132,7 +142,8 @@ internal sealed class Timeline
             throw file.Error($"it has more than the limit of {Limits.CaptureSegments} capture segments.");
         }
 
-        if (Optional(item, "core:frequency", JsonValueKind.Number, "a number") is not null && item.Number("core:frequency") is var tuned && (frequencyHz ??= tuned) != tuned)
+        if (Optional(item, "core:frequency", JsonValueKind.Number, "a number") is not null && item.Number("core:frequency") is var tuned
+            && (frequencyHz ??= tuned) != tuned)
         {
             warnings.Add(file, "its segments have different frequencies. The figures cover them all, and the first frequency is shown.");
         }
@@ -230,7 +241,8 @@ internal sealed class Timeline
                 warnings.Add(file, "its annotations are not sorted by core:sample_start.");
             }
 
-            (lastAnnotationStart, annotatedEnd) = (start, Math.Max(annotatedEnd, start + (item.Count("core:sample_count") ?? 0)));
+            lastAnnotationStart = start;
+            annotatedEnd = Math.Max(annotatedEnd, start + (item.Count("core:sample_count") ?? 0));
         }
         catch (InputException)
         {
@@ -250,7 +262,9 @@ internal sealed class Timeline
 
             if (namespaces.Count < 1000 && member.Name.Split(':')[0] is var name && namespaces.Add(name))
             {
-                warnings.Add(file, $"the key {Warnings.Quote(member.Name)} is of an undeclared extension, which core:extensions should list.");
+                warnings.Add(
+                    file,
+                    $"the key {Warnings.Quote(member.Name)} is of an undeclared extension, which core:extensions should list.");
             }
         }
     }

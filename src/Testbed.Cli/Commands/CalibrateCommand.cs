@@ -26,7 +26,8 @@ internal sealed class CalibrateCommand(Terminal terminal, CancellationToken inte
     private readonly Option<string[]> set = CommonOptions.Set();
     private readonly Option<string?> folder = CommonOptions.Out();
     private readonly Option<bool> transmit = CommonOptions.Transmit();
-    private readonly Option<bool> cabled = CommonOptions.Flag("--cabled", "The splitter is connected already, so do not wait at the terminal.");
+    private readonly Option<bool> cabled =
+        CommonOptions.Flag("--cabled", "The splitter is connected already, so do not wait at the terminal.");
     private readonly Option<bool> json = CommonOptions.Json();
 
     public static Command Create(Terminal terminal, CancellationToken interrupt) => new CalibrateCommand(terminal, interrupt).Build();

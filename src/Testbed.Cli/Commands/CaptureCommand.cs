@@ -20,7 +20,8 @@ internal sealed class CaptureCommand(Terminal terminal, CancellationToken interr
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    private readonly Option<string?> duration = NumberOptions.Create("--duration", "TIME", "How long to record, such as 500ms. Default 1s.");
+    private readonly Option<string?> duration =
+        NumberOptions.Create("--duration", "TIME", "How long to record, such as 500ms. Default 1s.");
     private readonly Option<string?> name =
         NumberOptions.Create("--out", "NAME", "Write NAME.sigmf-meta and NAME.sigmf-data. Default: capture-DATE-TIME.");
 

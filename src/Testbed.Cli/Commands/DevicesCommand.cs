@@ -10,13 +10,15 @@ namespace Testbed.Cli.Commands;
 /// <summary>testbed devices: lists SoapySDR devices, and probes those that arguments pick.</summary>
 internal static class DevicesCommand
 {
-    private const string Description = "List radios, or probe their channels, ranges, ports and clocks. Example: testbed devices driver=uhd,type=b200";
+    private const string Description =
+        "List radios, or probe their channels, ranges, ports and clocks. Example: testbed devices driver=uhd,type=b200";
 
     public static Command Create(Terminal terminal, CancellationToken interrupt)
     {
         var arguments = new Argument<string?>("ARGS")
         {
-            Description = "SoapySDR device arguments. The matches are opened and probed. With none, radios on this host's own buses are only listed.",
+            Description =
+                "SoapySDR device arguments. The matches are opened and probed. With none, radios on this host's own buses are only listed.",
             Arity = ArgumentArity.ZeroOrOne,
         };
         var json = CommonOptions.Json();
@@ -25,7 +27,8 @@ internal static class DevicesCommand
         {
             using var log = terminal.CreateLog();
             var report = DeviceSurvey.Run(parsed.GetValue(arguments) ?? "", log, interrupt);
-            terminal.Out.WriteLine(parsed.GetValue(json) ? Json.Format(report) : string.Join(Environment.NewLine, Lines(report).Select(Printable.Line)));
+            terminal.Out.WriteLine(
+                parsed.GetValue(json) ? Json.Format(report) : string.Join(Environment.NewLine, Lines(report).Select(Printable.Line)));
             var hasFailure = report["devices"]!.AsArray().Any(device => device!["error"] is not null);
             return hasFailure ? ExitCode.Failed : ExitCode.Done;
         });

@@ -5,7 +5,9 @@ using Testbed.Reports.Live;
 
 namespace Testbed.Cli.Commands;
 
-/// <summary>The process behind run --live. It prints its address, reads the run's folder from standard input, and ends when that closes.</summary>
+/// <summary>
+/// The process behind run --live. It prints its address, reads the run's folder from standard input, and ends when that closes.
+/// </summary>
 internal static class LivePageCommand
 {
     public const string Name = "live-page";

@@ -10,7 +10,8 @@ namespace Testbed.Cli.Commands;
 /// <summary>testbed paper: Figures 1 to 3 of the paper, as SVG and CSV.</summary>
 internal static class PaperCommand
 {
-    private const string Description = "Regenerate Figures 1 to 3 of Mertikopoulos and Moustakas as SVG and CSV. Example: testbed paper --out figures";
+    private const string Description =
+        "Regenerate Figures 1 to 3 of Mertikopoulos and Moustakas as SVG and CSV. Example: testbed paper --out figures";
 
     public static Command Create(Terminal terminal, CancellationToken interrupt)
     {
@@ -42,7 +43,8 @@ internal static class PaperCommand
             var cells = method.Select(result =>
             {
                 var iterations = result.First == result.Last ? $"{result.First}" : $"{result.First}-{result.Last}";
-                return $"{iterations,6}: {SummaryText.Number(result.GainShare.Mean, 3),6} ±{SummaryText.Number(result.GainShare.HalfWidth, 3)}";
+                return $"{iterations,6}: {SummaryText.Number(result.GainShare.Mean, 3),6} "
+                    + $"±{SummaryText.Number(result.GainShare.HalfWidth, 3)}";
             });
             output.WriteLine($"  {method.Key,-26} {string.Join("  ", cells)}");
         }

@@ -12,7 +12,9 @@ internal sealed class ReplayCommand(Terminal terminal, CancellationToken interru
 
     private readonly Argument<string> run = new("RUN_DIR") { Description = "The folder of a run made with --record." };
     private readonly Option<string[]> set = CommonOptions.List(
-        "--set", "KEY=VALUE", "Override the name, or an estimator, learner or calibration key, such as learner.algorithm=iwf. May be repeated.");
+        "--set",
+        "KEY=VALUE",
+        "Override the name, or an estimator, learner or calibration key, such as learner.algorithm=iwf. May be repeated.");
 
     private readonly Option<string[]> compare = CommonOptions.Compare();
     private readonly Option<string?> folder = CommonOptions.Out();
@@ -36,7 +38,8 @@ internal sealed class ReplayCommand(Terminal terminal, CancellationToken interru
         var settings = parsed.Settings(set, compare);
         var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, Lab.ReplayedExperiment(source, settings));
         var request = new ReplayRequest { Settings = settings, Folder = parsed.GetValue(folder), Learner = learner.Read(parsed) };
-        var summary = ProgressDisplay.Show(terminal, (log, progress) => Lab.Replay(source, request with { Log = log, Progress = progress }, interrupt));
+        var summary = ProgressDisplay.Show(
+            terminal, (log, progress) => Lab.Replay(source, request with { Log = log, Progress = progress }, interrupt));
         return SummaryText.Conclude(terminal, summary, parsed.GetValue(json), expectations);
     }
 }

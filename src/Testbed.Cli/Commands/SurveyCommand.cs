@@ -86,5 +86,6 @@ internal sealed class SurveyCommand(Terminal terminal, CancellationToken interru
         return ExitCode.Of(summary.Status);
     }
 
-    private void ShowProgress(int done, int carriers) => terminal.Error.Write($"\rcarrier {done} of {carriers}{(done == carriers ? "\n" : "")}");
+    private void ShowProgress(int done, int carriers) =>
+        terminal.Error.Write($"\rcarrier {done} of {carriers}{(done == carriers ? "\n" : "")}");
 }

@@ -20,15 +20,20 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
 
     private readonly Argument<string> file = CommonOptions.Experiment();
     private readonly Option<string[]> vary = CommonOptions.List(
-        "--vary", "KEY=VALUES", "A key and its values: mxl,iwf or -10..10:5 or \"1 MHz,2 MHz\". May be repeated; the first is the plot's x axis.");
+        "--vary",
+        "KEY=VALUES",
+        "A key and its values: mxl,iwf or -10..10:5 or \"1 MHz,2 MHz\". May be repeated; the first is the plot's x axis.");
 
-    private readonly Option<string?> seeds = NumberOptions.Create("--seeds", "N", "Run each combination on N seeds, from the experiment's own up. Default 1.");
+    private readonly Option<string?> seeds =
+        NumberOptions.Create("--seeds", "N", "Run each combination on N seeds, from the experiment's own up. Default 1.");
     private readonly Option<string[]> set = CommonOptions.Set();
     private readonly Option<string[]> compare = CommonOptions.Compare();
     private readonly Option<string?> output = CommonOptions.Out();
     private readonly Option<string?> shard = NumberOptions.Create("--shard", "I/N", "Run only share I of N, with I from 1.");
-    private readonly Option<string[]> merge = CommonOptions.List("--merge", "DIR...", "Run nothing; join the results of these sweep folders.");
-    private readonly Option<string?> jobs = NumberOptions.Create("--jobs", "N", "Emulated points to run at once. Default: one for each processor.");
+    private readonly Option<string[]> merge =
+        CommonOptions.List("--merge", "DIR...", "Run nothing; join the results of these sweep folders.");
+    private readonly Option<string?> jobs =
+        NumberOptions.Create("--jobs", "N", "Emulated points to run at once. Default: one for each processor.");
     private readonly Option<string?> plot = NumberOptions.Create("--plot", "COLUMN", "The column to plot. Default: gain_share.");
     private readonly Option<bool> retry = CommonOptions.Flag("--retry-failed", "When resuming, run the failed points again too.");
     private readonly Option<bool> reports = CommonOptions.Flag("--reports", "Write report.html for each point.");
@@ -43,7 +48,9 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
     {
         var share = shard is null ? "" : $", shard {shard}";
         yield return $"{sweep.Name}{share}: {sweep.Completed} points completed, {sweep.Failed.Count} failed, {sweep.Missing.Count} missing";
-        yield return sweep.Csv is null ? $"  When all shards are done, name their folders: testbed sweep --merge \"{sweep.Folder}\"" : $"  table  {sweep.Csv}";
+        yield return sweep.Csv is null
+            ? $"  When all shards are done, name their folders: testbed sweep --merge \"{sweep.Folder}\""
+            : $"  table  {sweep.Csv}";
         foreach (var picture in sweep.Plots.Prepend(sweep.Svg).OfType<string>())
         {
             yield return $"  plot   {picture}";
@@ -125,7 +132,8 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
 
     private SweepSummary Sweep(ParseResult parsed, SweepRequest request)
     {
-        var path = parsed.GetValue(file) ?? throw new InputException("Name an experiment file, or folders to --merge. See: testbed sweep --help");
+        var path = parsed.GetValue(file)
+            ?? throw new InputException("Name an experiment file, or folders to --merge. See: testbed sweep --help");
         return Lab.Sweep(path, request with { Learner = learner.Read(parsed) }, interrupt);
     }
 

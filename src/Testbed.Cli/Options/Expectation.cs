@@ -45,7 +45,8 @@ internal sealed partial record Expectation(string Text, string Field, string Com
 
     private string Pattern => IndexPart().Replace(Field, ".N.");
 
-    private int Index => IndexPart().Match(Field) is { Success: true } match ? int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : 0;
+    private int Index =>
+        IndexPart().Match(Field) is { Success: true } match ? int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : 0;
 
     /// <summary>Everything is checked here, so that a slip is found before the run and not after it.</summary>
     public static Expectation[] ParseAll(IEnumerable<string> texts, Experiment experiment)

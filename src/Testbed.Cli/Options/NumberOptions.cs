@@ -6,7 +6,8 @@ namespace Testbed.Cli.Options;
 /// <summary>Options that hold numbers as people type them, read with a range so that a mistake names its option and remedy.</summary>
 internal static class NumberOptions
 {
-    public static Option<string?> Create(string name, string placeholder, string description) => new(name) { HelpName = placeholder, Description = description };
+    public static Option<string?> Create(string name, string placeholder, string description) =>
+        new(name) { HelpName = placeholder, Description = description };
 
     /// <summary>Null when the option is not given.</summary>
     public static double? Number(this ParseResult parsed, Option<string?> option, double least, double most, Unit unit = Unit.None) =>
@@ -23,11 +24,16 @@ internal static class NumberOptions
         parsed.Numbers(option, least, most)?.Select(number => Whole(option, number)).ToArray();
 
     /// <summary>One of a few words, in any letter case.</summary>
-    public static string? Choice(this ParseResult parsed, Option<string?> option, params IReadOnlyList<string> choices) =>
-        parsed.GetValue(option) is not { } text
-            ? null
-            : choices.FirstOrDefault(choice => choice.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase))
-                ?? throw new InputException($"{option.Name}: \"{text}\" is not known. Choose from {string.Join(", ", choices)}.");
+    public static string? Choice(this ParseResult parsed, Option<string?> option, params IReadOnlyList<string> choices)
+    {
+        if (parsed.GetValue(option) is not { } text)
+        {
+            return null;
+        }
+
+        return choices.FirstOrDefault(choice => choice.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase))
+            ?? throw new InputException($"{option.Name}: \"{text}\" is not known. Choose from {string.Join(", ", choices)}.");
+    }
 
     /// <summary>Refuses options that would be ignored. <paramref name="why"/> follows the option's name.</summary>
     public static void Refuse(this ParseResult parsed, string why, params Option<string?>[] options)
@@ -38,11 +44,24 @@ internal static class NumberOptions
         }
     }
 
-    private static double InRange(Option option, string text, double least, double most, Unit unit) =>
-        Quantity.Parse(text, unit, option.Name) is var number && number >= least && number <= most
-            ? number
-            : throw new InputException($"{option.Name}: {text.Trim()} is out of range. Choose from {least} to {most}.");
+    private static double InRange(Option option, string text, double least, double most, Unit unit)
+    {
+        var number = Quantity.Parse(text, unit, option.Name);
+        if (number >= least && number <= most)
+        {
+            return number;
+        }
 
-    private static int Whole(Option option, double number) =>
-        double.IsInteger(number) ? (int)number : throw new InputException($"{option.Name}: {number} is not a whole number.");
+        throw new InputException($"{option.Name}: {text.Trim()} is out of range. Choose from {least} to {most}.");
+    }
+
+    private static int Whole(Option option, double number)
+    {
+        if (double.IsInteger(number))
+        {
+            return (int)number;
+        }
+
+        throw new InputException($"{option.Name}: {number} is not a whole number.");
+    }
 }

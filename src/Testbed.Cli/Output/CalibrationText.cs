@@ -83,11 +83,15 @@ internal static class CalibrationText
             "Hz" or "deg" => 2,
             _ => 3,
         };
-        return new[] { figure.Before, figure.After, figure.Uncertainty, figure.Limit }.Select(number => SummaryText.Number(number, decimals));
+        return new[] { figure.Before, figure.After, figure.Uncertainty, figure.Limit }.Select(
+            number => SummaryText.Number(number, decimals));
     }
 
-    private static string Row(string subject, string? quantity, IEnumerable<string> numbers, string? unit, string? status) =>
-        $"  {subject}  {quantity,-22}{string.Concat(numbers.Select(number => " " + number.PadLeft(NumberWidth)))}  {unit,-7}  {status}".TrimEnd();
+    private static string Row(string subject, string? quantity, IEnumerable<string> numbers, string? unit, string? status)
+    {
+        var columns = string.Concat(numbers.Select(number => " " + number.PadLeft(NumberWidth)));
+        return $"  {subject}  {quantity,-22}{columns}  {unit,-7}  {status}".TrimEnd();
+    }
 
     private static string Profile(CalibrationSummary summary)
     {
@@ -96,6 +100,8 @@ internal static class CalibrationText
             return summary.PartialProfile is { } kept ? $"{kept} (only the steps that passed)" : "nothing was stored";
         }
 
-        return summary.Mode == CalibrationSummary.Verify ? summary.Profile : $"{summary.Profile} (a run applies it where calibration.profile names it)";
+        return summary.Mode == CalibrationSummary.Verify
+            ? summary.Profile
+            : $"{summary.Profile} (a run applies it where calibration.profile names it)";
     }
 }

@@ -22,10 +22,12 @@ internal static class CheckText
         }
 
         var samplesPerMs = check.Plan.SampleRateHz / 1e3;
-        yield return $"A frame lasts {check.Plan.BurstSamples / samplesPerMs:0.###} ms and repeats every {check.Plan.PeriodSamples / samplesPerMs:0.###} ms.";
+        yield return $"A frame lasts {check.Plan.BurstSamples / samplesPerMs:0.###} ms "
+            + $"and repeats every {check.Plan.PeriodSamples / samplesPerMs:0.###} ms.";
         yield return "The radios take the experiment's settings. Nothing was transmitted.";
     }
 
     private static string Describe(string verb, StoredChain chain) =>
-        $"  {verb} on channels {string.Join(", ", chain.Channels)}, port {chain.Port}, at {chain.FrequencyHz / 1e6:0.######} MHz, gain {chain.GainDb:0.##} dB";
+        $"  {verb} on channels {string.Join(", ", chain.Channels)}, port {chain.Port}, at {chain.FrequencyHz / 1e6:0.######} MHz, "
+        + $"gain {chain.GainDb:0.##} dB";
 }

@@ -8,7 +8,9 @@ namespace Testbed.Cli.Output;
 /// <summary>Shows log lines to the user, one line each and with no stack traces.</summary>
 internal sealed class ConsoleLog(Action<string> writeLine) : ILogEventSink
 {
-    public static Logger Create(Action<string> writeLine) => new LoggerConfiguration().MinimumLevel.Information().WriteTo.Sink(new ConsoleLog(writeLine)).CreateLogger();
+    public static Logger Create(Action<string> writeLine) =>
+        new LoggerConfiguration().MinimumLevel.Information().WriteTo.Sink(new ConsoleLog(writeLine)).CreateLogger();
 
-    public void Emit(LogEvent logEvent) => writeLine((logEvent.Level >= LogEventLevel.Warning ? "warning: " : "") + RunLog.Render(logEvent));
+    public void Emit(LogEvent logEvent) =>
+        writeLine((logEvent.Level >= LogEventLevel.Warning ? "warning: " : "") + RunLog.Render(logEvent));
 }

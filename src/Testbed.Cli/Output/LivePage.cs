@@ -5,7 +5,9 @@ using Testbed.Cli.Commands;
 
 namespace Testbed.Cli.Output;
 
-/// <summary>The live page, in a process of its own that reads the run's files: not even its garbage collections can pause the loop.</summary>
+/// <summary>
+/// The live page, in a process of its own that reads the run's files: not even its garbage collections can pause the loop.
+/// </summary>
 internal sealed class LivePage : IDisposable
 {
     public const int AnyPort = 0;

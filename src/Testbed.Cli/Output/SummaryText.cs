@@ -35,7 +35,11 @@ internal static class SummaryText
         }
 
         yield return $"{summary.Name}: {summary.Status}, {summary.Frames.Used} frames used, {summary.Frames.Dropped} dropped";
-        foreach (var (name, value) in Trials(summary).Concat(Scores(summary)).Concat(PayloadText.Lines(summary)).Concat(Absences(summary)).Concat(Files(summary)))
+        foreach (var (name, value) in Trials(summary)
+            .Concat(Scores(summary))
+            .Concat(PayloadText.Lines(summary))
+            .Concat(Absences(summary))
+            .Concat(Files(summary)))
         {
             yield return $"  {name,-14} {value}";
         }

@@ -85,7 +85,10 @@ internal sealed class EventMonitor(FramePlan plan, RadioRig rig, ReceiveArray ar
         }
     }
 
-    /// <summary>An event with no time may belong to any frame that has been on the air. A driver can drop single packets of a late burst.</summary>
+    /// <summary>
+    /// An event with no time may belong to any frame that has been on the air. A driver can drop single packets of a
+    /// late burst.
+    /// </summary>
     private bool Touches(StreamEvent streamEvent, int user, FrameTicket ticket)
     {
         if (streamEvent.Time is not { } time)

@@ -123,7 +123,10 @@ internal sealed class Uplink : IDisposable
         Exchange.Send();
     }
 
-    /// <summary>Receives the oldest of the <paramref name="queued"/> bursts and its answer, and updates the users' links from its report.</summary>
+    /// <summary>
+    /// Receives the oldest of the <paramref name="queued"/> bursts and its answer, and updates the users' links from
+    /// its report.
+    /// </summary>
     public void Receive(List<FrameTicket> queued, BurstReader read, FrameReport report)
     {
         var ticket = queued[0];
@@ -156,7 +159,10 @@ internal sealed class Uplink : IDisposable
         Schedule.Reached(time);
     }
 
-    /// <summary>Drops a backlog on the wall clock. While the pipe is full its newest time is stale, and bursts timed from it would be late.</summary>
+    /// <summary>
+    /// Drops a backlog on the wall clock. While the pipe is full its newest time is stale, and bursts timed from it
+    /// would be late.
+    /// </summary>
     public void CatchUp()
     {
         if (!Array.HasVirtualTime)

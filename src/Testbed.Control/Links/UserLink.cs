@@ -73,7 +73,8 @@ internal sealed class UserLink(RigDevice device)
         var cause = (FoundPreamble, spiltShare) switch
         {
             (true, { } share) => RoomText.DelaySpread(share),
-            (true, null) => $"its preamble arrives, but its pilots are too weak. {OffFrequency} Then raise its gain or power, or frame.pilots.",
+            (true, null) =>
+                $"its preamble arrives, but its pilots are too weak. {OffFrequency} Then raise its gain or power, or frame.pilots.",
             _ => $"no preamble arrived in {Searches} searches, so it is too weak or not connected. "
                 + $"Check its cable or antenna, port, gain and power, or raise radio.search_time. {OffFrequency} "
                 + "testbed survey shows whether this carrier is noisier than others.",

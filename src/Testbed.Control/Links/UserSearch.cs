@@ -5,7 +5,9 @@ using Testbed.Radio.Pipeline;
 
 namespace Testbed.Control.Links;
 
-/// <summary>Finds a user from an unknown clock: it sends a preamble while the others are silent, and the array listens around that time.</summary>
+/// <summary>
+/// Finds a user from an unknown clock: it sends a preamble while the others are silent, and the array listens around that time.
+/// </summary>
 internal sealed class UserSearch
 {
     private readonly RadioRig rig;
@@ -24,7 +26,10 @@ internal sealed class UserSearch
         DeviceFractions = rig.Receivers.Count == 1 ? [0] : null;
     }
 
-    /// <summary>How much later than the first each receiver hears a signal, once whole samples are taken out. Null until they are aligned.</summary>
+    /// <summary>
+    /// How much later than the first each receiver hears a signal, once whole samples are taken out. Null until they
+    /// are aligned.
+    /// </summary>
     public double[]? DeviceFractions { get; private set; }
 
     /// <summary>Queues a preamble. Each try uses the user's next antenna, in case one is in a fade or not connected.</summary>
@@ -54,7 +59,8 @@ internal sealed class UserSearch
     }
 
     public RunFailedException Incoherent(int device) => new(
-        $"Receivers \"{rig.Receivers[0].Name}\" and \"{rig.Receivers[device].Name}\" do not share a frequency reference, so they cannot form one array. "
+        $"Receivers \"{rig.Receivers[0].Name}\" and \"{rig.Receivers[device].Name}\" do not share a frequency reference, "
+        + "so they cannot form one array. "
         + "Feed both the same 10 MHz and set radio.clock_source = \"external\".");
 
     private Arrival? AlignDevices()

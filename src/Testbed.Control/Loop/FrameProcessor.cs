@@ -13,7 +13,10 @@ using Testbed.Results.Recording;
 
 namespace Testbed.Control.Loop;
 
-/// <summary>What becomes of a received frame, on the air and in a replay alike: it is judged, given to its trial if sound, and handed on to be scored.</summary>
+/// <summary>
+/// What becomes of a received frame, on the air and in a replay alike: it is judged, given to its trial if sound, and
+/// handed on to be scored.
+/// </summary>
 internal sealed class FrameProcessor(
     Experiment experiment, FrameReceiver receiver, TrialSet trials, IPayload payload, ScoringQueue scoring, EventLog events)
 {
@@ -96,5 +99,6 @@ internal sealed class FrameProcessor(
     }
 
     private LinkFailedException DropsExplained() =>
-        DamageText.Failure($"{drops.InARow} frames in a row were dropped", lastDamage, lastCulprit, experiment, receiver.DelaySpread.SpiltShare);
+        DamageText.Failure(
+            $"{drops.InARow} frames in a row were dropped", lastDamage, lastCulprit, experiment, receiver.DelaySpread.SpiltShare);
 }

@@ -5,7 +5,10 @@ using Testbed.Results;
 
 namespace Testbed.Control.Output;
 
-/// <summary>Stream faults, dropped frames and lost users. The loop adds them without waiting; another thread counts, logs and saves them.</summary>
+/// <summary>
+/// Stream faults, dropped frames and lost users. The loop adds them without waiting; another thread counts, logs and
+/// saves them.
+/// </summary>
 internal sealed class EventLog(double sampleRateHz, ILogger log)
 {
     private const int WarningsPerKind = 2;

@@ -14,5 +14,6 @@ internal sealed class OutputItem(StoredPlan plan)
     /// <summary>The state so far, where one is due.</summary>
     public RunSummary? Checkpoint { get; set; }
 
-    public static long Bytes(StoredPlan plan) => (16L * plan.ReceiveAntennas * plan.UserAntennas.Sum()) + (32L * plan.UserAntennas.Count) + 256;
+    public static long Bytes(StoredPlan plan) =>
+        (16L * plan.ReceiveAntennas * plan.UserAntennas.Sum()) + (32L * plan.UserAntennas.Count) + 256;
 }

@@ -3,7 +3,10 @@ using Testbed.Threading;
 
 namespace Testbed.Control.Output;
 
-/// <summary>Calls the caller's progress handler on a thread of its own. A handler that falls far behind misses frames, and holds nothing up.</summary>
+/// <summary>
+/// Calls the caller's progress handler on a thread of its own. A handler that falls far behind misses frames, and holds
+/// nothing up.
+/// </summary>
 internal sealed class ProgressRelay(Action<RunProgress>? handler, int plannedFrames) : IDisposable
 {
     private const int MaxWaitingFrames = 4096;

@@ -5,7 +5,9 @@ using Testbed.Threading;
 
 namespace Testbed.Control.Output;
 
-/// <summary>Writes a run's growing files and checkpoints, on a thread of its own. What a stalled disk cannot take waits in memory.</summary>
+/// <summary>
+/// Writes a run's growing files and checkpoints, on a thread of its own. What a stalled disk cannot take waits in memory.
+/// </summary>
 internal sealed class RunOutput : IDisposable
 {
     private const long MaxWaitingBytes = 64 << 20;
@@ -35,7 +37,10 @@ internal sealed class RunOutput : IDisposable
 
     public EventLog Events { get; }
 
-    /// <summary>An item to fill and <see cref="Add"/>. With the memory full, virtual time waits for the disk, and the wall clock gets null.</summary>
+    /// <summary>
+    /// An item to fill and <see cref="Add"/>. With the memory full, virtual time waits for the disk, and the wall clock
+    /// gets null.
+    /// </summary>
     public OutputItem? Rent(bool isRealTime, CancellationToken cancel)
     {
         while (true)

@@ -70,7 +70,8 @@ internal static class ReceiveOnly
     private static void Record(RadioRig rig, SigmfRecorder recorder, long samples, ILogger log, CancellationToken cancel)
     {
         var now = rig.Receivers[0].Radio.ReadClock();
-        using var array = new ReceiveArray([.. rig.Receivers.Select(device => (device.Radio, device.Receiver!.Antennas))], rig.SampleRateHz, cancel);
+        using var array = new ReceiveArray(
+            [.. rig.Receivers.Select(device => (device.Radio, device.Receiver!.Antennas))], rig.SampleRateHz, cancel);
         Align(rig, array, log);
 
         // The radios ran unread while the files were made, and any overflow from that must be past before the recording starts.
@@ -95,14 +96,16 @@ internal static class ReceiveOnly
         var rate = rig.SampleRateHz;
         long[] wholeSeconds = [.. array.Offsets.Select(offset => (long)Math.Round(Math.Round(offset / rate) * rate))];
         var claimPps = rig.Receivers.Skip(1).All(device => device.Settings.SharesTimeWith(rig.Receivers[0].Settings));
-        var agreeWithPps = wholeSeconds.Zip(array.Offsets).All(pair => Math.Abs(pair.First - pair.Second) < MaxClockReadingErrorSeconds * rate);
+        var agreeWithPps = wholeSeconds.Zip(array.Offsets)
+            .All(pair => Math.Abs(pair.First - pair.Second) < MaxClockReadingErrorSeconds * rate);
         if (claimPps && agreeWithPps)
         {
             wholeSeconds.CopyTo(array.Offsets, 0);
         }
         else if (rig.Receivers.Count > 1)
         {
-            log.Warning("The receivers share no PPS, so their channels are aligned only to within some milliseconds. Set radio.time_source to align them");
+            log.Warning("The receivers share no PPS, so their channels are aligned only to within some milliseconds. "
+                + "Set radio.time_source to align them");
         }
     }
 }

@@ -42,7 +42,9 @@ internal static class Recordings
         }
         else if (recorder.SamplesDropped > 0)
         {
-            log.Warning("The disk was too slow, and the recording lacks {Samples} samples. Record as ci16, or to a faster disk", recorder.SamplesDropped);
+            log.Warning(
+                "The disk was too slow, and the recording lacks {Samples} samples. Record as ci16, or to a faster disk",
+                recorder.SamplesDropped);
         }
 
         return new()

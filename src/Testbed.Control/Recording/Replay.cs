@@ -29,7 +29,8 @@ internal sealed class Replay
         if (settings.FirstOrDefault(setting => !IsChangeable(setting)) is { } fixedKey)
         {
             throw new InputException(
-                $"--set {fixedKey}: a replay cannot change what was sent or received. It takes name and the estimator, learner and calibration keys.");
+                $"--set {fixedKey}: a replay cannot change what was sent or received. "
+                + "It takes name and the estimator, learner and calibration keys.");
         }
 
         source = RunFolder.Open(folder);
@@ -42,7 +43,8 @@ internal sealed class Replay
         if (changed.Frame.HasReversePilots)
         {
             throw new InputException("TDD cannot be replayed: a recording holds the array's samples, not the users'. "
-                + "With --set learner.feedback=receiver, the estimators run on the samples and the learner on the channels measured from them.");
+                + "With --set learner.feedback=receiver, the estimators run on the samples and the learner on "
+                + "the channels measured from them.");
         }
 
         setup = RecordedSetup.Read(capture, original.Users.Select(user => user.Antennas));
@@ -77,7 +79,8 @@ internal sealed class Replay
         using var custom = request.Learner?.Start(log.Print, cancel);
         var plan = Experiment.Plan(Experiment.Radio.SampleRateHz);
         using var radio = new CaptureRadio(capture, cancel);
-        radio.Configure(new(plan.SampleRateHz) { Receive = new([.. Enumerable.Range(0, plan.ReceiveAntennas)], Experiment.Radio.FrequencyHz) });
+        radio.Configure(
+            new(plan.SampleRateHz) { Receive = new([.. Enumerable.Range(0, plan.ReceiveAntennas)], Experiment.Radio.FrequencyHz) });
 
         var folder = RunFolder.Create(request.Folder, Experiment.Name + "-replay");
         var learners = Entrants(custom?.Source);
@@ -135,13 +138,17 @@ internal sealed class Replay
         return Capture.Open(path);
     }
 
-    /// <summary>A trial runs on the samples only if it is the recorded one. Under TDD that saw the users' estimates, which the recording lacks.</summary>
+    /// <summary>
+    /// A trial runs on the samples only if it is the recorded one. Under TDD that saw the users' estimates, which the
+    /// recording lacks.
+    /// </summary>
     private Entrant[] Entrants(LearnerSource? custom)
     {
         var recorded = Entrant.Of(original, custom: null);
         var hadCustomLearner = Manifest.Algorithm != original.Learner.Algorithm;
         bool IsRecorded(Entrant entrant, int trial) =>
-            HasRecordedTrials && !original.Frame.HasReversePilots && entrant.BuiltIn == recorded[trial].BuiltIn && !(trial == 0 && hadCustomLearner);
+            HasRecordedTrials && !original.Frame.HasReversePilots && entrant.BuiltIn == recorded[trial].BuiltIn
+                && !(trial == 0 && hadCustomLearner);
         return [.. Entrant.Of(Experiment, custom).Select((entrant, trial) => entrant with { IsOnAir = IsRecorded(entrant, trial) })];
     }
 
@@ -150,7 +157,8 @@ internal sealed class Replay
     {
         if (ticket.Trial < 0 || ticket.Trial > original.Compare.Count)
         {
-            throw new InputException($"{capture.Name}: frame {ticket.Number} belongs to trial {ticket.Trial}, which {RunFolder.Experiment} lacks.");
+            throw new InputException(
+                $"{capture.Name}: frame {ticket.Number} belongs to trial {ticket.Trial}, which {RunFolder.Experiment} lacks.");
         }
 
         return HasRecordedTrials ? ticket.Trial : trials.OwnerOf(ticket.Number);

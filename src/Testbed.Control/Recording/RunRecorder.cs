@@ -8,7 +8,9 @@ using Testbed.Results.Recording;
 
 namespace Testbed.Control.Recording;
 
-/// <summary>Stands between the array and the frame receiver, and records every sample from the first frame on, with each frame's ticket.</summary>
+/// <summary>
+/// Stands between the array and the frame receiver, and records every sample from the first frame on, with each frame's ticket.
+/// </summary>
 internal sealed class RunRecorder : ISampleSource, IDisposable
 {
     public const string BaseName = "recording";

@@ -7,7 +7,9 @@ namespace Testbed.Control.Rig;
 /// <summary>A correction for each antenna of the array, and for each antenna of each user.</summary>
 internal sealed record Corrections(IReadOnlyList<ChainCorrection> Receive, IReadOnlyList<IReadOnlyList<ChainCorrection>> Transmit)
 {
-    /// <summary>For TDD: a ratio for each antenna of the array, and then for each antenna of each user. Null if none was calibrated.</summary>
+    /// <summary>
+    /// For TDD: a ratio for each antenna of the array, and then for each antenna of each user. Null if none was calibrated.
+    /// </summary>
     public IReadOnlyList<ChainRatio>? Reciprocity { get; init; }
 
     /// <summary>Where the corrections came from, for the summary.</summary>

@@ -5,7 +5,10 @@ using Testbed.Results;
 
 namespace Testbed.Control.Rig;
 
-/// <summary>All of an experiment's radios, open and configured. Disposing it ends transmission and releases each, whatever the others do.</summary>
+/// <summary>
+/// All of an experiment's radios, open and configured. Disposing it ends transmission and releases each, whatever the
+/// others do.
+/// </summary>
 internal sealed class RadioRig : IDisposable
 {
     private const double RateTolerance = 1e-6;
@@ -51,7 +54,8 @@ internal sealed class RadioRig : IDisposable
     }
 
     public static InputException NeedsConsent(string name) =>
-        new($"{name} is not the simulator, so this would transmit. Check the cabling and your licence, then add --transmit. To try the settings without transmitting, use testbed run --check.");
+        new($"{name} is not the simulator, so this would transmit. Check the cabling and your licence, then add --transmit. "
+            + "To try the settings without transmitting, use testbed run --check.");
 
     public static InputException CannotHear(string one, string other) =>
         new($"{one} and {other} cannot hear each other: one is emulated and the other is a device. Give every node a device, or none.");
@@ -107,7 +111,9 @@ internal sealed class RadioRig : IDisposable
             device.Configure(wanted, experiment.Limits);
             if (Math.Abs((device.Settings.SampleRateHz / SampleRateHz) - 1) > RateTolerance)
             {
-                throw new InputException($"{device.Name} runs at {device.Settings.SampleRateHz} S/s but {devices[0].Name} at {SampleRateHz} S/s. Set a radio.sample_rate that both support.");
+                throw new InputException(
+                    $"{device.Name} runs at {device.Settings.SampleRateHz} S/s but {devices[0].Name} at {SampleRateHz} S/s. "
+                    + "Set a radio.sample_rate that both support.");
             }
 
             options = options with { SampleRateHz = SampleRateHz };

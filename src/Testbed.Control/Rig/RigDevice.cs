@@ -28,14 +28,23 @@ internal sealed class RigDevice(string name, IRadio radio, Node? receiver, Node?
     public RadioSettings Wanted(RadioOptions options)
     {
         ChainSettings? Chain(Node? node) =>
-            node is null ? null : new(node.Channels, options.FrequencyHz) { GainDb = node.GainDb, Port = node.Port, BandwidthHz = options.BandwidthHz };
-        return new(options.SampleRateHz) { Receive = Chain(receiver), Transmit = Chain(user), ClockSource = options.ClockSource, TimeSource = options.TimeSource };
+            node is null
+                ? null
+                : new(node.Channels, options.FrequencyHz) { GainDb = node.GainDb, Port = node.Port, BandwidthHz = options.BandwidthHz };
+        return new(options.SampleRateHz)
+        {
+            Receive = Chain(receiver),
+            Transmit = Chain(user),
+            ClockSource = options.ClockSource,
+            TimeSource = options.TimeSource,
+        };
     }
 
     /// <summary>The same, with the way back added where the device has that direction free.</summary>
     public RadioSettings WantedBothWays(RadioOptions options)
     {
-        var (forward, node) = (Wanted(options), (receiver ?? user)!);
+        var forward = Wanted(options);
+        var node = (receiver ?? user)!;
         var back = (forward.Receive ?? forward.Transmit)! with
         {
             GainDb = node.ReverseGainDb,

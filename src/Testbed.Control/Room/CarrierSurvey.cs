@@ -13,7 +13,9 @@ internal sealed class CarrierSurvey(Experiment experiment, RadioRig rig, Cancell
     private const double SettlingSeconds = 0.02;
     private const double MaxClippedShare = 0.005;
 
-    /// <summary>A level this far above the quietest carrier's floor is another signal, and not the radio's gain changing with frequency.</summary>
+    /// <summary>
+    /// A level this far above the quietest carrier's floor is another signal, and not the radio's gain changing with frequency.
+    /// </summary>
     private const double BusyAboveDb = 6;
 
     private readonly List<(double FrequencyHz, AirMeter Meter)> heard = [];
@@ -22,7 +24,8 @@ internal sealed class CarrierSurvey(Experiment experiment, RadioRig rig, Cancell
 
     /// <summary>Tunes to a carrier, and so refuses one that the radio cannot reach.</summary>
     public void Tune(double frequencyHz) =>
-        Device.Configure(Device.Wanted(experiment.Radio with { FrequencyHz = frequencyHz, SampleRateHz = rig.SampleRateHz }), experiment.Limits);
+        Device.Configure(
+            Device.Wanted(experiment.Radio with { FrequencyHz = frequencyHz, SampleRateHz = rig.SampleRateHz }), experiment.Limits);
 
     public void Listen(double frequencyHz, double seconds)
     {

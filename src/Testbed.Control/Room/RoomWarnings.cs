@@ -52,7 +52,9 @@ internal static class RoomWarnings
         $"There was {Describe(tone)}. This interference was cancelled.{Leakage(tone.OffsetHz)}";
 
     private static string Leakage(double offsetHz) =>
-        Math.Abs(offsetHz) < NearCarrierHz ? " So near the carrier it may be a user's own LO leakage, which testbed calibrate removes." : "";
+        Math.Abs(offsetHz) < NearCarrierHz
+            ? " So near the carrier it may be a user's own LO leakage, which testbed calibrate removes."
+            : "";
 
     private static string? OfNarrowband(RoomReport room)
     {

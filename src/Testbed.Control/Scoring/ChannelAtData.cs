@@ -31,7 +31,8 @@ internal sealed class ChannelAtData(FramePlan plan, UplinkLayout layout)
         }
     }
 
-    private static double SignalEnergy(FrameRecord frame, int user) => frame.Estimate.Energy(user) - (frame.EstimateError * frame.Estimate.Entries(user));
+    private static double SignalEnergy(FrameRecord frame, int user) =>
+        frame.Estimate.Energy(user) - (frame.EstimateError * frame.Estimate.Entries(user));
 
     private void Interpolate(FrameRecord frame, FrameRecord next, int user)
     {

@@ -85,7 +85,8 @@ internal sealed class ChannelScorer
         var channels = Only(onAir);
         var userRates = new double[plan.Users];
         rates.UserRates(channels, q, userRates);
-        var score = new Score(rates.SumRate(channels, q), rates.UniformRate(channels), new CapacitySolver(tones.Layout).Solve(channels).Rate);
+        var score = new Score(
+            rates.SumRate(channels, q), rates.UniformRate(channels), new CapacitySolver(tones.Layout).Solve(channels).Rate);
         double[] errors = [.. Measured.Errors.Select((error, user) => onAir[user] ? error : 0)];
         return new(score, userRates, truth is null ? estimation.GainError(channels, errors, score) : 0)
         {
@@ -113,7 +114,10 @@ internal sealed class ChannelScorer
 
     private Benchmarks Solve(ChannelSet channels, double tolerance) => new(rates.UniformRate(channels), solver.Solve(channels, tolerance));
 
-    /// <summary>A rate within the certificate is a better lower bound than the solver's own. One above it is an error, and is left to show.</summary>
+    /// <summary>
+    /// A rate within the certificate is a better lower bound than the solver's own. One above it is an error, and is
+    /// left to show.
+    /// </summary>
     private double CapacityBeside(double rate, Capacity capacity)
     {
         var upperBound = (capacity.Rate + capacity.Gap) * (1 + Rounding);
@@ -125,7 +129,10 @@ internal sealed class ChannelScorer
         if (!hasWarned)
         {
             hasWarned = true;
-            log.Warning("A frame scored {Rate} bit/s/Hz, above its certified capacity of {Capacity}, so the scores cannot be trusted", rate, capacity.Rate);
+            log.Warning(
+                "A frame scored {Rate} bit/s/Hz, above its certified capacity of {Capacity}, so the scores cannot be trusted",
+                rate,
+                capacity.Rate);
         }
 
         return capacity.Rate;

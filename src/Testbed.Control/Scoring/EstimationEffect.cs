@@ -26,7 +26,10 @@ internal sealed class EstimationEffect(UplinkLayout layout)
     private long frames;
     private int tries;
 
-    /// <summary>The mean bias over the recent frames. The error is the same in every direction, so it raises any covariances' rate alike.</summary>
+    /// <summary>
+    /// The mean bias over the recent frames. The error is the same in every direction, so it raises any covariances'
+    /// rate alike.
+    /// </summary>
     public Score Bias { get; private set; }
 
     /// <summary>Takes in a frame's estimate, with the variance of each user's entries and the score on it.</summary>

@@ -32,7 +32,8 @@ internal sealed class ResultWarnings(ILogger log)
         if (loss is not null && losingTrials.Add(index))
         {
             log.Warning(
-                "{Learner} is doing worse than uniform power, by {Loss:0.###} bit/s/Hz. On a channel that moves, try mxl-track or a shorter "
+                "{Learner} is doing worse than uniform power, by {Loss:0.###} bit/s/Hz. "
+                + "On a channel that moves, try mxl-track or a shorter "
                 + "frame.period; otherwise a smaller learner.step, or with TDD a reciprocity calibration",
                 trial.Algorithm,
                 loss);
@@ -43,7 +44,9 @@ internal sealed class ResultWarnings(ILogger log)
     {
         foreach (var user in summary.Users.Where(user => user.FramesAbsent > 0))
         {
-            var ending = user.OnAir == false ? "It was still absent at the end, so the final rates and the capacity leave it out" : "It came back";
+            var ending = user.OnAir == false
+                ? "It was still absent at the end, so the final rates and the capacity leave it out"
+                : "It came back";
             log.Warning(
                 "User \"{User}\" was absent from {Absent} of {Frames} frames, whose figures do not count it. {Ending}",
                 user.Name, user.FramesAbsent, summary.Frames.Used + summary.Frames.Dropped, ending);
@@ -63,12 +66,14 @@ internal sealed class ResultWarnings(ILogger log)
         var samples = (double)(summary.Frames.Used + summary.Frames.Dropped) * plan.BurstSamples;
         if (achieved.FramesFromPilots > achieved.FramesMeasured / 2)
         {
-            return "A subband has too few samples to fit the channel, so the pilots' error counts as noise. Raise frame.data_symbols, or use fewer subbands";
+            return "A subband has too few samples to fit the channel, so the pilots' error counts as noise. "
+                + "Raise frame.data_symbols, or use fewer subbands";
         }
 
         if (summary.Clipped.Transmit > HarmfulClippedShare * samples)
         {
-            return $"The likely cause is clipping: the users clipped {summary.Clipped.Transmit} samples. Lower their power_dbfs, and raise their gain_db";
+            return $"The likely cause is clipping: the users clipped {summary.Clipped.Transmit} samples. "
+                + "Lower their power_dbfs, and raise their gain_db";
         }
 
         if (summary.Clipped.Receive > HarmfulClippedShare * samples)
@@ -118,7 +123,8 @@ internal sealed class ResultWarnings(ILogger log)
         else if (low > MaxAchievedShare * rate && summary.ScoredOn == ScoredOn.Estimate)
         {
             log.Warning(
-                "The achieved rate, {Achieved:0.00} bit/s/Hz, is above the rate of {Rate:0.00} on the measured channel, so that rate and the "
+                "The achieved rate, {Achieved:0.00} bit/s/Hz, is above the rate of {Rate:0.00} on the measured channel, "
+                + "so that rate and the "
                 + "capacity read low. Quote the achieved rate, or raise frame.pilots and estimator.tones_per_subband",
                 main.AchievedRate, rate);
         }
@@ -130,7 +136,8 @@ internal sealed class ResultWarnings(ILogger log)
             ? $"under {100 * Score.MinWorthwhileGain}% of it"
             : "which is within the error of the channel estimate";
         log.Warning(
-            "There is nothing to gain over uniform power, so there is no gain share: the capacity is only {Gain:0.####} bit/s/Hz higher, {Reason}. "
+            "There is nothing to gain over uniform power, so there is no gain share: "
+            + "the capacity is only {Gain:0.####} bit/s/Hz higher, {Reason}. "
             + "Less power, more user antennas than receive antennas, or subbands on a channel with echoes would give some",
             Math.Max(0, headline.Score.AvailableGain),
             reason);

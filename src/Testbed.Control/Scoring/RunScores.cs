@@ -8,7 +8,10 @@ using Testbed.Results;
 
 namespace Testbed.Control.Scoring;
 
-/// <summary>Scores each finished frame for its trial, and gives the figures of the summary. It belongs to the scoring thread until the loop ends.</summary>
+/// <summary>
+/// Scores each finished frame for its trial, and gives the figures of the summary. It belongs to the scoring thread
+/// until the loop ends.
+/// </summary>
 internal sealed class RunScores(FramePlan plan, ToneMap tones, FrameReceiver receiver, TrialSet trials, IChannelTruth? truth, ILogger log)
 {
     private const int Main = 0;
@@ -20,7 +23,9 @@ internal sealed class RunScores(FramePlan plan, ToneMap tones, FrameReceiver rec
 
     public ChannelAverage MeasuredChannel => scorer.Measured;
 
-    /// <summary>Takes in a frame, and fills its row where there is one. Returns its score; null if it was dropped or there was no time.</summary>
+    /// <summary>
+    /// Takes in a frame, and fills its row where there is one. Returns its score; null if it was dropped or there was no time.
+    /// </summary>
     public Score? Add(FrameRecord frame, FrameRecord? next, bool isBehind, FrameRow? row)
     {
         links.Add(frame);
@@ -34,14 +39,18 @@ internal sealed class RunScores(FramePlan plan, ToneMap tones, FrameReceiver rec
         return score;
     }
 
-    /// <summary>Adds the scores to a summary, and warns of any that would mislead. Until <paramref name="isFinal"/> they are the last frame's.</summary>
+    /// <summary>
+    /// Adds the scores to a summary, and warns of any that would mislead. Until <paramref name="isFinal"/> they are the
+    /// last frame's.
+    /// </summary>
     public RunSummary Describe(RunSummary summary, bool isFinal)
     {
         var main = trials.Main;
         var covariances = isFinal ? main.Covariances : main.Scores.Learned;
         var headline = Headline(main.Scores, covariances, isFinal);
         var hasGuarantee = isFinal && headline is not null && !scorer.Varies;
-        TrialSummary[] all = [.. Enumerable.Range(0, trials.Count).Select(trial => DescribeTrial(trial, hasGain: headline?.GainShare is not null))];
+        TrialSummary[] all = [.. Enumerable.Range(0, trials.Count)
+            .Select(trial => DescribeTrial(trial, hasGain: headline?.GainShare is not null))];
         summary = summary with
         {
             AchievedRate = all[Main].AchievedRate,
@@ -71,7 +80,8 @@ internal sealed class RunScores(FramePlan plan, ToneMap tones, FrameReceiver rec
     /// <summary>What the receiver saw: its spectrum, and the gain of every link.</summary>
     public Signals DescribeSignals()
     {
-        double[] frequenciesHz = [.. Enumerable.Range(0, plan.FftSize).Select(bin => receiver.SignalSpectrum.Frequency(bin) * plan.SampleRateHz)];
+        double[] frequenciesHz = [.. Enumerable.Range(0, plan.FftSize)
+            .Select(bin => receiver.SignalSpectrum.Frequency(bin) * plan.SampleRateHz)];
         double[] Row(int antenna) => [.. Enumerable.Range(0, plan.TransmitAntennas).Select(column => LinkSnrDb(antenna, column))];
         return new()
         {
@@ -181,7 +191,8 @@ internal sealed class RunScores(FramePlan plan, ToneMap tones, FrameReceiver rec
 
     private double LinkSnrDb(int antenna, int column)
     {
-        var powers = tones.Layout.Tones.Select((tone, index) => tone.Weight * Math.Pow(MeasuredChannel.Channels[index][antenna, column].Magnitude, 2));
+        var powers = tones.Layout.Tones.Select(
+            (tone, index) => tone.Weight * Math.Pow(MeasuredChannel.Channels[index][antenna, column].Magnitude, 2));
         return Decibels.FromPower(powers.Sum());
     }
 }

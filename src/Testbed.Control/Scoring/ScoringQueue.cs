@@ -35,7 +35,10 @@ internal sealed class ScoringQueue : IDisposable
         worker = new("score", capacity + 1, Handle);
     }
 
-    /// <summary>Takes each frame in order, with the next one unless it is the last. While <paramref name="isBehind"/>, it leaves out what it can.</summary>
+    /// <summary>
+    /// Takes each frame in order, with the next one unless it is the last. While <paramref name="isBehind"/>, it leaves
+    /// out what it can.
+    /// </summary>
     public delegate void FrameHandler(FrameRecord frame, FrameRecord? next, bool isBehind);
 
     /// <summary>Frames that found the queue full.</summary>

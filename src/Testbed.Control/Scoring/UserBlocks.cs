@@ -4,7 +4,9 @@ using Testbed.Mimo.Rates;
 
 namespace Testbed.Control.Scoring;
 
-/// <summary>Arithmetic on one user's columns of a channel. An estimate's common phase is arbitrary, so it is matched on each tone first.</summary>
+/// <summary>
+/// Arithmetic on one user's columns of a channel. An estimate's common phase is arbitrary, so it is matched on each tone first.
+/// </summary>
 internal static class UserBlocks
 {
     public static MatrixView Of(this ChannelSet channels, int user, int tone) => channels.Layout.Columns(channels[tone], user);

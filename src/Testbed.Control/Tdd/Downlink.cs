@@ -7,12 +7,15 @@ using Testbed.Experiments;
 
 namespace Testbed.Control.Tdd;
 
-/// <summary>The way back, for TDD: the array answers each frame with pilots from all its antennas, and each user's radio receives them.</summary>
+/// <summary>
+/// The way back, for TDD: the array answers each frame with pilots from all its antennas, and each user's radio receives them.
+/// </summary>
 internal sealed class Downlink(Experiment experiment, RadioRig rig, Uplink uplink, CancellationToken cancel) : IDisposable
 {
     private const int MinSearches = 8;
     private const string Remedy = "Check reverse_port and reverse_gain_db, of the receivers and of the user.";
-    private readonly UserReceiver[] users = [.. rig.Users.Select((device, user) => new UserReceiver(device, uplink.Plan.Reverse(user), cancel))];
+    private readonly UserReceiver[] users =
+        [.. rig.Users.Select((device, user) => new UserReceiver(device, uplink.Plan.Reverse(user), cancel))];
     private readonly Setbacks[] misses = [.. rig.Users.Select(_ => new Setbacks())];
     private IqBuffer[] answer = [];
 
@@ -41,7 +44,8 @@ internal sealed class Downlink(Experiment experiment, RadioRig rig, Uplink uplin
         var fractions = uplink.AntennaDelays;
         ChainCorrection[] chains =
         [
-            .. uplink.Corrections.Receive.Select((chain, antenna) => Delayed(chain.DelaySamples - RatioDelay(antenna) - fractions[antenna])),
+            .. uplink.Corrections.Receive.Select(
+                (chain, antenna) => Delayed(chain.DelaySamples - RatioDelay(antenna) - fractions[antenna])),
         ];
         var builder = new FrameBuilder(users[0].Plan, book, 0, experiment.ReversePowerDbfs, chains);
         builder.Build(new(users[0].Estimates.Layout) { IsProbe = true });

@@ -30,7 +30,8 @@ internal sealed class Mismatch(Experiment experiment, UplinkLayout layout)
         foreach (var user in Enumerable.Range(0, layout.Users).Where(user => users.Present[user]))
         {
             Probes[user]++;
-            var (z, adjoint) = (new ComplexMatrix(layout.ReceiveAntennas, layout.UserAntennas[user]), new ComplexMatrix(layout.UserAntennas[user], layout.ReceiveAntennas));
+            var z = new ComplexMatrix(layout.ReceiveAntennas, layout.UserAntennas[user]);
+            var adjoint = new ComplexMatrix(layout.UserAntennas[user], layout.ReceiveAntennas);
             for (var tone = 0; tone < layout.Tones.Count; tone++)
             {
                 for (var link = 0; link < z.Rows * z.Columns; link++)
@@ -118,7 +119,10 @@ internal sealed class Mismatch(Experiment experiment, UplinkLayout layout)
         var stray = measured.Max(turn => Math.Abs(turn.Phase));
         if (stray > MostStrayRadians)
         {
-            log.Warning("{Node}: a stored reciprocity phase is off by {Degrees:0}°, so the phases measured before the first frame are used", node.Name, double.RadiansToDegrees(stray));
+            log.Warning(
+                "{Node}: a stored reciprocity phase is off by {Degrees:0}°, so the phases measured before the first frame are used",
+                node.Name,
+                double.RadiansToDegrees(stray));
             return measured;
         }
 

@@ -34,7 +34,8 @@ internal static class TddStart
     {
         var plan = uplink.Plan;
         var corrections = uplink.Corrections;
-        Complex Stored(int antenna) => corrections.Reciprocity?[antenna] is { } ratio ? Complex.FromPolarCoordinates(ratio.Gain, ratio.PhaseRadians ?? 0) : 1;
+        Complex Stored(int antenna) =>
+            corrections.Reciprocity?[antenna] is { } ratio ? Complex.FromPolarCoordinates(ratio.Gain, ratio.PhaseRadians ?? 0) : 1;
         foreach (var rows in feedback.Rows)
         {
             for (var row = 0; row < plan.ReceiveAntennas; row++)
@@ -97,6 +98,8 @@ internal static class TddStart
     private static RunFailedException Failure(Uplink uplink, int user)
     {
         var link = uplink.Links[user];
-        return link.IsLocked ? uplink.Downlink!.Unheard(user) : new($"User \"{link.Node.Name}\" was lost while TDD was starting. Check its link.");
+        return link.IsLocked
+            ? uplink.Downlink!.Unheard(user)
+            : new($"User \"{link.Node.Name}\" was lost while TDD was starting. Check its link.");
     }
 }

@@ -8,7 +8,10 @@ using Testbed.Radio.Pipeline;
 
 namespace Testbed.Control.Tdd;
 
-/// <summary>A user's own receiver: it finds the reverse pilots on the user's clock, takes the carrier offset out, and estimates the downlink.</summary>
+/// <summary>
+/// A user's own receiver: it finds the reverse pilots on the user's clock, takes the carrier offset out, and estimates
+/// the downlink.
+/// </summary>
 internal sealed class UserReceiver(RigDevice device, FramePlan plan, CancellationToken cancel) : ISampleSource, IDisposable
 {
     private const double TrackingGain = 0.25;

@@ -39,7 +39,10 @@ internal sealed unsafe class Fft
     /// <summary>x[n] = Σ X[k]·exp(+2πjkn/Size). The output may be the input.</summary>
     public void Inverse(ReadOnlySpan<Iq> input, Span<Iq> output) => Transform(input, Size, output, Size, 1, 1);
 
-    /// <summary>Transforms a run of symbols: symbol s is read at s × inputStride, which steps over prefixes, and written at s × outputStride.</summary>
+    /// <summary>
+    /// Transforms a run of symbols: symbol s is read at s × inputStride, which steps over prefixes, and written at s ×
+    /// outputStride.
+    /// </summary>
     public void Forward(ReadOnlySpan<Iq> input, int inputStride, Span<Iq> output, int outputStride, int symbols) =>
         Transform(input, inputStride, output, outputStride, symbols, -1);
 

@@ -8,7 +8,9 @@ namespace Testbed.Dsp;
 /// <summary>Σ y·y† over planar samples: the kernel under every sample covariance.</summary>
 internal static unsafe class OuterProducts
 {
-    /// <summary>Terms that one lane sums in single precision before the sum moves to double. It bounds the rounding error of any run.</summary>
+    /// <summary>
+    /// Terms that one lane sums in single precision before the sum moves to double. It bounds the rounding error of any run.
+    /// </summary>
     private const int TermsPerLane = 128;
 
     private const int ShortRun = 128, LongRun = 2048, FewChannels = 12;
@@ -45,7 +47,9 @@ internal static unsafe class OuterProducts
         where T : unmanaged
     {
         // A long run of many channels streams from the second-level cache, where loads that straddle two lines cost a tenth more.
-        var head = channels > FewChannels && count > LongRun && stride % TLanes.Count == 0 ? (int)(-(nint)samples & (sizeof(T) - 1)) / sizeof(Iq) : 0;
+        var head = channels > FewChannels && count > LongRun && stride % TLanes.Count == 0
+            ? (int)(-(nint)samples & (sizeof(T) - 1)) / sizeof(Iq)
+            : 0;
 
         // The ends that do not fill a vector are copied and padded with zeros. A short run is copied whole, which saves a second pass.
         var ragged = (count - head) % TLanes.Count;

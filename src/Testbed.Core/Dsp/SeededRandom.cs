@@ -37,7 +37,9 @@ internal sealed class SeededRandom(ulong seed)
     /// <summary>Real Gaussian of unit variance.</summary>
     public double NextGaussian() => Math.Sqrt(2) * NextComplexGaussian().Real;
 
-    /// <summary>Fills with circular Gaussian samples of the given root-mean-square magnitude. Cutting a run into pieces changes nothing.</summary>
+    /// <summary>
+    /// Fills with circular Gaussian samples of the given root-mean-square magnitude. Cutting a run into pieces changes nothing.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FillGaussian(Span<Iq> samples, float rms = 1)
     {

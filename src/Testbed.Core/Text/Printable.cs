@@ -4,5 +4,7 @@ namespace Testbed.Text;
 internal static class Printable
 {
     public static string Line(string text) =>
-        text.Any(char.IsControl) ? string.Concat(text.TrimEnd().Select(letter => char.IsControl(letter) ? $"\\x{(int)letter:x2}" : letter.ToString())) : text;
+        text.Any(char.IsControl)
+            ? string.Concat(text.TrimEnd().Select(letter => char.IsControl(letter) ? $"\\x{(int)letter:x2}" : letter.ToString()))
+            : text;
 }

@@ -23,7 +23,9 @@ internal static partial class Quantity
         var digits = match.Groups["digits"].Value.Replace("_", "", StringComparison.Ordinal);
         if (digits.Contains(',', StringComparison.Ordinal))
         {
-            throw new InputException($"{what}: the comma in \"{text}\" could be a decimal mark or a thousands separator. Write a decimal point and no separators.");
+            throw new InputException(
+                $"{what}: the comma in \"{text}\" could be a decimal mark or a thousands separator. "
+                + "Write a decimal point and no separators.");
         }
 
         if (!double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) || !double.IsFinite(value)
@@ -33,7 +35,9 @@ internal static partial class Quantity
         }
 
         // Scaling in decimal makes "2.437 GHz" the same double as 2.437e9.
-        return exponent != 0 && Math.Abs(value) < 1e15 ? (double)((decimal)value * (decimal)Math.Pow(10, exponent)) : value * Math.Pow(10, exponent);
+        return exponent != 0 && Math.Abs(value) < 1e15
+            ? (double)((decimal)value * (decimal)Math.Pow(10, exponent))
+            : value * Math.Pow(10, exponent);
     }
 
     private static int? Exponent(string suffix, Unit unit) => (unit, suffix) switch

@@ -22,7 +22,8 @@ internal static class TextFile
                 bytes.Write(block, 0, count);
                 if (bytes.Length > maxBytes || (file.CanSeek && file.Length > maxBytes))
                 {
-                    throw new InputException($"{path} is larger than the limit of {maxBytes} bytes for this kind of file. Check that it is the right file.");
+                    throw new InputException(
+                        $"{path} is larger than the limit of {maxBytes} bytes for this kind of file. Check that it is the right file.");
                 }
             }
 

@@ -51,7 +51,9 @@ internal sealed class Worker<T> : IDisposable
 
     public void ThrowIfFailed() => failure?.Throw();
 
-    /// <summary>Takes no more items, and waits for those that it has. Any that are left after <paramref name="patience"/> are dropped.</summary>
+    /// <summary>
+    /// Takes no more items, and waits for those that it has. Any that are left after <paramref name="patience"/> are dropped.
+    /// </summary>
     /// <returns>Whether all were handled.</returns>
     public bool TryFinish(TimeSpan patience)
     {

@@ -26,7 +26,8 @@ internal static class Overrides
             return;
         }
 
-        var tables = (section.Given.GetValueOrDefault(keys[0])?.Value as List<object>)?.OfType<Section>().ToArray() ?? [TomlReader.Child(section, keys[0], origin)];
+        var tables = (section.Given.GetValueOrDefault(keys[0])?.Value as List<object>)?.OfType<Section>().ToArray()
+            ?? [TomlReader.Child(section, keys[0], origin)];
         var rest = keys[1..];
         if (rest is ["*", _, ..])
         {
@@ -34,8 +35,13 @@ internal static class Overrides
         }
         else if (int.TryParse(rest[0], NumberStyles.None, CultureInfo.InvariantCulture, out var index) && rest.Length > 1)
         {
-            tables = index < tables.Length ? [tables[index]] : throw new InputException(
-                $"{origin}: there are {tables.Length} [[{keys[0]}]] tables, numbered from 0. A table with a count is still one table.");
+            if (index >= tables.Length)
+            {
+                throw new InputException(
+                    $"{origin}: there are {tables.Length} [[{keys[0]}]] tables, numbered from 0. A table with a count is still one table.");
+            }
+
+            tables = [tables[index]];
             rest = rest[1..];
         }
 

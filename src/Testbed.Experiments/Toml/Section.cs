@@ -65,7 +65,9 @@ internal sealed class Section(string path, string origin, string folder)
         Find(key) is { } value ? Settle(key, ToInteger(key, value, min, max)) : null;
 
     public long Seed(string key, long fallback) =>
-        Settle(key, Find(key) switch { null => fallback, long seed => seed, var other => ToInteger(key, other, int.MinValue, int.MaxValue) });
+        Settle(
+            key,
+            Find(key) switch { null => fallback, long seed => seed, var other => ToInteger(key, other, int.MinValue, int.MaxValue) });
 
     public bool Flag(string key, bool fallback) => Settle(key, Find(key) switch
     {
@@ -87,7 +89,10 @@ internal sealed class Section(string path, string origin, string folder)
             ?? throw Error(key, $"cannot be \"{text}\". Choose from: {string.Join(", ", choices)}."))
         : null;
 
-    /// <summary>A full path. A relative one starts at the experiment's folder or, if only that finds it and --set gave it, at the current one.</summary>
+    /// <summary>
+    /// A full path. A relative one starts at the experiment's folder or, if only that finds it and --set gave it, at
+    /// the current one.
+    /// </summary>
     public string? OptionalPath(string key)
     {
         if (OptionalText(key)?.Trim().Replace('\\', '/') is not { } text)
@@ -108,7 +113,8 @@ internal sealed class Section(string path, string origin, string folder)
 
     public int[]? OptionalIntegers(string key, int min, int max) => Items(key, item => ToInteger(key, item, min, max));
 
-    public double[]? OptionalNumbers(string key, double min, double max, Unit unit = Unit.None) => Items(key, item => ToNumber(key, item, min, max, unit));
+    public double[]? OptionalNumbers(string key, double min, double max, Unit unit = Unit.None) =>
+        Items(key, item => ToNumber(key, item, min, max, unit));
 
     public string[]? OptionalTexts(string key) => Items(key, item => ToText(key, item));
 
@@ -166,10 +172,29 @@ internal sealed class Section(string path, string origin, string folder)
             string text => Quantity.Parse(text, unit, Where(key)),
             _ => throw Error(key, "must be a number."),
         };
-        var suffix = unit switch { Unit.Hertz => " Hz", Unit.SamplesPerSecond => " S/s", Unit.Seconds => " s", Unit.Decibels => " dB", _ => "" };
-        return number >= min && number <= max ? number : throw Error(key, FormattableString.Invariant($"is {number}{suffix}, and must be from {min} to {max}{suffix}."));
+        var suffix = unit switch
+        {
+            Unit.Hertz => " Hz",
+            Unit.SamplesPerSecond => " S/s",
+            Unit.Seconds => " s",
+            Unit.Decibels => " dB",
+            _ => "",
+        };
+        if (number >= min && number <= max)
+        {
+            return number;
+        }
+
+        throw Error(key, FormattableString.Invariant($"is {number}{suffix}, and must be from {min} to {max}{suffix}."));
     }
 
-    private int ToInteger(string key, object value, int min, int max) =>
-        ToNumber(key, value, min, max, Unit.None) is var number && double.IsInteger(number) ? (int)number : throw Error(key, "must be a whole number.");
+    private int ToInteger(string key, object value, int min, int max)
+    {
+        if (ToNumber(key, value, min, max, Unit.None) is var number && double.IsInteger(number))
+        {
+            return (int)number;
+        }
+
+        throw Error(key, "must be a whole number.");
+    }
 }

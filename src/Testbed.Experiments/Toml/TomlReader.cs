@@ -15,8 +15,12 @@ internal static partial class TomlReader
         if (document.Diagnostics.FirstOrDefault(message => message.Kind == DiagnosticMessageKind.Error) is { } error)
         {
             var line = text.Split('\n').ElementAtOrDefault(error.Span.Start.Line) ?? "";
-            var hint = DecimalComma().IsMatch(line) ? "Write numbers with a decimal point." : "Text, and numbers with units, go in straight quotes.";
-            throw new InputException($"{name}:{error.Span.Start.Line + 1}: this is not valid TOML ({error.Message.ReplaceLineEndings(" ").TrimEnd('.')}). {hint}");
+            var hint = DecimalComma().IsMatch(line)
+                ? "Write numbers with a decimal point."
+                : "Text, and numbers with units, go in straight quotes.";
+            throw new InputException(
+                $"{name}:{error.Span.Start.Line + 1}: "
+                + $"this is not valid TOML ({error.Message.ReplaceLineEndings(" ").TrimEnd('.')}). {hint}");
         }
 
         string At(SyntaxNode node) => $"{name}:{node.Span.Start.Line + 1}";
@@ -34,7 +38,8 @@ internal static partial class TomlReader
 
     /// <summary>Reads the right-hand side of a --set: a TOML value, or else bare text.</summary>
     public static object ReadValue(string text, Section parent, string key, string origin) =>
-        Parse($"v = {text}\n", origin) is { HasErrors: false, KeyValues.ChildrenCount: 1, Tables.ChildrenCount: 0 } document && !text.Contains('#', StringComparison.Ordinal)
+        Parse($"v = {text}\n", origin) is { HasErrors: false, KeyValues.ChildrenCount: 1, Tables.ChildrenCount: 0 } document
+            && !text.Contains('#', StringComparison.Ordinal)
             ? Value(document.KeyValues.First().Value!, parent, key, _ => origin)
             : text.Trim() is ['"', .. var quoted, '"'] ? quoted : text.Trim();
 
@@ -98,7 +103,9 @@ internal static partial class TomlReader
     };
 
     private static string[] Keys(KeySyntax key) =>
-        [.. key.DotKeys.Select(item => item.Key).Prepend(key.Key).Select(part => ((part as StringValueSyntax)?.Value ?? (part as BareKeySyntax)?.Key?.Text ?? "").ToLowerInvariant())];
+        [.. key.DotKeys.Select(item => item.Key)
+            .Prepend(key.Key)
+            .Select(part => ((part as StringValueSyntax)?.Value ?? (part as BareKeySyntax)?.Key?.Text ?? "").ToLowerInvariant())];
 
     private static InputException GivenTwice(Section parent, string key, string origin) =>
         new($"{origin}: {parent.Name(key)} is already given at {parent.Given[key].Origin}. Remove one of them.");

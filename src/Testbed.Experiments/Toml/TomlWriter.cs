@@ -16,7 +16,9 @@ internal static class TomlWriter
 
     /// <summary>Every value under its dotted key, as --set takes it. Text has no quotes.</summary>
     public static IEnumerable<(string Key, string Value)> Flatten(Section section) => Pairs(section).SelectMany(pair =>
-        Tables(pair.Value) is { Length: > 0 } tables ? tables.SelectMany(Flatten) : [(section.Name(pair.Key), pair.Value as string ?? Format(pair.Value))]);
+        Tables(pair.Value) is { Length: > 0 } tables
+            ? tables.SelectMany(Flatten)
+            : [(section.Name(pair.Key), pair.Value as string ?? Format(pair.Value))]);
 
     private static List<(string Key, object Value)> Pairs(Section section) =>
     [
@@ -55,5 +57,7 @@ internal static class TomlWriter
     };
 
     private static string Escape(char letter) =>
-        letter is '"' or '\\' ? $"\\{letter}" : char.IsControl(letter) || letter is '\u2028' or '\u2029' ? $"\\u{(int)letter:X4}" : letter.ToString();
+        letter is '"' or '\\'
+            ? $"\\{letter}"
+            : char.IsControl(letter) || letter is '\u2028' or '\u2029' ? $"\\u{(int)letter:X4}" : letter.ToString();
 }

@@ -13,7 +13,9 @@ internal static class UnknownKeys
             {
                 var nearest = section.Resolved.Keys.MinBy(known => Distance(key, known));
                 var home = sections.Find(other => other.Resolved.ContainsKey(key));
-                var advice = home is not null && (nearest is null || Distance(key, nearest) > 1) ? home.Name(key) : section.Name(nearest ?? "");
+                var advice = home is not null && (nearest is null || Distance(key, nearest) > 1)
+                    ? home.Name(key)
+                    : section.Name(nearest ?? "");
                 return section.Error(key, $"is not a known key. Did you mean {advice}?");
             }
         }
@@ -39,7 +41,9 @@ internal static class UnknownKeys
         {
             for (var j = 0; j <= b.Length; j++)
             {
-                cost[i, j] = i == 0 || j == 0 ? i + j : Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                cost[i, j] = i == 0 || j == 0
+                    ? i + j
+                    : Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {
                     cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);

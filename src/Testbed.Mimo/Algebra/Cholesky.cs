@@ -40,7 +40,8 @@ internal sealed class Cholesky(int size)
             product *= pivot;
             if (product is > 1e100 or < 1e-100)
             {
-                (logarithm, product) = (logarithm + Math.Log(product), 1);
+                logarithm = logarithm + Math.Log(product);
+                product = 1;
             }
         }
 
@@ -62,7 +63,8 @@ internal sealed class Cholesky(int size)
     {
         if (!TryFactor(w))
         {
-            throw new RunFailedException("The received covariance is singular in double precision. Check that the channel is finite, and lower the SNR.");
+            throw new RunFailedException(
+                "The received covariance is singular in double precision. Check that the channel is finite, and lower the SNR.");
         }
     }
 

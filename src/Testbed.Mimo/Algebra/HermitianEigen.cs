@@ -105,7 +105,8 @@ internal sealed class HermitianEigen(int capacity)
         double mean = (a.Re(0, 0) + a.Re(1, 1)) / 2, half = (a.Re(0, 0) - a.Re(1, 1)) / 2, re = a.Re(0, 1), im = a.Im(0, 1);
         var off = (re * re) + (im * im);
         var radius = Math.CopySign(Math.Sqrt((half * half) + off), half);
-        (values[0], values[1]) = (mean + radius, mean - radius);
+        values[0] = mean + radius;
+        values[1] = mean - radius;
         var lead = Math.Abs(radius) > Tiny ? half + radius : 1;
         var unit = 1 / Math.Sqrt((lead * lead) + off);
         var rows = Basis;
@@ -117,7 +118,8 @@ internal sealed class HermitianEigen(int capacity)
     private void ComposePair(MatrixView rows, MatrixView result)
     {
         MatrixView.Require(result.Rows == 2 && result.Columns == 2);
-        double cos = rows.Re(0, 0), re = rows.Re(0, 1), im = rows.Im(0, 1), sinSquared = (re * re) + (im * im), cross = (values[0] - values[1]) * cos;
+        double cos = rows.Re(0, 0), re = rows.Re(0, 1), im = rows.Im(0, 1), sinSquared = (re * re)
+            + (im * im), cross = (values[0] - values[1]) * cos;
         result[0, 0] = (values[0] * cos * cos) + (values[1] * sinSquared);
         result[1, 1] = (values[1] * cos * cos) + (values[0] * sinSquared);
         result[0, 1] = new(cross * re, cross * im);
@@ -140,7 +142,8 @@ internal sealed class HermitianEigen(int capacity)
             var entry = a[k - 1, k];
             var magnitude = Math.Sqrt((entry.Real * entry.Real) + (entry.Imaginary * entry.Imaginary));
             phase *= magnitude > Negligible ? entry * (1 / magnitude) : 1;
-            (values[k], coupling[k - 1]) = (a.Re(k, k), magnitude);
+            values[k] = a.Re(k, k);
+            coupling[k - 1] = magnitude;
             for (var c = 0; c < size; c += Lanes.Count)
             {
                 Vector<double> re = Lanes.Load(ref rows.Re(k, c)), im = Lanes.Load(ref rows.Im(k, c));
@@ -236,7 +239,8 @@ internal sealed class HermitianEigen(int capacity)
                 }
 
                 d[first] -= moved;
-                (e[first], e[last]) = (g, 0);
+                e[first] = g;
+                e[last] = 0;
             }
         }
     }

@@ -43,13 +43,15 @@ internal static class Product
         where TSum : struct, IRowSum<TSum>
     {
         var depth = b.Rows;
-        MatrixView.Require(c.Columns == b.Columns && (adjoint ? a.Rows == depth && a.Columns == c.Rows : a.Columns == depth && a.Rows == c.Rows));
+        MatrixView.Require(
+            c.Columns == b.Columns && (adjoint ? a.Rows == depth && a.Columns == c.Rows : a.Columns == depth && a.Rows == c.Rows));
         nint aPlane = a.Plane, bPlane = b.Plane;
         nint nextRow = adjoint ? 1 : 2 * aPlane, nextTerm = adjoint ? 2 * aPlane : 1;
         var sign = new Vector<double>(adjoint ? -1.0 : 1.0);
         for (var column = 0; column < c.Columns; column += Lanes.Count)
         {
-            var output = new Output(c.Plane, new(scale), add ? Vector<double>.AllBitsSet : Vector<double>.Zero, Lanes.First(c.Columns - column));
+            var output = new Output(
+                c.Plane, new(scale), add ? Vector<double>.AllBitsSet : Vector<double>.Zero, Lanes.First(c.Columns - column));
             var rows = upperOnly ? Math.Min(c.Rows, column + Lanes.Count) : c.Rows;
             var row = 0;
             for (; row + 4 <= rows; row += 4)

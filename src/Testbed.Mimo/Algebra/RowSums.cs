@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics;
 
 namespace Testbed.Mimo.Algebra;
 
-/// <summary>The inner loop of a product: Σ a·b in registers, for scalars a and one vector of each row of B. A sign of −1 conjugates a.</summary>
+/// <summary>
+/// The inner loop of a product: Σ a·b in registers, for scalars a and one vector of each row of B. A sign of −1 conjugates a.
+/// </summary>
 /// <typeparam name="TSelf">The implementation, which also holds a loaded vector.</typeparam>
 internal interface IRowSum<TSelf>
     where TSelf : struct, IRowSum<TSelf>
@@ -68,8 +70,10 @@ internal struct PairedRowSum : IRowSum<PairedRowSum>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Vector<double> Re(Vector<double> sign) => Lanes.Fma(byImaginary.GetUpper().AsVector(), -sign, byReal.GetLower().AsVector());
+    public readonly Vector<double> Re(Vector<double> sign) =>
+        Lanes.Fma(byImaginary.GetUpper().AsVector(), -sign, byReal.GetLower().AsVector());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Vector<double> Im(Vector<double> sign) => Lanes.Fma(byImaginary.GetLower().AsVector(), sign, byReal.GetUpper().AsVector());
+    public readonly Vector<double> Im(Vector<double> sign) =>
+        Lanes.Fma(byImaginary.GetLower().AsVector(), sign, byReal.GetUpper().AsVector());
 }

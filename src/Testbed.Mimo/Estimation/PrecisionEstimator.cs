@@ -42,7 +42,12 @@ internal sealed class PrecisionEstimator(int antennas, PrecisionFactor factor = 
     /// <param name="precision">Receives P̂.</param>
     /// <param name="logDetCovariance">log det Ŵ in nats, with its <see cref="LogDeterminantBias"/> still in it.</param>
     /// <param name="resolution">The smallest share of an antenna's power that the others may leave unexplained.</param>
-    public bool TryEstimate(ComplexMatrix covariance, long samples, ComplexMatrix precision, out double logDetCovariance, double resolution = Resolution)
+    public bool TryEstimate(
+        ComplexMatrix covariance,
+        long samples,
+        ComplexMatrix precision,
+        out double logDetCovariance,
+        double resolution = Resolution)
     {
         logDetCovariance = double.NaN;
         if (samples < FewestSamples(antennas) || !cholesky.TryFactor(covariance, resolution))

@@ -4,7 +4,8 @@ using Testbed.Dsp;
 namespace Testbed.Mimo.Fading;
 
 /// <summary>Rayleigh or Rician fading that holds still for a block of frames, or for ever, and is then drawn anew.</summary>
-internal sealed class BlockFading(FadingModel model, int rows, int columns, SeededRandom random) : FadingChannel(rows, columns, model.Profile)
+internal sealed class BlockFading(
+    FadingModel model, int rows, int columns, SeededRandom random) : FadingChannel(rows, columns, model.Profile)
 {
     private readonly Kronecker kronecker = new(rows, columns, model.Correlation);
     private readonly Complex[] lineOfSight = model.DrawLineOfSight(rows, columns, random);

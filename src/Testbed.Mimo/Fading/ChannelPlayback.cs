@@ -10,7 +10,8 @@ internal sealed class ChannelPlayback(int rows, int columns, Complex[] series) :
     public override double MeanPower { get; } = series.Average(h => (h.Real * h.Real) + (h.Imaginary * h.Imaginary));
 
     /// <summary>One user's columns of a series whose matrices have <paramref name="allColumns"/> columns.</summary>
-    public static ChannelPlayback Slice(ReadOnlySpan<Complex> series, int rows, int allColumns, int firstColumn, int columns, double pathLossDb = 0)
+    public static ChannelPlayback Slice(
+        ReadOnlySpan<Complex> series, int rows, int allColumns, int firstColumn, int columns, double pathLossDb = 0)
     {
         var amplitude = Decibels.ToAmplitude(-pathLossDb);
         var own = new Complex[series.Length / allColumns * columns];

@@ -33,7 +33,9 @@ internal abstract class FadingChannel(int rows, int columns, DelayProfile profil
     /// <summary>The matrices of all paths, one after another.</summary>
     public abstract void PathGains(FadingTime time, Span<Complex> gains);
 
-    /// <summary>H(f) = Σ G_p·exp(−2πjfτ_p) from <see cref="PathGains"/>' result, into rows that start <paramref name="stride"/> apart.</summary>
+    /// <summary>
+    /// H(f) = Σ G_p·exp(−2πjfτ_p) from <see cref="PathGains"/>' result, into rows that start <paramref name="stride"/> apart.
+    /// </summary>
     public void Response(ReadOnlySpan<Complex> gains, double frequencyOffsetHz, Span<Complex> matrix, int stride)
     {
         for (var path = 0; path < profile.Paths; path++)

@@ -38,7 +38,8 @@ internal sealed record FadingModel
     public Complex[] DrawLineOfSight(int rows, int columns, SeededRandom random)
     {
         var amplitude = Math.Sqrt(MeanPower * KFactor / (KFactor + 1));
-        var (arrival, departure) = (double.CosPi(random.NextDouble()), double.CosPi(random.NextDouble()));
+        var arrival = double.CosPi(random.NextDouble());
+        var departure = double.CosPi(random.NextDouble());
         var phase = Math.Tau * random.NextDouble();
         return [.. Enumerable.Range(0, rows * columns).Select(i =>
             Complex.FromPolarCoordinates(amplitude, phase + (Math.PI * ((i / columns * arrival) + (i % columns * departure)))))];

@@ -25,7 +25,8 @@ internal sealed class AsynchronousLearner : ILearner
         this.layout = layout;
         var rule = StepRule.Parse(options.Step, "step");
         scores = new(layout);
-        schedules = [.. Enumerable.Range(0, layout.Users).Select(user => new StepSchedule(rule, Math.Max(1, options.Horizon / layout.Users), layout, user, 1))];
+        schedules = [.. Enumerable.Range(0, layout.Users)
+            .Select(user => new StepSchedule(rule, Math.Max(1, options.Horizon / layout.Users), layout, user, 1))];
         history = [.. Enumerable.Range(0, options.MaxDelay + 1).Select(_ => (new UserMatrices(layout), new CovarianceProfile(layout)))];
         random = new(options.Seed, "update times");
         forgetting = new(options, layout);

@@ -81,7 +81,9 @@ internal sealed class ChangeDetector
         return winner < 0 ? double.PositiveInfinity : MemoryUpdates[winner];
     }
 
-    /// <summary>Writes the upper triangles of the users' H†H as one vector. An absent user keeps its last. False if it is not finite.</summary>
+    /// <summary>
+    /// Writes the upper triangles of the users' H†H as one vector. An absent user keeps its last. False if it is not finite.
+    /// </summary>
     private bool TryDescribe(Measurement measurement, ReadOnlySpan<float> last, Span<float> vector)
     {
         grams.Clear();

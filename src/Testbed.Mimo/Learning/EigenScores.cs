@@ -26,7 +26,9 @@ internal sealed class EigenScores : IScores
         bases = new(layout);
         logPowers = [.. layout.UserAntennas.Select(size => new double[layout.Subbands * size])];
         var most = layout.MostUserAntennas;
-        (scratch, turned, local) = (new(most, most), new(most, most), new(most, most));
+        scratch = new(most, most);
+        turned = new(most, most);
+        local = new(most, most);
         for (var user = 0; user < layout.Users; user++)
         {
             for (var b = 0; b < layout.Subbands; b++)
@@ -59,7 +61,8 @@ internal sealed class EigenScores : IScores
         {
             for (var i = 0; i < size; i++)
             {
-                weighted.RowBlock(i, 1).Set(bases[user, b].View.RowBlock(i, 1), layout.SubbandWeight(b) * ScoreMatrices.Exp(logs[(b * size) + i]) / total);
+                weighted.RowBlock(i, 1)
+                    .Set(bases[user, b].View.RowBlock(i, 1), layout.SubbandWeight(b) * ScoreMatrices.Exp(logs[(b * size) + i]) / total);
             }
 
             Product.SetHermitian(bases[user, b], weighted, q[user, b]);
@@ -113,7 +116,8 @@ internal sealed class EigenScores : IScores
         var back = Complex.Conjugate(sin);
         for (var i = 0; i < y.Rows; i++)
         {
-            (basis[alpha, i], basis[beta, i]) = ((cos * basis[alpha, i]) + (sin * basis[beta, i]), (cos * basis[beta, i]) - (back * basis[alpha, i]));
+            (basis[alpha, i], basis[beta, i]) =
+                ((cos * basis[alpha, i]) + (sin * basis[beta, i]), (cos * basis[beta, i]) - (back * basis[alpha, i]));
             (y[alpha, i], y[beta, i]) = ((cos * y[alpha, i]) + (sin * y[beta, i]), (cos * y[beta, i]) - (back * y[alpha, i]));
         }
 

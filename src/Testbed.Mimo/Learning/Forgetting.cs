@@ -1,6 +1,8 @@
 namespace Testbed.Mimo.Learning;
 
-/// <summary>The share of its scores that a learner drops in each update. Only the automatic step rule forgets, and only after a change.</summary>
+/// <summary>
+/// The share of its scores that a learner drops in each update. Only the automatic step rule forgets, and only after a change.
+/// </summary>
 internal sealed class Forgetting(LearnerOptions options, UplinkLayout layout)
 {
     /// <summary>Scores are kept for so many times as long as the best average of the channel, which keeps the covariances sharp.</summary>

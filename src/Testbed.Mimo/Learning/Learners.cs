@@ -38,11 +38,16 @@ internal static class Learners
 
         StepRule.Parse(options.Step, "step");
         Require(options.Horizon >= 1, $"The horizon is {options.Horizon}. Plan at least 1 update.");
-        Require(options.MaxDelay is >= 0 and <= LongestDelay, $"The longest feedback delay is {options.MaxDelay}. Choose 0 to {LongestDelay} updates.");
-        Require(options.TrackSteps is >= 1 and <= MostTrackSteps, $"The steps per frame of mxl-track are {options.TrackSteps}. Choose 1 to {MostTrackSteps}.");
+        Require(
+            options.MaxDelay is >= 0 and <= LongestDelay,
+            $"The longest feedback delay is {options.MaxDelay}. Choose 0 to {LongestDelay} updates.");
+        Require(
+            options.TrackSteps is >= 1 and <= MostTrackSteps,
+            $"The steps per frame of mxl-track are {options.TrackSteps}. Choose 1 to {MostTrackSteps}.");
     }
 
-    private static int Find(string name) => Array.FindIndex(All, learner => learner.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
+    private static int Find(string name) =>
+        Array.FindIndex(All, learner => learner.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
 
     private static void Require(bool condition, string message)
     {

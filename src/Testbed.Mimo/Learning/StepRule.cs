@@ -39,16 +39,34 @@ internal sealed record StepRule(StepKind Kind, double Size = 0, double Shape = 0
             },
         };
 
-        double Number(string digits) => double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-            ? value
-            : throw new InputException($"{what}: \"{text}\" is not a step rule. Write {Forms}.");
+        double Number(string digits)
+        {
+            if (double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
+            {
+                return value;
+            }
 
-        double Gamma(string digits) => Number(digits) is > 0 and <= LargestSize and var value
-            ? value
-            : throw new InputException($"{what}: the step in \"{text}\" must be above 0 and at most 1e12.");
+            throw new InputException($"{what}: \"{text}\" is not a step rule. Write {Forms}.");
+        }
 
-        double Fraction(string digits, string name) => Number(digits) is > 0 and <= 1 and var value
-            ? value
-            : throw new InputException($"{what}: {name} in \"{text}\" must be above 0 and at most 1.");
+        double Gamma(string digits)
+        {
+            if (Number(digits) is > 0 and <= LargestSize and var value)
+            {
+                return value;
+            }
+
+            throw new InputException($"{what}: the step in \"{text}\" must be above 0 and at most 1e12.");
+        }
+
+        double Fraction(string digits, string name)
+        {
+            if (Number(digits) is > 0 and <= 1 and var value)
+            {
+                return value;
+            }
+
+            throw new InputException($"{what}: {name} in \"{text}\" must be above 0 and at most 1.");
+        }
     }
 }

@@ -82,7 +82,8 @@ internal sealed class StepSchedule(StepRule rule, long horizon, UplinkLayout lay
             return sizes[i] = 0;
         }
 
-        sizes[i] = Math.Max(gradients.Dot(firstUser + i, carried.Matrices), Math.Sqrt(square / (layout.Subbands * layout.Antennas(firstUser + i))));
+        sizes[i] = Math.Max(
+            gradients.Dot(firstUser + i, carried.Matrices), Math.Sqrt(square / (layout.Subbands * layout.Antennas(firstUser + i))));
         levels[i] += Math.Max(2.0 / (++counts[i] + 1), 0.01) * (sizes[i] - levels[i]);
         return square;
     }
@@ -111,7 +112,8 @@ internal sealed class StepSchedule(StepRule rule, long horizon, UplinkLayout lay
         if (ratio < 0 && updates - lastCut >= delay)
         {
             var largest = TensorPrimitives.Max<double>(levels);
-            (common, lastCut) = (Math.Max(common * rule.Shape, Math.Min(common, 1 / (updates * largest))), updates);
+            common = Math.Max(common * rule.Shape, Math.Min(common, 1 / (updates * largest)));
+            lastCut = updates;
         }
 
         return common;

@@ -74,7 +74,9 @@ internal sealed class WaterFillingLearner(UplinkLayout layout, bool simultaneous
     private void SetLink(CovarianceProfile carried, int tone, int user)
     {
         var subband = layout.ToneSpan[tone].Subband;
-        MatrixView own = layout.Columns(channel, user), shaped = tall.View.ColumnBlock(0, own.Columns), adjoint = wide.View.RowBlock(0, own.Columns);
+        MatrixView own = layout.Columns(channel, user), shaped = tall.View.ColumnBlock(0, own.Columns), adjoint = wide.View.RowBlock(
+            0,
+            own.Columns);
         Product.Set(own, carried[user, subband], shaped, 1 / layout.SubbandWeight(subband));
         adjoint.SetAdjoint(own);
         interference.CopyFrom(received);

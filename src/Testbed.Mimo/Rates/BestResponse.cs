@@ -21,7 +21,8 @@ internal sealed class BestResponse
         spectrum = new(layout);
         searches = layout.Tones.Count == layout.Subbands
             ? null
-            : [.. layout.UserAntennas.Select(size => new UplinkLayout(size, [size], layout.Tones)).Select(own => (new ChannelSet(own), new CapacitySolver(own)))];
+            : [.. layout.UserAntennas.Select(size => new UplinkLayout(size, [size], layout.Tones))
+                .Select(own => (new ChannelSet(own), new CapacitySolver(own)))];
     }
 
     /// <summary>Sets a user's channel on one tone, whitened against its interference and noise.</summary>
@@ -35,7 +36,9 @@ internal sealed class BestResponse
         }
     }
 
-    /// <summary>Writes the user's best covariances, and returns its rate with them in bit/s/Hz. A dead link leaves them as they are.</summary>
+    /// <summary>
+    /// Writes the user's best covariances, and returns its rate with them in bit/s/Hz. A dead link leaves them as they are.
+    /// </summary>
     public double Solve(int user, CovarianceProfile q, double tolerance)
     {
         if (searches is null)

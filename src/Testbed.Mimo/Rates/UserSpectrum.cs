@@ -5,7 +5,8 @@ namespace Testbed.Mimo.Rates;
 /// <summary>The eigenmodes of one user's matrices in all subbands, among which its one power budget is shared.</summary>
 internal sealed class UserSpectrum(UplinkLayout layout)
 {
-    private readonly HermitianEigen[] subbands = [.. Enumerable.Range(0, layout.Subbands).Select(_ => new HermitianEigen(layout.MostUserAntennas))];
+    private readonly HermitianEigen[] subbands =
+        [.. Enumerable.Range(0, layout.Subbands).Select(_ => new HermitianEigen(layout.MostUserAntennas))];
 
     public HermitianEigen this[int subband] => subbands[subband];
 
@@ -31,7 +32,9 @@ internal sealed class UserSpectrum(UplinkLayout layout)
         }
     }
 
-    /// <summary>Replaces each value x by max(0, x − μ), with the water level μ that spends the whole budget. One value must be finite.</summary>
+    /// <summary>
+    /// Replaces each value x by max(0, x − μ), with the water level μ that spends the whole budget. One value must be finite.
+    /// </summary>
     public void Pour()
     {
         var top = Largest;

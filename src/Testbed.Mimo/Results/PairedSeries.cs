@@ -39,7 +39,8 @@ internal sealed class PairedSeries(IReadOnlyList<bool> takesPart, int columns)
             ? Steady(block => block[(first.Trial * columns) + first.Column] - block[(second.Trial * columns) + second.Column])
             : null;
 
-    private MeanInterval? Steady(Func<double[], double> figure) => closed == 0 ? null : MeanInterval.Of([.. blocks[(closed / SettlingParts)..closed].Select(figure)]);
+    private MeanInterval? Steady(Func<double[], double> figure) =>
+        closed == 0 ? null : MeanInterval.Of([.. blocks[(closed / SettlingParts)..closed].Select(figure)]);
 
     private bool IsOpenBlockFull()
     {

@@ -11,11 +11,15 @@ internal static class ErgodicRates
 
     private const int MostSampledFrames = 4096;
 
-    /// <summary>Means over a range of frames for <paramref name="q"/>, uniform power and the best fixed covariances; null if interrupted.</summary>
+    /// <summary>
+    /// Means over a range of frames for <paramref name="q"/>, uniform power and the best fixed covariances; null if
+    /// interrupted.
+    /// </summary>
     public static Score? Of(MatrixChannel channel, int firstFrame, int endFrame, CovarianceProfile q, CancellationToken interrupt)
     {
         var best = BestFixed(channel, firstFrame, endFrame - firstFrame);
-        var (channels, calculator) = (new ChannelSet(channel.Layout), new RateCalculator(channel.Layout));
+        var channels = new ChannelSet(channel.Layout);
+        var calculator = new RateCalculator(channel.Layout);
         var sum = default(Score);
         for (var frame = firstFrame; frame < endFrame; frame++)
         {
@@ -37,8 +41,10 @@ internal static class ErgodicRates
     {
         var layout = channel.Layout;
         var tones = layout.Tones.Count;
-        var count = Math.Clamp(SampleBudget / tones / layout.ReceiveAntennas / layout.TransmitAntennas, 1, Math.Min(frames, MostSampledFrames));
-        Tone[] stacked = [.. Enumerable.Range(0, count).SelectMany(_ => layout.Tones.Select(tone => tone with { Weight = tone.Weight / count }))];
+        var count = Math.Clamp(
+            SampleBudget / tones / layout.ReceiveAntennas / layout.TransmitAntennas, 1, Math.Min(frames, MostSampledFrames));
+        Tone[] stacked = [.. Enumerable.Range(0, count)
+            .SelectMany(_ => layout.Tones.Select(tone => tone with { Weight = tone.Weight / count }))];
         ChannelSet sample = new(new UplinkLayout(layout.ReceiveAntennas, layout.UserAntennas, stacked)), one = new(layout);
         for (var i = 0; i < count; i++)
         {

@@ -12,12 +12,15 @@ namespace Testbed.Mimo.Simulation;
 internal sealed record MatrixChannel(UplinkLayout Layout, bool Varies, Action<long, ChannelSet> Fill)
 {
     /// <summary>Tones of equal width, dealt in order to subbands of nearly equal width.</summary>
-    public static Tone[] EvenTones(int tones, int subbands) => [.. Enumerable.Range(0, tones).Select(tone => new Tone(tone * subbands / tones, 1.0 / tones))];
+    public static Tone[] EvenTones(int tones, int subbands) =>
+        [.. Enumerable.Range(0, tones).Select(tone => new Tone(tone * subbands / tones, 1.0 / tones))];
 
     /// <summary>Draws each user's channel from its model, and samples it once a frame at tones spread evenly over the band.</summary>
-    public static MatrixChannel Fading(UplinkLayout layout, Func<int, FadingModel> model, long seed, double frameSeconds, double bandwidthHz)
+    public static MatrixChannel Fading(
+        UplinkLayout layout, Func<int, FadingModel> model, long seed, double frameSeconds, double bandwidthHz)
     {
-        var fading = new UplinkFading([.. layout.UserAntennas.Select((size, user) => model(user).Create(layout.ReceiveAntennas, size, seed, user))]);
+        var fading = new UplinkFading(
+            [.. layout.UserAntennas.Select((size, user) => model(user).Create(layout.ReceiveAntennas, size, seed, user))]);
         var matrix = new Complex[fading.Rows * fading.Columns];
         return new(layout, fading.Varies, (frame, into) =>
         {

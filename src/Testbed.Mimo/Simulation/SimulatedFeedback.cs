@@ -63,7 +63,8 @@ internal sealed class SimulatedFeedback(UplinkLayout layout, FeedbackOptions opt
         Product.SetHermitian(root, root, sampleCovariance, 1.0 / samples);
         if (!estimator.TryEstimate(sampleCovariance, samples, precision, out _, resolution: 0))
         {
-            throw new RunFailedException($"The covariance of {samples} samples is singular in double precision. Take more samples, or lower the SNR.");
+            throw new RunFailedException(
+                $"The covariance of {samples} samples is singular in double precision. Take more samples, or lower the SNR.");
         }
     }
 

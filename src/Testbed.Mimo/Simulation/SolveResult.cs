@@ -34,6 +34,8 @@ internal sealed record SolveResult
 
     public required GuaranteeTracker Guarantee { get; init; }
 
-    /// <summary>The final covariances, uniform power and the best fixed covariances, each held over all frames of a varying channel.</summary>
+    /// <summary>
+    /// The final covariances, uniform power and the best fixed covariances, each held over all frames of a varying channel.
+    /// </summary>
     public Score? Ergodic { get; init; }
 }

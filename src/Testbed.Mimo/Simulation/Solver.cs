@@ -31,7 +31,8 @@ internal sealed class Solver
     }
 
     /// <summary>An interrupt ends the run after the current iteration, with the result so far.</summary>
-    public static SolveResult Run(MatrixChannel channel, SolveOptions options, CancellationToken interrupt = default) => new Solver(channel, options).Run(interrupt);
+    public static SolveResult Run(MatrixChannel channel, SolveOptions options, CancellationToken interrupt = default) =>
+        new Solver(channel, options).Run(interrupt);
 
     private SolveResult Run(CancellationToken interrupt)
     {
@@ -108,7 +109,9 @@ internal sealed class Solver
         {
             loop.Step();
             Add(benchmarks with { Rate = loop.LatestRate });
-            stoppedOn = options.StopAtGap is { } gap && loop.Calculator.DualityGap(loop.Channels, loop.Learner.Covariances) <= gap ? "gap" : Stop(interrupt);
+            stoppedOn = options.StopAtGap is { } gap && loop.Calculator.DualityGap(loop.Channels, loop.Learner.Covariances) <= gap
+                ? "gap"
+                : Stop(interrupt);
         }
 
         return stoppedOn;
@@ -135,7 +138,8 @@ internal sealed class Solver
         return stoppedOn;
     }
 
-    private string? Stop(CancellationToken interrupt) => scores.Count >= options.Iterations ? "iterations" : interrupt.IsCancellationRequested ? "interrupt" : null;
+    private string? Stop(CancellationToken interrupt) =>
+        scores.Count >= options.Iterations ? "iterations" : interrupt.IsCancellationRequested ? "interrupt" : null;
 
     private Score Benchmarks(double tolerance)
     {

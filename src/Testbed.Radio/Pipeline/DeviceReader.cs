@@ -25,7 +25,9 @@ internal sealed class DeviceReader : IDisposable
 
     public DeviceReader(IRadio radio, int channels, long capacityBytes)
     {
-        (this.radio, info, Channels) = (radio, radio.Info, channels);
+        this.radio = radio;
+        info = radio.Info;
+        Channels = channels;
         pipe = new(channels, Math.Max(capacityBytes, 32L * channels * info.ReadSamples));
         demand = info.HasVirtualTime ? long.MinValue : long.MaxValue;
         thread = new(Run) { IsBackground = true, Name = $"read {info.Name}", Priority = ThreadPriority.AboveNormal };
@@ -56,7 +58,8 @@ internal sealed class DeviceReader : IDisposable
     public bool Read(long start, long end, IqBuffer? target, int firstChannel, CancellationToken cancel)
     {
         Demand(end);
-        var (copied, quietSince) = (0, Stopwatch.GetTimestamp());
+        var copied = 0;
+        var quietSince = Stopwatch.GetTimestamp();
         while (reached < end)
         {
             copied += pipe.Take(start, end, target, firstChannel, ref reached, out var completed);
@@ -77,7 +80,8 @@ internal sealed class DeviceReader : IDisposable
             }
             else if (Stopwatch.GetElapsedTime(quietSince) > 4 * Patience)
             {
-                throw new RadioException($"{info.Name}: the driver has stopped answering reads. Check the cable, then power the radio off and on.");
+                throw new RadioException(
+                    $"{info.Name}: the driver has stopped answering reads. Check the cable, then power the radio off and on.");
             }
         }
 
@@ -115,7 +119,9 @@ internal sealed class DeviceReader : IDisposable
         catch (Exception error)
         {
             failure = ExceptionDispatchInfo.Capture(
-                error is RunFailedException or InputException ? error : new RadioException($"{info.Name} failed while receiving: {error.Message}", error));
+                error is RunFailedException or InputException
+                    ? error
+                    : new RadioException($"{info.Name} failed while receiving: {error.Message}", error));
         }
         finally
         {
@@ -126,7 +132,8 @@ internal sealed class DeviceReader : IDisposable
     private void Pump()
     {
         IqBuffer fresh = new(Channels, info.ReadSamples), spare = new(Channels, info.ReadSamples);
-        var (published, held) = (long.MinValue, default(SampleBlock));
+        var published = long.MinValue;
+        var held = default(SampleBlock);
         while (true)
         {
             while (published >= Volatile.Read(ref demand))
@@ -161,7 +168,9 @@ internal sealed class DeviceReader : IDisposable
     /// <summary>The next block that lies wholly after those before it. Reordered blocks are left out, as gaps.</summary>
     private SampleBlock ReadForward(IqBuffer buffer)
     {
-        var (empty, backward, since) = (0, 0, Stopwatch.GetTimestamp());
+        var empty = 0;
+        var backward = 0;
+        var since = Stopwatch.GetTimestamp();
         while (true)
         {
             stop.Token.ThrowIfCancellationRequested();
@@ -173,12 +182,15 @@ internal sealed class DeviceReader : IDisposable
 
             if (block.Count > 0 && ++backward >= MostBackwardReads)
             {
-                throw new RadioException($"{info.Name}: timestamps went back from sample {latest} to {block.Time}. Check that nothing else sets this radio's clock or rate.");
+                throw new RadioException(
+                    $"{info.Name}: timestamps went back from sample {latest} to {block.Time}. "
+                    + "Check that nothing else sets this radio's clock or rate.");
             }
 
             if (block.Count == 0 && ++empty >= MostEmptyReads && (info.HasVirtualTime || Stopwatch.GetElapsedTime(since) > Patience))
             {
-                throw new RadioException($"{info.Name}: every read timed out for {Patience.TotalSeconds} s. Check its cable, power and reference clock.");
+                throw new RadioException(
+                    $"{info.Name}: every read timed out for {Patience.TotalSeconds} s. Check its cable, power and reference clock.");
             }
         }
     }

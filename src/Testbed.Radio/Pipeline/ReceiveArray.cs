@@ -43,7 +43,9 @@ internal sealed class ReceiveArray : ISampleSource, IDisposable
         }
     }
 
-    /// <summary>Promises to read or skip up to <paramref name="end"/> before transmitting again, so that virtual time may run there.</summary>
+    /// <summary>
+    /// Promises to read or skip up to <paramref name="end"/> before transmitting again, so that virtual time may run there.
+    /// </summary>
     public void Expect(long end)
     {
         for (var device = 0; device < readers.Length; device++)

@@ -17,7 +17,9 @@ internal sealed class CalibrationReport(CalibrationSummary summary)
 
     private static Curve Limits(CalibrationFigure[] rows, ChartAxis x)
     {
-        var limits = rows.Select(row => row.Limit).OfType<double>().SelectMany(limit => rows[0].IsLevel() ? [limit] : new[] { limit, -limit });
+        var limits = rows.Select(row => row.Limit)
+            .OfType<double>()
+            .SelectMany(limit => rows[0].IsLevel() ? [limit] : new[] { limit, -limit });
         CurvePoint[] Line(double limit) => [new(x.Minimum ?? -0.5, limit), new(x.Maximum ?? rows.Length - 0.5, limit), new(0, double.NaN)];
         return new("Limit", [.. limits.Distinct().SelectMany(Line)], CurveStyle.Reference);
     }
@@ -56,7 +58,9 @@ internal sealed class CalibrationReport(CalibrationSummary summary)
             row.Unit,
             Provenance.Status(row.Status),
         ];
-        return rows.Any() ? Table(["Step", "Quantity", "Where", .. headings, "Uncertainty", "Limit", "Unit", "Result"], rows.Select(Cells)) : Html.Empty;
+        return rows.Any()
+            ? Table(["Step", "Quantity", "Where", .. headings, "Uncertainty", "Limit", "Unit", "Result"], rows.Select(Cells))
+            : Html.Empty;
     }
 
     private Figure Plot(string stem, CalibrationFigure[] rows)
@@ -76,7 +80,10 @@ internal sealed class CalibrationReport(CalibrationSummary summary)
             Subtitle = $"{first.Step} step, {radios}",
             Height = PlotHeight,
         };
-        return new(stem, chart, $"After is a second measurement, with the correction{(first.IsLevel() ? "" : "; bars are one standard deviation")}.");
+        return new(
+            stem,
+            chart,
+            $"After is a second measurement, with the correction{(first.IsLevel() ? "" : "; bars are one standard deviation")}.");
     }
 
     /// <summary>Over several carriers the channels share one plot against frequency.</summary>

@@ -16,7 +16,8 @@ internal static class FigureWords
     public static string FileStem(this CalibrationFigure figure) =>
         string.Concat((figure.Quantity ?? "figure").Take(MaxStemLength).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_'));
 
-    public static string Place(this CalibrationFigure figure) => figure.Channel is null ? $"{figure.Node}" : $"{figure.Node}/{figure.Channel}";
+    public static string Place(this CalibrationFigure figure) =>
+        figure.Channel is null ? $"{figure.Node}" : $"{figure.Node}/{figure.Channel}";
 
     /// <summary>A level is bounded from above, and its uncertainty is a level too. Any other quantity is bounded in magnitude.</summary>
     public static bool IsLevel(this CalibrationFigure figure) => figure.Unit is "dBc" or "dBFS";

@@ -5,7 +5,10 @@ using Testbed.Reports.Runs;
 
 namespace Testbed.Reports.Live;
 
-/// <summary>Draws a run's folder for whoever is waiting. It draws nothing while nobody is, and rests so that drawing takes a tenth of a core at most.</summary>
+/// <summary>
+/// Draws a run's folder for whoever is waiting. It draws nothing while nobody is, and rests so that drawing takes a
+/// tenth of a core at most.
+/// </summary>
 internal sealed class LiveFeed : IDisposable
 {
     private const int RestPerWork = 9;
@@ -48,14 +51,16 @@ internal sealed class LiveFeed : IDisposable
         ended.Dispose();
     }
 
-    private static Page Message(string title, string text, string tone) => new(title, Html.Of($"<header><h1>{title}</h1></header>{Page.Note(text, tone)}"), []);
+    private static Page Message(string title, string text, string tone) =>
+        new(title, Html.Of($"<header><h1>{title}</h1></header>{Page.Note(text, tone)}"), []);
 
     private void Work()
     {
         for (var drawings = 0; WaitHandle.WaitAny([ended, wanted]) == 1; drawings++)
         {
             var started = Stopwatch.GetTimestamp();
-            var (waiting, page) = (next, Draw(running: true));
+            var waiting = next;
+            var page = Draw(running: true);
             next = new(TaskCreationOptions.RunContinuationsAsynchronously);
             waiting.SetResult(new(page, IsFinal: false));
 
@@ -73,7 +78,9 @@ internal sealed class LiveFeed : IDisposable
         {
             if (folder is null)
             {
-                return running ? Message("Starting", "The radios are being opened.", "plain") : Message("Not started", "The run ended before it began. The terminal says why.", "bad");
+                return running
+                    ? Message("Starting", "The radios are being opened.", "plain")
+                    : Message("Not started", "The run ended before it began. The terminal says why.", "bad");
             }
 
             run ??= RunFiles.Read(folder, running);

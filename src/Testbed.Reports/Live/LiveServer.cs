@@ -5,7 +5,10 @@ using System.Text;
 
 namespace Testbed.Reports.Live;
 
-/// <summary>Serves the live page on 127.0.0.1: GET / is the page, and GET /events its updates. Nothing else is answered, and no file is served.</summary>
+/// <summary>
+/// Serves the live page on 127.0.0.1: GET / is the page, and GET /events its updates. Nothing else is answered, and no
+/// file is served.
+/// </summary>
 internal sealed class LiveServer : IDisposable
 {
     private const int MostConnections = 32;
@@ -20,7 +23,8 @@ internal sealed class LiveServer : IDisposable
     /// <summary>Port 0 takes a free one.</summary>
     public LiveServer(LiveFeed feed, int port)
     {
-        (this.feed, listener) = (feed, new(IPAddress.Loopback, port));
+        this.feed = feed;
+        listener = new(IPAddress.Loopback, port);
         try
         {
             listener.Start();
@@ -28,7 +32,10 @@ internal sealed class LiveServer : IDisposable
         catch (SocketException error)
         {
             listener.Dispose();
-            throw new InputException($"The live page cannot use port {port} of 127.0.0.1: {error.Message}. Choose another --live-port, or leave it out to take a free one.", error);
+            throw new InputException(
+                $"The live page cannot use port {port} of 127.0.0.1: {error.Message}. "
+                + "Choose another --live-port, or leave it out to take a free one.",
+                error);
         }
 
         Url = $"http://127.0.0.1:{((IPEndPoint)listener.LocalEndpoint).Port}/";
@@ -52,9 +59,14 @@ internal sealed class LiveServer : IDisposable
         closing.Dispose();
     }
 
-    /// <summary>A foreign name in Host means that a web page has pointed its own name at this machine. Any port will do, for SSH tunnels.</summary>
+    /// <summary>
+    /// A foreign name in Host means that a web page has pointed its own name at this machine. Any port will do, for SSH
+    /// tunnels.
+    /// </summary>
     private static bool IsLocal(string[] head) =>
-        head.Where(line => line.StartsWith("host:", StringComparison.OrdinalIgnoreCase)).Select(line => line[5..].Trim().ToLowerInvariant().Split(':')).ToArray()
+        head.Where(line => line.StartsWith("host:", StringComparison.OrdinalIgnoreCase))
+            .Select(line => line[5..].Trim().ToLowerInvariant().Split(':'))
+            .ToArray()
             is [["127.0.0.1" or "localhost", .. var port]] && (port is [] || (port is [var digits] && digits.All(char.IsAsciiDigit)));
 
     private static ValueTask Reply(Stream stream, string status, string type, string body, CancellationToken cancel)
@@ -148,7 +160,12 @@ internal sealed class LiveServer : IDisposable
         {
             if (refusal is not null || request[1].Split('?')[0] == "/")
             {
-                await Reply(stream, refusal ?? "200 OK", refusal is null ? "text/html" : "text/plain", refusal ?? (await Next()).Document, timeout.Token);
+                await Reply(
+                    stream,
+                    refusal ?? "200 OK",
+                    refusal is null ? "text/html" : "text/plain",
+                    refusal ?? (await Next()).Document,
+                    timeout.Token);
                 return;
             }
 

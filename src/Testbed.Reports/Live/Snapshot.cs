@@ -13,7 +13,9 @@ internal sealed record Snapshot(Page Page, bool IsFinal)
     private static readonly JsonSerializerOptions Compact = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
     private byte[]? message;
 
-    public byte[] Event => message ??= Encoding.UTF8.GetBytes($"data: {new JsonObject { ["title"] = Page.Title, ["body"] = Page.Body.Markup, ["final"] = IsFinal }.ToJsonString(Compact)}\n\n");
+    public byte[] Event => message ??= Encoding.UTF8.GetBytes($"data: {Data.ToJsonString(Compact)}\n\n");
 
     public string Document => Page.ToHtml(Script);
+
+    private JsonObject Data => new() { ["title"] = Page.Title, ["body"] = Page.Body.Markup, ["final"] = IsFinal };
 }

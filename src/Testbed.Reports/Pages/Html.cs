@@ -27,6 +27,7 @@ internal sealed record Html(string Markup)
 
         public void AppendLiteral(string markup) => text.Append(markup);
 
-        public void AppendFormatted(object? value) => text.Append((value as Html ?? Convert.ToString(value, CultureInfo.InvariantCulture)).Markup);
+        public void AppendFormatted(object? value) =>
+            text.Append((value as Html ?? Convert.ToString(value, CultureInfo.InvariantCulture)).Markup);
     }
 }

@@ -33,7 +33,9 @@ internal sealed class PaperFigures(int seeds, long firstSeed, double snrDb, Canc
         yield return Tracking("3b", "EVA", DelayProfile.Eva, 15);
     }
 
-    /// <summary>The paper states no constant step. 2/tr(QV) at uniform power, averaged over users, is about the largest stable one.</summary>
+    /// <summary>
+    /// The paper states no constant step. 2/tr(QV) at uniform power, averaged over users, is about the largest stable one.
+    /// </summary>
     private static string ConstantStep(MatrixChannel channel)
     {
         var layout = channel.Layout;

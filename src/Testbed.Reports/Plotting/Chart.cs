@@ -33,7 +33,8 @@ internal sealed record Chart(string Title, ChartAxis X, ChartAxis Y, IReadOnlyLi
         {
             foreach (var point in curve.Points)
             {
-                text.AppendJoin(',', Csv.Text(curve.Label), Csv.Number(point.X), Csv.Number(point.Y), Csv.Number(point.Low), Csv.Number(point.High)).Append('\n');
+                double?[] numbers = [point.X, point.Y, point.Low, point.High];
+                text.AppendJoin(',', numbers.Select(Csv.Number).Prepend(Csv.Text(curve.Label))).Append('\n');
             }
         }
 

@@ -56,7 +56,8 @@ internal static class ChartAxes
         return axis;
     }
 
-    private static string Decade(double value) => value.ToString(value is >= 1e-3 and < 1e6 ? "0.####" : "0.#e0", CultureInfo.InvariantCulture);
+    private static string Decade(double value) =>
+        value.ToString(value is >= 1e-3 and < 1e6 ? "0.####" : "0.#e0", CultureInfo.InvariantCulture);
 
     /// <summary>Labels as many of the positions as there is room for, with a tenth to spare.</summary>
     private static void Name(Axis axis, string[] names, double room)

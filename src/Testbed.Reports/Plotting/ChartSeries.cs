@@ -11,13 +11,15 @@ internal static class ChartSeries
     public const int DistinctColors = 7;
 
     // Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-    private static readonly OxyColor[] Colors = [.. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000" }.Select(OxyColor.Parse)];
+    private static readonly OxyColor[] Colors =
+        [.. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000" }.Select(OxyColor.Parse)];
     private static readonly LineStyle[] Dashes = [LineStyle.Solid, LineStyle.Dash, LineStyle.DashDot, LineStyle.LongDash, LineStyle.Dot];
     private static readonly MarkerType[] Markers = [MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond];
 
     public static void AddCurves(PlotModel model, IEnumerable<Curve> curves, Func<string, string> label)
     {
-        var (colored, references) = (0, 0);
+        var colored = 0;
+        var references = 0;
         foreach (var curve in curves)
         {
             if (curve.Style == CurveStyle.Bars)
@@ -33,7 +35,8 @@ internal static class ChartSeries
                 CurveStyle.Dots => Dots(Colors[colored++ % Colors.Length]),
                 _ => ColoredLine(colored++, curve.Style),
             };
-            (line.Title, line.LineJoin) = (label(curve.Label), LineJoin.Round);
+            line.Title = label(curve.Label);
+            line.LineJoin = LineJoin.Round;
             line.Points.AddRange(curve.Points.Select(point => IsDrawn(point) ? new DataPoint(point.X, point.Y) : DataPoint.Undefined));
             model.Series.Insert(0, curve.Style == CurveStyle.Markers ? ErrorBars(curve, line.Color) : Band(curve, line.Color));
             model.Series.Add(line);
@@ -47,7 +50,9 @@ internal static class ChartSeries
     public static void AddMap(PlotModel model, HeatMap map, string title)
     {
         var cells = new RectangleSeries();
-        cells.Items.AddRange(map.Rows.SelectMany((row, y) => row.Select((value, x) => new RectangleItem(x - 0.5, x + 0.5, y - 0.5, y + 0.5, value))).Where(cell => double.IsFinite(cell.Value)));
+        cells.Items.AddRange(
+            map.Rows.SelectMany((row, y) => row.Select((value, x) => new RectangleItem(x - 0.5, x + 0.5, y - 0.5, y + 0.5, value)))
+                .Where(cell => double.IsFinite(cell.Value)));
         model.Axes.Add(new LinearColorAxis
         {
             Position = AxisPosition.Right,
@@ -66,7 +71,8 @@ internal static class ChartSeries
     private static bool IsDrawn(CurvePoint point) => double.IsFinite(point.X + point.Y);
 
     private static IEnumerable<(double X, double Low, double High)> Spans(Curve curve) =>
-        curve.Points.Select(point => (point.X, Low: point.Low ?? double.NaN, High: point.High ?? double.NaN)).Where(span => double.IsFinite(span.X + span.Low + span.High));
+        curve.Points.Select(point => (point.X, Low: point.Low ?? double.NaN, High: point.High ?? double.NaN))
+            .Where(span => double.IsFinite(span.X + span.Low + span.High));
 
     private static LineSeries ReferenceLine(int index) => new()
     {
@@ -81,7 +87,12 @@ internal static class ChartSeries
     private static LineSeries ColoredLine(int index, CurveStyle style) => new()
     {
         Color = Colors[index % Colors.Length],
-        LineStyle = style switch { CurveStyle.Markers => LineStyle.None, CurveStyle.Trace => Dashes[index / Colors.Length % Dashes.Length], _ => Dashes[index % Dashes.Length] },
+        LineStyle = style switch
+        {
+            CurveStyle.Markers => LineStyle.None,
+            CurveStyle.Trace => Dashes[index / Colors.Length % Dashes.Length],
+            _ => Dashes[index % Dashes.Length],
+        },
         StrokeThickness = style switch { CurveStyle.Markers => 0, CurveStyle.Trace => 1.5, _ => 1.8 },
         MarkerType = style is CurveStyle.Line or CurveStyle.Trace ? MarkerType.None : Markers[index % Markers.Length],
         MarkerFill = Colors[index % Colors.Length],
@@ -93,7 +104,8 @@ internal static class ChartSeries
     {
         bool Has(int index) => index >= 0 && index < points.Count && IsDrawn(points[index]);
         var dots = new LineSeries { LineStyle = LineStyle.None, MarkerType = MarkerType.Circle, MarkerFill = color, MarkerSize = 1.4 };
-        dots.Points.AddRange(points.Where((_, index) => Has(index) && !Has(index - 1) && !Has(index + 1)).Select(point => new DataPoint(point.X, point.Y)));
+        dots.Points.AddRange(
+            points.Where((_, index) => Has(index) && !Has(index - 1) && !Has(index + 1)).Select(point => new DataPoint(point.X, point.Y)));
         return dots;
     }
 

@@ -1,6 +1,9 @@
 namespace Testbed.Reports.Plotting;
 
-/// <summary>A series of any length in bounded memory: each bucket of neighbours keeps its lowest and highest point, so that no spike is lost.</summary>
+/// <summary>
+/// A series of any length in bounded memory: each bucket of neighbours keeps its lowest and highest point, so that no
+/// spike is lost.
+/// </summary>
 internal sealed class Envelope(int mostBuckets)
 {
     private readonly List<Bucket> buckets = [];
@@ -51,7 +54,8 @@ internal sealed class Envelope(int mostBuckets)
     {
         public Bucket With(Bucket next)
         {
-            var (lower, higher) = (next.Low < Low ? next : this, next.High > High ? next : this);
+            var lower = next.Low < Low ? next : this;
+            var higher = next.High > High ? next : this;
             return double.IsNaN(Low) ? next : new(lower.LowX, lower.Low, higher.HighX, higher.High);
         }
     }

@@ -9,7 +9,13 @@ internal readonly record struct MeanEstimate(double Mean, double? HalfWidth)
     public static MeanEstimate Of(IEnumerable<double> values)
     {
         var all = new RunningStatistics(values);
-        return new(all.Mean, all.Count > 1 ? StudentT.InvCDF(0, 1, all.Count - 1, 0.975) * all.StandardDeviation / Math.Sqrt(all.Count) : null);
+        if (all.Count < 2)
+        {
+            return new(all.Mean, null);
+        }
+
+        var quantile = StudentT.InvCDF(0, 1, all.Count - 1, 0.975);
+        return new(all.Mean, quantile * all.StandardDeviation / Math.Sqrt(all.Count));
     }
 
     public CurvePoint At(double x) => new(x, Mean, Mean - HalfWidth, Mean + HalfWidth);

@@ -16,11 +16,13 @@ internal sealed record EventTrack(string Node, string Kind)
     /// <summary>When it happened. Of events too close together to tell apart on a plot of the whole run, only the first is kept.</summary>
     public IReadOnlyList<double> Seconds => times;
 
-    public static IEnumerable<double> Thin(IEnumerable<double> seconds, double spacing) => spacing > 0 ? seconds.DistinctBy(time => Math.Floor(time / spacing)) : seconds.Distinct();
+    public static IEnumerable<double> Thin(IEnumerable<double> seconds, double spacing) =>
+        spacing > 0 ? seconds.DistinctBy(time => Math.Floor(time / spacing)) : seconds.Distinct();
 
     public void Add(double seconds)
     {
-        (Count, LastSeconds) = (Count + 1, seconds);
+        Count += 1;
+        LastSeconds = seconds;
         times.Add(seconds);
         if (times.Count > 2 * MostTimes)
         {

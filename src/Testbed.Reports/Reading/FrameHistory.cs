@@ -22,10 +22,12 @@ internal sealed class FrameHistory(string path, int users) : IDisposable
 
     public double LastSeconds { get; private set; } = double.NaN;
 
-    public bool IsThinned => trials.Values.Any(columns => columns[0].Width > 1) || this[FrameColumns.OfUser(0, FrameColumns.Rate)].Width > 1;
+    public bool IsThinned =>
+        trials.Values.Any(columns => columns[0].Width > 1) || this[FrameColumns.OfUser(0, FrameColumns.Rate)].Width > 1;
 
     /// <summary>A column over one trial's frames; empty where there is none. The main trial is 0.</summary>
-    public Envelope this[string column, int trial = 0] => trials.GetValueOrDefault(trial)?.ElementAtOrDefault(file.IndexOf(column)) ?? new(2);
+    public Envelope this[string column, int trial = 0] =>
+        trials.GetValueOrDefault(trial)?.ElementAtOrDefault(file.IndexOf(column)) ?? new(2);
 
     public void ReadNew(CancellationToken cancel) => file.ReadNew(Add, cancel);
 
@@ -52,6 +54,8 @@ internal sealed class FrameHistory(string path, int users) : IDisposable
     private int Buckets(string column)
     {
         var evenShare = BucketsForAllUsers / Math.Max(1, users) / 2 * 2;
-        return column.StartsWith(FrameColumns.UserPrefix, StringComparison.Ordinal) ? Math.Clamp(evenShare, MinBuckets, MaxBuckets) : MaxBuckets;
+        return column.StartsWith(FrameColumns.UserPrefix, StringComparison.Ordinal)
+            ? Math.Clamp(evenShare, MinBuckets, MaxBuckets)
+            : MaxBuckets;
     }
 }

@@ -11,7 +11,8 @@ internal sealed class Comparison
 {
     private const string Missing = "–";
     private const int MaxKeysInLabel = 2;
-    private const string MixedScoring = "Some of these runs are scored on the true channel and some on an estimate, so their figures are not of one kind.";
+    private const string MixedScoring =
+        "Some of these runs are scored on the true channel and some on an estimate, so their figures are not of one kind.";
     private static readonly string[] Headings =
         ["Run", "Learner", "Gain share", "Rate", "Capacity", "Uniform", "Achieved", "Gain over uniform", "Frames used", "Dropped", "Basis"];
 
@@ -69,7 +70,8 @@ internal sealed class Comparison
     {
         var summary = run.Summary;
         var steady = summary.Trials is [{ Rate: not null } main, ..] ? main : null;
-        var shown = steady ?? new() { GainShare = summary.GainShare, Rate = summary.Rate, Capacity = summary.Capacity, UniformRate = summary.UniformRate };
+        var shown = steady
+            ?? new() { GainShare = summary.GainShare, Rate = summary.Rate, Capacity = summary.Capacity, UniformRate = summary.UniformRate };
         var basis = steady is null ? RunReport.Basis(run) : "means over the last two thirds of the run";
         var (used, dropped) = RunReport.FrameCounts(run);
         return
@@ -103,7 +105,9 @@ internal sealed class Comparison
         Curve Trace(RunFiles run, string label) =>
             Column(run, Provenance.RanAnotherLearner(run) ? $"{label} (on measured channels)" : label, column, CurveStyle.Trace);
         var curves = runs.Zip(Labels(), Trace).Where(curve => curve.HasValues).ToList();
-        var shareBenchmarks = runs.Select(run => (run.Summary.UniformRate, run.Summary.Capacity)).Distinct().ToArray() is [(not null, not null)];
+        var shareBenchmarks = runs.Select(run => (run.Summary.UniformRate, run.Summary.Capacity))
+            .Distinct()
+            .ToArray() is [(not null, not null)];
         if (column == FrameColumns.Rate && shareBenchmarks)
         {
             var longest = runs.MaxBy(run => run.Frames.Used)!;

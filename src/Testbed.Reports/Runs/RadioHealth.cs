@@ -18,11 +18,17 @@ internal static class RadioHealth
         return names.Length == 0 ? Html.Empty : Page.Table(["Radio", "Health", "Events", "Device", "Settings as read back"], rows);
     }
 
-    public static string Device(StoredRadio radio) => radio.Simulated ? $"simulated {radio.Hardware}" : $"{radio.Driver} {radio.Hardware} {radio.Serial}";
+    public static string Device(StoredRadio radio) =>
+        radio.Simulated ? $"simulated {radio.Hardware}" : $"{radio.Driver} {radio.Hardware} {radio.Serial}";
 
     public static string Settings(StoredRadio radio)
     {
-        string?[] parts = [Chain("RX", radio.Receive), Chain("TX", radio.Transmit), radio.ClockSource is { } clock ? $"{clock} clock" : null];
+        string?[] parts =
+        [
+            Chain("RX", radio.Receive),
+            Chain("TX", radio.Transmit),
+            radio.ClockSource is { } clock ? $"{clock} clock" : null,
+        ];
         return string.Join("; ", parts.OfType<string>());
     }
 

@@ -35,7 +35,8 @@ internal sealed class RoomFigures(RunFiles run)
     private Figure? FloorInTime(StoredInterference interference)
     {
         double[] levels = [.. interference.Timeline.Select(slice => slice.FloorDbfs).Where(double.IsFinite)];
-        if (levels.Length == 0 || (interference.Bursts is not null && interference.Tones.Count == 0 && levels.Max() - levels.Min() < MinFloorRangeDb))
+        if (levels.Length == 0
+            || (interference.Bursts is not null && interference.Tones.Count == 0 && levels.Max() - levels.Min() < MinFloorRangeDb))
         {
             return null;
         }
@@ -61,11 +62,18 @@ internal sealed class RoomFigures(RunFiles run)
         [
             Level("Between bursts", spectrum?.SilenceDbfs),
             Level("During bursts", interference.BurstDbfs),
-            new("Cancelled tones", [.. interference.Tones.Select(tone => new CurvePoint(tone.OffsetHz / 1e3, tone.LevelDbfs))], CurveStyle.Markers),
+            new(
+                "Cancelled tones",
+                [.. interference.Tones.Select(tone => new CurvePoint(tone.OffsetHz / 1e3, tone.LevelDbfs))],
+                CurveStyle.Markers),
         ];
         return hertz.Length == 0 ? null : Plot(
             "interference-frequency",
-            new("Interference in frequency", new("Offset from the carrier", "kHz"), new("Power per bin", "dBFS"), [.. curves.Where(curve => curve.HasValues)]),
+            new(
+                "Interference in frequency",
+                new("Offset from the carrier", "kHz"),
+                new("Power per bin", "dBFS"),
+                [.. curves.Where(curve => curve.HasValues)]),
             "The silence, when no user sends. A tone is shown with its whole power.");
     }
 

@@ -9,7 +9,8 @@ namespace Testbed.Reports.Runs;
 /// <summary>The page of one run or replay, saved or live.</summary>
 internal static class RunReport
 {
-    private const string Thinned = "Long curves are thinned to the lowest and highest value of each short stretch; frames.csv has every frame. ";
+    private const string Thinned =
+        "Long curves are thinned to the lowest and highest value of each short stretch; frames.csv has every frame. ";
 
     public static Page Create(RunFiles run)
     {
@@ -23,7 +24,9 @@ internal static class RunReport
         var body = Html.Join(
         [
             Html.Of($"<header><h1>{run.Name}</h1>{Provenance.Badges(run)}<p>{Outline(run)}</p></header>"),
-            run.IsRunning ? Html.Of($"""<progress value="{run.Frames.Used + run.Frames.Dropped}" max="{Planned(run)}"></progress>""") : Html.Empty,
+            run.IsRunning
+                ? Html.Of($"""<progress value="{run.Frames.Used + run.Frames.Dropped}" max="{Planned(run)}"></progress>""")
+                : Html.Empty,
             Verdict.Of(run.Summary) is { } verdict ? Html.Of($"""<p class="verdict">{verdict}</p>""") : Html.Empty,
             .. Notes(run),
             Tiles(run),
@@ -104,7 +107,8 @@ internal static class RunReport
 
         foreach (var user in run.Summary.Users.Where(user => user is { OnAir: false, FramesAbsent: > 0 }))
         {
-            yield return Note($"User {user.Name} was absent from the last frames, {user.FramesAbsent} in all. The final rates leave it out.");
+            yield return Note(
+                $"User {user.Name} was absent from the last frames, {user.FramesAbsent} in all. The final rates leave it out.");
         }
 
         var clipped = run.Summary.Clipped;
@@ -115,7 +119,8 @@ internal static class RunReport
 
         if (run.Frames.Unreadable + run.Events.Unreadable > 0)
         {
-            yield return Note($"Damaged rows are left out: {run.Frames.Unreadable} of frames.csv and {run.Events.Unreadable} of events.csv.");
+            yield return Note(
+                $"Damaged rows are left out: {run.Frames.Unreadable} of frames.csv and {run.Events.Unreadable} of events.csv.");
         }
     }
 
@@ -143,7 +148,17 @@ internal static class RunReport
     }
 
     private static Html Users(RunFiles run) => run.Summary.Rate is null ? Html.Empty : Table(
-        ["User", "Antennas", "Rate alone", "Achieved share", "Power in each mode", "SNR (dB)", "Carrier offset (Hz)", "Delay (samples)", "Frames absent"],
+        [
+            "User",
+            "Antennas",
+            "Rate alone",
+            "Achieved share",
+            "Power in each mode",
+            "SNR (dB)",
+            "Carrier offset (Hz)",
+            "Delay (samples)",
+            "Frames absent",
+        ],
         run.Summary.Users.Select(user => new Html[]
         {
             user.Name,

@@ -6,7 +6,9 @@ using Testbed.Results;
 
 namespace Testbed.Reports.Runs;
 
-/// <summary>Plots of where a run stands: its covariances, channel and spectrum. Each is null where the run has nothing to show in it.</summary>
+/// <summary>
+/// Plots of where a run stands: its covariances, channel and spectrum. Each is null where the run has nothing to show in it.
+/// </summary>
 internal sealed class StateFigures(RunFiles run)
 {
     private const int MostBars = 128;
@@ -15,11 +17,13 @@ internal sealed class StateFigures(RunFiles run)
     private const double MapRangeDb = 50;
 
     /// <summary>The eigenvalues of each of a user's subbands, largest first.</summary>
-    public static double[][] Eigenvalues(UserSummary user) => [.. user.Covariance.Select(stored => stored?.ToSquare()?.CovarianceEigenvalues() ?? [])];
+    public static double[][] Eigenvalues(UserSummary user) =>
+        [.. user.Covariance.Select(stored => stored?.ToSquare()?.CovarianceEigenvalues() ?? [])];
 
     /// <summary>The share of a user's power in its strongest mode, its second and so on, over all subbands.</summary>
     public static double[] ModeShares(double[][] subbands) =>
-        [.. Enumerable.Range(0, subbands.Select(values => values.Length).DefaultIfEmpty().Max()).Select(rank => subbands.Sum(values => values.ElementAtOrDefault(rank)))];
+        [.. Enumerable.Range(0, subbands.Select(values => values.Length).DefaultIfEmpty().Max())
+            .Select(rank => subbands.Sum(values => values.ElementAtOrDefault(rank)))];
 
     public Figure? Covariances()
     {
@@ -62,8 +66,10 @@ internal sealed class StateFigures(RunFiles run)
         }
 
         // Past the size that a picture can show, a cell is the mean power of a block of links.
-        var (down, across) = (((links.Length - 1) / MostMapRows) + 1, ((links.Max(row => row.Length) - 1) / MostMapColumns) + 1);
-        static double MeanDb(IEnumerable<double> levels) => Decibels.FromPower(levels.Average(level => double.IsFinite(level) ? Decibels.ToPower(level) : 0));
+        var down = ((links.Length - 1) / MostMapRows) + 1;
+        var across = ((links.Max(row => row.Length) - 1) / MostMapColumns) + 1;
+        static double MeanDb(IEnumerable<double> levels) =>
+            Decibels.FromPower(levels.Average(level => double.IsFinite(level) ? Decibels.ToPower(level) : 0));
         double[] Blocks(double[][] rows) =>
             [.. rows.SelectMany(row => row.Index()).GroupBy(link => link.Index / across, link => link.Item).Select(MeanDb)];
         double[][] cells = [.. links.Chunk(down).Select(Blocks)];
@@ -76,7 +82,8 @@ internal sealed class StateFigures(RunFiles run)
         return Plot(
             "channel",
             new("Channel magnitudes", x, y, []) { Map = new(scale, cells) },
-            $"Each link as measured and whitened, with the user's whole power on it{(down * across > 1 ? $", in blocks of {down} × {across}" : "")}.");
+            $"Each link as measured and whitened, with the user's whole power on "
+            + $"it{(down * across > 1 ? $", in blocks of {down} × {across}" : "")}.");
     }
 
     public Figure? Spectrum()
@@ -91,5 +98,6 @@ internal sealed class StateFigures(RunFiles run)
             "The mean over antennas and frames. A peak in the silence is a spur or an interferer.");
     }
 
-    private Figure Plot(string name, Chart chart, string caption) => new(name, chart with { Subtitle = Provenance.Line(run, false), Height = TimeFigures.Height }, caption);
+    private Figure Plot(string name, Chart chart, string caption) =>
+        new(name, chart with { Subtitle = Provenance.Line(run, false), Height = TimeFigures.Height }, caption);
 }

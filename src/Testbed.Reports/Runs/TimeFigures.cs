@@ -58,17 +58,37 @@ internal sealed class TimeFigures(RunFiles run)
         "(rate − uniform) / (capacity − uniform), frame by frame.",
         legend: Trials.Length > 1);
 
-    public Figure? UserRates() => PerUser("user_rates", "Rate of each user", new("Rate", "bit/s/Hz"), "rate", "Under single-user decoding, so they add up to less than the sum rate.");
+    public Figure? UserRates() =>
+        PerUser(
+            "user_rates",
+            "Rate of each user",
+            new("Rate", "bit/s/Hz"),
+            "rate",
+            "Under single-user decoding, so they add up to less than the sum rate.");
 
     public Figure? Snr() => PerUser("snr", "Signal-to-noise ratio", new("SNR", "dB"), "snr_db", "From each user's pilots.");
 
-    public Figure? CarrierOffset() => PerUser("carrier_offset", "Carrier offset", new("Carrier offset", "Hz"), "cfo_hz", "As the receiver sees it. The transmitter corrects for it.");
+    public Figure? CarrierOffset() =>
+        PerUser(
+            "carrier_offset",
+            "Carrier offset",
+            new("Carrier offset", "Hz"),
+            "cfo_hz",
+            "As the receiver sees it. The transmitter corrects for it.");
 
-    public Figure? Delay() => PerUser("delay", "Delay", new("Change of delay", "samples"), "delay_samples", "Since each user's first frame. A slope is sample-clock drift.", fromFirst: true);
+    public Figure? Delay() =>
+        PerUser(
+            "delay",
+            "Delay",
+            new("Change of delay", "samples"),
+            "delay_samples",
+            "Since each user's first frame. A slope is sample-clock drift.",
+            fromFirst: true);
 
     public Figure? Faults() => FaultFigure.Of(run);
 
-    private Curve[] PerTrial(string column) => [.. Trials.Select((name, trial) => new Curve(name, [.. run.Frames[column, trial].Points()], CurveStyle.Trace))];
+    private Curve[] PerTrial(string column) =>
+        [.. Trials.Select((name, trial) => new Curve(name, [.. run.Frames[column, trial].Points()], CurveStyle.Trace))];
 
     /// <summary>Runs stored without an achieved rate have the measured rate.</summary>
     private Curve Measured()
@@ -90,11 +110,27 @@ internal sealed class TimeFigures(RunFiles run)
 
         Curve[] curves = [.. run.Users.Select(OfUser)];
         var legend = curves.Length <= MostInLegend;
-        return Plot(name, legend ? title : $"{title} ({curves.Length} users)", y, curves, scored: column == "rate", caption, legend, keepEmpty: true);
+        return Plot(
+            name,
+            legend ? title : $"{title} ({curves.Length} users)",
+            y,
+            curves,
+            scored: column == "rate",
+            caption,
+            legend,
+            keepEmpty: true);
     }
 
     /// <summary>Keeping an empty curve keeps each user's colour the same from plot to plot.</summary>
-    private Figure? Plot(string name, string title, ChartAxis y, Curve[] curves, bool scored, string caption, bool legend = true, bool keepEmpty = false)
+    private Figure? Plot(
+        string name,
+        string title,
+        ChartAxis y,
+        Curve[] curves,
+        bool scored,
+        string caption,
+        bool legend = true,
+        bool keepEmpty = false)
     {
         Curve[] filled = [.. curves.Where(curve => curve.HasValues)];
         if (filled.Length == 0)

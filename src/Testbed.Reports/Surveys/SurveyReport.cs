@@ -58,13 +58,21 @@ internal sealed class SurveyReport(SurveySummary summary)
         ];
         var lowest = Math.Floor(summary.Carriers.Min(carrier => carrier.FloorDbfs)) - 1;
         var highest = summary.Carriers.Max(carrier => Math.Max(carrier.LevelDbfs, carrier.BurstDbfs ?? lowest));
-        var y = new ChartAxis("Level", "dBFS") { Minimum = lowest, Maximum = Math.Max(Math.Ceiling(highest) + 1, lowest + MinLevelRangeDb) };
+        var y = new ChartAxis("Level", "dBFS")
+        {
+            Minimum = lowest,
+            Maximum = Math.Max(Math.Ceiling(highest) + 1, lowest + MinLevelRangeDb),
+        };
         return new("level", Plot("Level", y, curves, conditions), "The power in the sampled band around each carrier.");
     }
 
     private Figure BusyTime(string conditions)
     {
-        Curve[] curves = [Across("Busy", carrier => 100 * carrier.BusyShare, CurveStyle.Line), Recommendation(carrier => 100 * carrier.BusyShare)];
+        Curve[] curves =
+        [
+            Across("Busy", carrier => 100 * carrier.BusyShare, CurveStyle.Line),
+            Recommendation(carrier => 100 * carrier.BusyShare),
+        ];
         var y = new ChartAxis("Busy time", "%") { Minimum = -2, Maximum = 102 };
         return new("busy", Plot("Busy time", y, curves, conditions), "The share of the time that another signal stood above the noise.");
     }

@@ -13,20 +13,24 @@ internal sealed class ConvergenceChart(SweepData data)
     /// <summary>Null where no point has a curve.</summary>
     public Chart? GainShare() => Draw(", convergence", TimeFigures.GainShare, curve => curve.GainShare);
 
-    public Chart? Gap() => Draw(", optimality gap", new("Capacity − rate", TimeFigures.SumRate.Unit) { Logarithmic = true }, curve => curve.Gap);
+    public Chart? Gap() =>
+        Draw(", optimality gap", new("Capacity − rate", TimeFigures.SumRate.Unit) { Logarithmic = true }, curve => curve.Gap);
 
     /// <summary>A logarithmic axis has no place for a mean, or the end of a band, that is not above zero.</summary>
-    private static CurvePoint Positive(CurvePoint point) => new(point.X, point.Y > 0 ? point.Y : double.NaN, point.Low > 0 ? point.Low : point.Y, point.High);
+    private static CurvePoint Positive(CurvePoint point) =>
+        new(point.X, point.Y > 0 ? point.Y : double.NaN, point.Low > 0 ? point.Low : point.Y, point.High);
 
     private Chart? Draw(string subject, ChartAxis y, Func<LearningCurve, IReadOnlyList<double>> figure)
     {
         // Uniform power does not climb.
-        var all = Enumerable.Range(0, data.Grid.Cells).SelectMany(cell => Enumerable.Range(0, data.Trials).Select(trial => (Cell: cell, Trial: trial)));
+        var all = Enumerable.Range(0, data.Grid.Cells)
+            .SelectMany(cell => Enumerable.Range(0, data.Trials).Select(trial => (Cell: cell, Trial: trial)));
         var climbing = all.Where(series => data.Learner([series.Cell], series.Trial) is not (null or Learners.Uniform));
         var curves = climbing.Select(series => Mean(series.Cell, series.Trial, figure));
         if (y.Logarithmic)
         {
-            curves = curves.Select(curve => curve with { Points = [.. curve.Points.Select(Positive).Select(point => point.Y > 0 ? point : new(point.X, point.Y))] });
+            curves = curves.Select(curve =>
+                curve with { Points = [.. curve.Points.Select(Positive).Select(point => point.Y > 0 ? point : new(point.X, point.Y))] });
         }
 
         Curve[] drawn = [.. curves.Where(curve => curve.HasValues)];
@@ -35,11 +39,14 @@ internal sealed class ConvergenceChart(SweepData data)
 
     private Curve Mean(int cell, int trial, Func<LearningCurve, IReadOnlyList<double>> figure)
     {
-        LearningCurve[] runs = [.. data.Seeds(cell).Select(result => result?.Convergence.ElementAtOrDefault(trial)).OfType<LearningCurve>()];
+        LearningCurve[] runs = [.. data.Seeds(cell)
+            .Select(result => result?.Convergence.ElementAtOrDefault(trial))
+            .OfType<LearningCurve>()];
 
         // A run that ended early would change who is in the mean.
         var iterations = runs.MinBy(run => run.Iterations.Count)?.Iterations ?? [];
-        var points = iterations.Select((iteration, index) => MeanEstimate.Of(runs.Select(run => figure(run)[index]).Where(double.IsFinite)).At(iteration));
+        var points = iterations.Select(
+            (iteration, index) => MeanEstimate.Of(runs.Select(run => figure(run)[index]).Where(double.IsFinite)).At(iteration));
         var settings = data.Settings(cell, firstAxis: 0);
         var namesLearner = data.Trials > 1 || data.Grid.Axes.Count == 0;
         return new(string.Join(", ", namesLearner ? settings.Prepend(data.Learner([cell], trial)) : settings), [.. points]);

@@ -33,7 +33,12 @@ internal static class SweepAxes
         var isCrowded = sorted[sorted.Length / 2] < sorted[^1] / 4;
         if (isWide && isCrowded && unit is not ("dB" or "dBFS"))
         {
-            return new(axis.Key, unit) { Logarithmic = true, Minimum = sorted[0] / LogarithmicMargin, Maximum = sorted[^1] * LogarithmicMargin };
+            return new(axis.Key, unit)
+            {
+                Logarithmic = true,
+                Minimum = sorted[0] / LogarithmicMargin,
+                Maximum = sorted[^1] * LogarithmicMargin,
+            };
         }
 
         var margin = (sorted[^1] - sorted[0]) / 40;

@@ -24,7 +24,8 @@ internal sealed class SweepChart(SweepData data, SweepColumn column)
     public Chart Values()
     {
         var series = AllSeries;
-        var curves = series.Select((one, index) => Draw(Label(one), index, series.Length, x => Values(one, x))).Where(curve => curve.HasValues);
+        var curves = series.Select((one, index) => Draw(Label(one), index, series.Length, x => Values(one, x)))
+            .Where(curve => curve.HasValues);
         var missing = data.CountMissing(column);
         var remark = missing > 0 ? $"; {missing} of {data.Grid.Count} points have no value" : "";
         var chart = data.ToChart("", SweepAxes.Across(data.Across), SweepAxes.Up(column), [.. curves], remark);
@@ -39,7 +40,8 @@ internal sealed class SweepChart(SweepData data, SweepColumn column)
     {
         Series[] compared = [.. AllSeries.Where(series => Reference(series) != series)];
         Curve[] curves = compared.Length > 0
-            ? [.. compared.Select((series, index) => Draw(DifferenceLabel(series), index, compared.Length, x => Difference(series, x, Reference(series), x)))]
+            ? [.. compared.Select(
+                (series, index) => Draw(DifferenceLabel(series), index, compared.Length, x => Difference(series, x, Reference(series), x)))]
             : [Draw($"less that at {data.Across.Label(0)}", 0, 1, x => Difference(default, x, default, 0))];
         var y = SweepAxes.Up(column);
         var hasComparison = compared.Length > 0 || data.Across.Values.Count > 1;
@@ -56,11 +58,18 @@ internal sealed class SweepChart(SweepData data, SweepColumn column)
     private IEnumerable<double?> Difference(Series series, int x, Series reference, int referenceX) =>
         Values(series, x).Zip(Values(reference, referenceX), (value, other) => value - other);
 
-    /// <summary>Trials are held against uniform power in their own run, or else against its main learner; other series against the first.</summary>
+    /// <summary>
+    /// Trials are held against uniform power in their own run, or else against its main learner; other series against
+    /// the first.
+    /// </summary>
     private Series Reference(Series series) =>
-        Trials == 1 ? default : series with { Trial = Enumerable.Range(0, Trials).LastOrDefault(trial => Learner(series with { Trial = trial }) == Learners.Uniform) };
+        Trials == 1 ? default : series with
+        {
+            Trial = Enumerable.Range(0, Trials).LastOrDefault(trial => Learner(series with { Trial = trial }) == Learners.Uniform),
+        };
 
-    private string Learner(Series series) => data.Learner(data.CellsOf(series.Group), series.Trial) ?? (series.Trial == 0 ? "main learner" : $"trial {series.Trial}");
+    private string Learner(Series series) =>
+        data.Learner(data.CellsOf(series.Group), series.Trial) ?? (series.Trial == 0 ? "main learner" : $"trial {series.Trial}");
 
     private string Label(Series series)
     {
@@ -100,8 +109,10 @@ internal sealed class SweepChart(SweepData data, SweepColumn column)
             }
         }
 
-        string Named(string name, int group) => groups.Count == 1 ? name : string.Join(", ", data.Settings(group, firstAxis: 1).Prepend(name));
-        return groups.SelectMany(group => new[] { Benchmark(Named("Capacity", group), capacity, group), Benchmark(Named("Uniform power", group), uniform, group) });
+        string Named(string name, int group) =>
+            groups.Count == 1 ? name : string.Join(", ", data.Settings(group, firstAxis: 1).Prepend(name));
+        return groups.SelectMany(group =>
+            new[] { Benchmark(Named("Capacity", group), capacity, group), Benchmark(Named("Uniform power", group), uniform, group) });
     }
 
     /// <summary>Over categories, a benchmark is a short level line across each.</summary>

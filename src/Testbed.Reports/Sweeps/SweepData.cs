@@ -5,7 +5,10 @@ using Testbed.Results.Sweeps;
 
 namespace Testbed.Reports.Sweeps;
 
-/// <summary>A sweep's results as its plots see them: the first key runs across, and each combination of the others has a curve for each trial.</summary>
+/// <summary>
+/// A sweep's results as its plots see them: the first key runs across, and each combination of the others has a curve
+/// for each trial.
+/// </summary>
 internal sealed class SweepData(SweepManifest sweep, IReadOnlyList<PointResult?> results)
 {
     public const int MaxCurves = 2 * ChartSeries.DistinctColors;
@@ -26,26 +29,37 @@ internal sealed class SweepData(SweepManifest sweep, IReadOnlyList<PointResult?>
 
     /// <summary>A cell's result for each seed; null where it did not complete.</summary>
     public IEnumerable<PointResult?> Seeds(int cell) =>
-        Enumerable.Range(0, Grid.Seeds).Select(seed => results[Grid.Point(cell, seed)] is { Status: Outcomes.Completed } result ? result : null);
+        Enumerable.Range(0, Grid.Seeds)
+            .Select(seed => results[Grid.Point(cell, seed)] is { Status: Outcomes.Completed } result ? result : null);
 
     /// <summary>A trial's steady-state mean for each seed, where the column and the stored points have one.</summary>
-    public IEnumerable<double?> Values(SweepColumn column, int cell, int trial) => Seeds(cell).Select(result => Value(column, result, trial));
+    public IEnumerable<double?> Values(SweepColumn column, int cell, int trial) =>
+        Seeds(cell).Select(result => Value(column, result, trial));
 
     /// <summary>The points that give no value.</summary>
-    public int CountMissing(SweepColumn column) => Enumerable.Range(0, Grid.Cells).Sum(cell => Values(column, cell, 0).Count(value => value is null));
+    public int CountMissing(SweepColumn column) =>
+        Enumerable.Range(0, Grid.Cells).Sum(cell => Values(column, cell, 0).Count(value => value is null));
 
     /// <summary>The learner of a trial; null where the cells do not agree on it.</summary>
     public string? Learner(IEnumerable<int> cells, int trial) =>
-        cells.SelectMany(Seeds).Select(result => result?.Trials.ElementAtOrDefault(trial)?.Algorithm).OfType<string>().Distinct().ToArray() is [var one] ? one : null;
+        cells.SelectMany(Seeds)
+            .Select(result => result?.Trials.ElementAtOrDefault(trial)?.Algorithm)
+            .OfType<string>()
+            .Distinct()
+            .ToArray() is [var one] ? one : null;
 
     public IEnumerable<int> CellsOf(int group) => Across.Values.Select((_, x) => Cell(x, group));
 
-    /// <summary>A cell's values of the keys from <paramref name="firstAxis"/> on, each key by the shortest end that tells it apart.</summary>
+    /// <summary>
+    /// A cell's values of the keys from <paramref name="firstAxis"/> on, each key by the shortest end that tells it apart.
+    /// </summary>
     public IEnumerable<string> Settings(int cell, int firstAxis)
     {
         static string Last(SweepAxis axis) => axis.Key.Split('.')[^1];
         string Name(SweepAxis axis) => Grid.Axes.Count(other => Last(other) == Last(axis)) > 1 ? axis.Key : Last(axis);
-        return Grid.Axes.Index().Skip(firstAxis).Select(axis => $"{Name(axis.Item)} = {axis.Item.Label(Grid.ValueIndex(cell, axis.Index))}");
+        return Grid.Axes.Index()
+            .Skip(firstAxis)
+            .Select(axis => $"{Name(axis.Item)} = {axis.Item.Label(Grid.ValueIndex(cell, axis.Index))}");
     }
 
     public Chart ToChart(string subject, ChartAxis x, ChartAxis y, IReadOnlyList<Curve> curves, string remark = "")

@@ -25,7 +25,11 @@ internal static class SweepPlots
             ("gap", convergence.Gap()),
         ];
         var plots = Directory.CreateDirectory(folder[Pages.Page.PlotFolder]).FullName;
-        return [folder[MainFile], .. others.Where(plot => plot.Chart is not null).Select(plot => Save(Path.Combine(plots, plot.Name), plot.Chart!))];
+        return
+        [
+            folder[MainFile],
+            .. others.Where(plot => plot.Chart is not null).Select(plot => Save(Path.Combine(plots, plot.Name), plot.Chart!)),
+        ];
     }
 
     private static string Save(string stem, Chart chart)

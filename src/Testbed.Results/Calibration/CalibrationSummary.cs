@@ -61,5 +61,6 @@ public sealed record CalibrationSummary
     internal static bool IsIn(string folder) =>
         File.Exists(Path.Combine(folder, FileName)) && !File.Exists(Path.Combine(folder, RunFolder.Manifest));
 
-    internal static CalibrationSummary Read(string folder) => StoredJson.ReadWhatFits<CalibrationSummary>(Path.Combine(folder, FileName), NewestFormat);
+    internal static CalibrationSummary Read(string folder) =>
+        StoredJson.ReadWhatFits<CalibrationSummary>(Path.Combine(folder, FileName), NewestFormat);
 }

@@ -24,9 +24,13 @@ internal static class RecordedJson
         {
             return read();
         }
-        catch (Exception error) when (error is KeyNotFoundException or FormatException or InvalidOperationException or IndexOutOfRangeException)
+        catch (Exception error)
+            when (error is KeyNotFoundException or FormatException or InvalidOperationException or IndexOutOfRangeException)
         {
-            throw new InputException($"{capture.Name} cannot be replayed: {error.Message.TrimEnd('.')}. Only the unedited recording of a run can be; testbed inspect reads any capture.", error);
+            throw new InputException(
+                $"{capture.Name} cannot be replayed: {error.Message.TrimEnd('.')}. "
+                + "Only the unedited recording of a run can be; testbed inspect reads any capture.",
+                error);
         }
     }
 }

@@ -13,7 +13,8 @@ namespace Testbed.Results.Recording;
 /// <param name="TonesPerSubband">The tones that the run estimated in.</param>
 /// <param name="AntennaDelays">The fraction of a sample by which each antenna's device lagged the first.</param>
 /// <param name="ReceiveChains">The calibration that the run applied. The samples are stored without it.</param>
-internal sealed record RecordedSetup(long Seed, FrameOptions Frame, int TonesPerSubband, double[] AntennaDelays, ChainCorrection[] ReceiveChains)
+internal sealed record RecordedSetup(
+    long Seed, FrameOptions Frame, int TonesPerSubband, double[] AntennaDelays, ChainCorrection[] ReceiveChains)
 {
     public const string NoisePowerField = "noise_power";
     private const int Format = 1;
@@ -64,7 +65,8 @@ internal sealed record RecordedSetup(long Seed, FrameOptions Frame, int TonesPer
         return setup with { NoisePower = noisePower > 0 ? noisePower : null };
     });
 
-    private static JsonElement Field(Capture capture, string name) => capture.Field(name) ?? throw new KeyNotFoundException($"testbed:{name} is missing");
+    private static JsonElement Field(Capture capture, string name) =>
+        capture.Field(name) ?? throw new KeyNotFoundException($"testbed:{name} is missing");
 
     private static FrameOptions ReadFrame(JsonElement plan)
     {
@@ -104,6 +106,12 @@ internal sealed record RecordedSetup(long Seed, FrameOptions Frame, int TonesPer
     private static ChainCorrection ReadChain(JsonElement chain)
     {
         Iq Pair(string name) => new((float)chain.GetProperty(name)[0].GetDouble(), (float)chain.GetProperty(name)[1].GetDouble());
-        return new() { Dc = Pair("dc"), Image = Pair("image"), Gain = Pair("gain"), DelaySamples = chain.GetProperty("delay_samples").GetDouble() };
+        return new()
+        {
+            Dc = Pair("dc"),
+            Image = Pair("image"),
+            Gain = Pair("gain"),
+            DelaySamples = chain.GetProperty("delay_samples").GetDouble(),
+        };
     }
 }

@@ -36,7 +36,8 @@ internal sealed class CsvFile : IDisposable
     /// <summary>Adds a number in the shortest form that reads back exactly; an empty cell if there is none.</summary>
     public CsvFile Add(double? value)
     {
-        if (value is { } number && double.IsFinite(number) && number.TryFormat(row.GetSpan(32), out var written, default, CultureInfo.InvariantCulture))
+        if (value is { } number && double.IsFinite(number)
+            && number.TryFormat(row.GetSpan(32), out var written, default, CultureInfo.InvariantCulture))
         {
             row.Advance(written);
         }

@@ -31,5 +31,10 @@ internal sealed class FrameTable(string path, int users, ILogger log) : IDisposa
     public void Dispose() => file.Dispose();
 
     private static IEnumerable<string> Header(int users) =>
-        [.. Columns, .. Enumerable.Range(0, users).SelectMany(user => UserColumns.Select(column => OfUser(user, column))), Trial, AchievedRate];
+        [
+            .. Columns,
+            .. Enumerable.Range(0, users).SelectMany(user => UserColumns.Select(column => OfUser(user, column))),
+            Trial,
+            AchievedRate,
+        ];
 }

@@ -1,6 +1,9 @@
 namespace Testbed.Results;
 
-/// <summary>Reads the rows that a CSV file has gained since the last look. A row counts once its line has ended, so a torn one is never read.</summary>
+/// <summary>
+/// Reads the rows that a CSV file has gained since the last look. A row counts once its line has ended, so a torn one
+/// is never read.
+/// </summary>
 internal sealed class GrowingCsv(string path) : IDisposable
 {
     private readonly char[] buffer = new char[1 << 17];

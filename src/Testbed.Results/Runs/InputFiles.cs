@@ -40,7 +40,8 @@ internal sealed class InputFiles(RunFolder folder, ILogger log)
         if (isTooLarge)
         {
             log.Warning(
-                "{Key}: {File} is larger than {Limit} MiB, so the run folder holds its SHA-256 and no copy. Keep the file to repeat the run",
+                "{Key}: {File} is larger than {Limit} MiB, so the run folder holds its SHA-256 and no copy. "
+                + "Keep the file to repeat the run",
                 key,
                 path,
                 MaxCopiedBytes >> 20);

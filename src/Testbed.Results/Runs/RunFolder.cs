@@ -30,7 +30,8 @@ internal sealed class RunFolder
         var hasContent = Directory.Exists(requested) && Directory.EnumerateFileSystemEntries(requested).Any();
         if (hasContent || File.Exists(requested))
         {
-            throw new InputException($"{requested} already exists and is not an empty folder, and a run never overwrites anything. Choose another --out.");
+            throw new InputException(
+                $"{requested} already exists and is not an empty folder, and a run never overwrites anything. Choose another --out.");
         }
     }
 
@@ -99,7 +100,8 @@ internal sealed class RunFolder
     public void Write<T>(string file, T record, bool durable = true) => StoredJson.Write(this[file], record, durable);
 
     /// <summary>Sets some disk space aside, so that the summary can be saved even if the run fills the disk.</summary>
-    public void ReserveSpace() => File.OpenHandle(this[Reserve], FileMode.Create, FileAccess.Write, preallocationSize: ReserveBytes).Dispose();
+    public void ReserveSpace() =>
+        File.OpenHandle(this[Reserve], FileMode.Create, FileAccess.Write, preallocationSize: ReserveBytes).Dispose();
 
     public void ReleaseSpace() => File.Delete(this[Reserve]);
 

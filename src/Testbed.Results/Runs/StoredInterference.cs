@@ -26,7 +26,8 @@ internal sealed record StoredInterference
         SymbolsHitShare = room.SymbolsHitShare,
         BurstDbfs = room.BurstSpectrumDbfs,
         Tones = [.. room.Tones.Select(tone => new StoredTone(tone.OffsetHz, tone.LevelDb, tone.LevelDb + room.FloorDbfs, tone.TimeShare))],
-        Timeline = [.. room.Timeline.Select(slice => new InterferenceSlice(toSeconds(slice.Start), slice.HitShare, slice.FloorDbfs, slice.TonesDbfs))],
+        Timeline = [.. room.Timeline.Select(
+            slice => new InterferenceSlice(toSeconds(slice.Start), slice.HitShare, slice.FloorDbfs, slice.TonesDbfs))],
     };
 }
 
@@ -37,4 +38,5 @@ internal sealed record StoredBursts(double LevelDb, double TimeShare);
 internal sealed record StoredTone(double OffsetHz, double LevelDb, double LevelDbfs, double TimeShare);
 
 /// <summary>A stretch of the run: the share of its symbols that were hit, its noise floor, and the tones taken out of that.</summary>
-internal sealed record InterferenceSlice([property: JsonPropertyName("time_s")] double Seconds, double HitShare, double FloorDbfs, double? TonesDbfs);
+internal sealed record InterferenceSlice(
+    [property: JsonPropertyName("time_s")] double Seconds, double HitShare, double FloorDbfs, double? TonesDbfs);

@@ -23,13 +23,16 @@ internal static class Verdict
         {
             [> 0, _] => $"{achieved}, {Small(gain)} more than uniform power{InBrackets(main.GainInterval)}.",
             [var low, < 0 and var high] => $"{achieved}, {Small(-gain)} less than uniform power{InBrackets([-high, -low])}.",
-            [_, _] => $"{achieved}, and its difference from uniform power, {Small(gain)}{InBrackets(main.GainInterval)}, is not significant.",
-            _ => $"{achieved}, and the frames are too few to tell whether its difference from uniform power, {Small(gain)}, is significant.",
+            [_, _] =>
+                $"{achieved}, and its difference from uniform power, {Small(gain)}{InBrackets(main.GainInterval)}, is not significant.",
+            _ =>
+                $"{achieved}, and the frames are too few to tell whether its difference from uniform power, {Small(gain)}, is significant.",
         };
     }
 
     /// <summary>"low to high"; null where there is no interval.</summary>
-    public static string? Range(IReadOnlyList<double>? interval) => interval is [var low, var high] ? $"{Small(low)} to {Small(high)}" : null;
+    public static string? Range(IReadOnlyList<double>? interval) =>
+        interval is [var low, var high] ? $"{Small(low)} to {Small(high)}" : null;
 
     private static string InBrackets(IReadOnlyList<double>? interval) => Range(interval) is { } range ? $" (95% interval {range})" : "";
 

@@ -6,7 +6,9 @@ namespace Testbed.Results;
 /// <param name="FrequencyHz">The carrier.</param>
 /// <param name="LevelDbfs">The mean level over all the time.</param>
 /// <param name="FloorDbfs">The level between bursts.</param>
-/// <param name="BusyShare">The share of the time with a burst above that floor, or with a level 6 dB above the survey's lowest floor.</param>
+/// <param name="BusyShare">
+/// The share of the time with a burst above that floor, or with a level 6 dB above the survey's lowest floor.
+/// </param>
 public sealed record SurveyCarrier(double FrequencyHz, double LevelDbfs, double FloorDbfs, double BusyShare)
 {
     /// <summary>The level of the bursts while they are on; null if there were none.</summary>

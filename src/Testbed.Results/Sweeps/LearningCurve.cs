@@ -52,6 +52,9 @@ internal sealed record LearningCurve(IReadOnlyList<int> Iterations, IReadOnlyLis
         }
 
         public LearningCurve ToCurve() =>
-            new(ends, [.. means.Select(mean => mean.WorthwhileGainShare ?? double.NaN)], [.. means.Select(mean => mean.Capacity - mean.Rate)]);
+            new(
+                ends,
+                [.. means.Select(mean => mean.WorthwhileGainShare ?? double.NaN)],
+                [.. means.Select(mean => mean.Capacity - mean.Rate)]);
     }
 }

@@ -34,14 +34,18 @@ internal sealed record SweepColumn(string Name, Func<PointResult, double?> OfPoi
 
     public static IEnumerable<SweepColumn> All => [.. OfRun, .. OfTrials, .. OfPayload];
 
-    /// <summary>Reads a trial's steady-state mean, which plots show in place of one last draw. Null for a figure of the whole run.</summary>
+    /// <summary>
+    /// Reads a trial's steady-state mean, which plots show in place of one last draw. Null for a figure of the whole run.
+    /// </summary>
     public Func<TrialSummary, double?>? OfTrial { get; init; }
 
     /// <summary>Whether capacity and uniform power belong on its plot.</summary>
     public bool IsRate { get; init; }
 
-    public static SweepColumn Named(string name) => All.FirstOrDefault(column => column.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
-        ?? throw new InputException($"--plot: \"{name}\" is not known. Choose from {string.Join(", ", All.Select(column => column.Name))}.");
+    public static SweepColumn Named(string name) => All.FirstOrDefault(
+        column => column.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+        ?? throw new InputException(
+            $"--plot: \"{name}\" is not known. Choose from {string.Join(", ", All.Select(column => column.Name))}.");
 
     private static SweepColumn ForTrials(string name, Func<TrialSummary, double?> figure) =>
         new(name, result => result.Trials is [var main, ..] ? figure(main) : null) { OfTrial = figure };

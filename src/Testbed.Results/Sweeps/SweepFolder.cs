@@ -50,7 +50,8 @@ internal sealed class SweepFolder
         var folder = Open(path);
         if (folder.Manifest.Difference(manifest) is { } difference)
         {
-            throw new InputException($"{path} was made for {difference}. Repeat that sweep, with as many seeds or more, or choose another --out.");
+            throw new InputException(
+                $"{path} was made for {difference}. Repeat that sweep, with as many seeds or more, or choose another --out.");
         }
 
         return folder;
@@ -93,7 +94,8 @@ internal sealed class SweepFolder
 
     private static void WriteManifest(string path, SweepManifest manifest)
     {
-        static bool IsOurs(string entry) => System.IO.Path.GetFileName(entry) is LockFile or ClaimFile || entry.EndsWith(".partial", StringComparison.Ordinal);
+        static bool IsOurs(string entry) =>
+            System.IO.Path.GetFileName(entry) is LockFile or ClaimFile || entry.EndsWith(".partial", StringComparison.Ordinal);
         var file = System.IO.Path.Combine(path, ManifestFile);
         if (File.Exists(file))
         {
@@ -103,7 +105,8 @@ internal sealed class SweepFolder
 
         if (!Directory.EnumerateFileSystemEntries(path).All(IsOurs))
         {
-            throw new InputException($"{path} is neither empty nor a sweep folder, and a sweep never overwrites anything. Choose another --out.");
+            throw new InputException(
+                $"{path} is neither empty nor a sweep folder, and a sweep never overwrites anything. Choose another --out.");
         }
 
         manifest.Write(file);

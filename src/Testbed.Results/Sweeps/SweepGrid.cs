@@ -53,7 +53,8 @@ internal sealed class SweepGrid
     }
 
     /// <summary>Which of an axis's values a cell has.</summary>
-    public int ValueIndex(int cell, int axis) => Axes.Skip(axis + 1).Aggregate(cell, (rest, later) => rest / later.Values.Count) % Axes[axis].Values.Count;
+    public int ValueIndex(int cell, int axis) =>
+        Axes.Skip(axis + 1).Aggregate(cell, (rest, later) => rest / later.Values.Count) % Axes[axis].Values.Count;
 
     /// <summary>A point as KEY=VALUE settings, the seed last.</summary>
     public string[] Settings(int point) =>

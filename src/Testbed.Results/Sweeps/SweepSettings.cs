@@ -32,7 +32,8 @@ internal static class SweepSettings
         var chosen = UnknownKeys.Descend(document.Root)
             .SelectMany(section => section.Given.Keys.Where(section.IsChosen).Select(section.Name))
             .ToHashSet();
-        return document.ToSettings().Where(setting => chosen.Contains(setting.Key) || CountedAtDefault.Contains(WithoutNumbers(setting.Key)));
+        return document.ToSettings()
+            .Where(setting => chosen.Contains(setting.Key) || CountedAtDefault.Contains(WithoutNumbers(setting.Key)));
     }
 
     private static IEnumerable<string> Keys(string table, params string[] keys) => keys.Select(key => $"{table}.{key}");

@@ -36,13 +36,16 @@ internal static class SweepTable
         Column Text(string name, Func<PointResult, string?> read) =>
             new(name, point => results[point] is { } result ? Csv.Text(Printable.Line(read(result) ?? "")) : "");
 
-        Column Number(string name, Func<PointResult, double?> read) => new(name, point => results[point] is { } result ? Csv.Number(read(result)) : "");
+        Column Number(string name, Func<PointResult, double?> read) =>
+            new(name, point => results[point] is { } result ? Csv.Number(read(result)) : "");
 
         IEnumerable<Column> OfTrial(int index) =>
         [
             Text($"trial{index}_algorithm", result => result.Trials.ElementAtOrDefault(index)?.Algorithm),
             .. SweepColumn.OfTrials.Select(column =>
-                Number($"trial{index}_{column.Name}", result => index < result.Trials.Count ? column.OfTrial!(result.Trials[index]) : null)),
+                Number(
+                    $"trial{index}_{column.Name}",
+                    result => index < result.Trials.Count ? column.OfTrial!(result.Trials[index]) : null)),
         ];
     }
 

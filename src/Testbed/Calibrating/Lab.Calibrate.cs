@@ -12,12 +12,14 @@ public static partial class Lab
 {
     /// <summary>Measures the experiment's radios, and stores what a run should correct.</summary>
     /// <exception cref="InputException">The experiment, the profile, the folder or a radio's settings are wrong.</exception>
-    public static CalibrationSummary Calibrate(ExperimentDocument experiment, CalibrateRequest? request = null, CancellationToken cancel = default)
+    public static CalibrationSummary Calibrate(
+        ExperimentDocument experiment, CalibrateRequest? request = null, CancellationToken cancel = default)
     {
         request ??= new();
         var steps = request.Only.Count > 0 ? Step.Parse([.. request.Only]) : null;
         using var backEnds = new BackEnds(experiment, isCalibrating: true);
-        void TakeAsDone(string instructions, CancellationToken _) => request.Log?.Information("{Instructions} (Taken as done: --cabled.)", instructions);
+        void TakeAsDone(string instructions, CancellationToken _) =>
+            request.Log?.Information("{Instructions} (Taken as done: --cabled.)", instructions);
         var ask = request.IsCabled ? null : request.Recable;
         var person = new Operator(backEnds.Open, ask ?? TakeAsDone);
         void CheckPlan(IReadOnlyList<Step> planned)

@@ -28,8 +28,8 @@ internal sealed class Operator(Func<RadioRequest, IRadio> open, Action<string, C
         }
 
         var overAir = needsAir ? $"run --only {string.Join(',', names[Cabling.Air])}, then " : "";
-        throw new InputException($"The radios must be recabled for {string.Join(" and ", names[Cabling.Splitter])}, and nobody can be asked to. "
-            + "Use a terminal, without --json or --cabled. "
+        throw new InputException($"The radios must be recabled for {string.Join(" and ", names[Cabling.Splitter])}, "
+            + "and nobody can be asked to. Use a terminal, without --json or --cabled. "
             + $"Or {overAir}connect the splitter and run --only {string.Join(',', names[Cabling.Splitter])} --cabled.");
     }
 

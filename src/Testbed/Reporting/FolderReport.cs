@@ -11,7 +11,10 @@ namespace Testbed.Reporting;
 /// <summary>Draws the page that folders call for: a run's, a calibration's, a survey's, or a comparison of runs.</summary>
 internal static class FolderReport
 {
-    /// <summary>Writes the report of work that has just ended. Its results are safe by now, and nothing that goes wrong here may fail it.</summary>
+    /// <summary>
+    /// Writes the report of work that has just ended. Its results are safe by now, and nothing that goes wrong here may
+    /// fail it.
+    /// </summary>
     public static void TryWrite(string folder, ILogger? log)
     {
         try
@@ -20,7 +23,10 @@ internal static class FolderReport
         }
         catch (Exception error)
         {
-            log?.Warning("the results are saved, but their report is not: {Reason} To try again: testbed report \"{Folder}\"", error.Message, folder);
+            log?.Warning(
+                "the results are saved, but their report is not: {Reason} To try again: testbed report \"{Folder}\"",
+                error.Message,
+                folder);
         }
     }
 

@@ -16,7 +16,8 @@ public static partial class Lab
         ArgumentNullException.ThrowIfNull(folders);
         if (folders.Count is 0 or > Limits.ComparedRuns)
         {
-            throw new InputException($"{folders.Count} runs cannot share a page, which takes 1 to {Limits.ComparedRuns}. For more, use testbed sweep.");
+            throw new InputException(
+                $"{folders.Count} runs cannot share a page, which takes 1 to {Limits.ComparedRuns}. For more, use testbed sweep.");
         }
 
         RunFolder.RequireUnused(outFolder);

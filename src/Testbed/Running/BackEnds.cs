@@ -9,7 +9,10 @@ using Testbed.Soapy;
 
 namespace Testbed.Running;
 
-/// <summary>Reads every key of an experiment, and picks each node's back end: SoapySDR where it names a device, and the emulator where not.</summary>
+/// <summary>
+/// Reads every key of an experiment, and picks each node's back end: SoapySDR where it names a device, and the emulator
+/// where not.
+/// </summary>
 internal sealed class BackEnds : IDisposable
 {
     private readonly ExperimentDocument document;
@@ -55,7 +58,8 @@ internal sealed class BackEnds : IDisposable
 
     private static bool IsReal(Node node) => node.Device is { } device && !NamesSimulator(device);
 
-    private static bool NamesSimulator(string device) => Kwargs.Parse(device).Any(pair => pair is { Key: "driver" or "remote:driver", Value: "testbed" });
+    private static bool NamesSimulator(string device) =>
+        Kwargs.Parse(device).Any(pair => pair is { Key: "driver" or "remote:driver", Value: "testbed" });
 
     /// <summary>The module reads its scene from a file, which must hold the --set overrides too.</summary>
     private string ModuleDevice(string node)

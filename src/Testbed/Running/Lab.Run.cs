@@ -32,7 +32,9 @@ public static partial class Lab
         return result.ToSummary();
     }
 
-    /// <summary>Checks all that a run would check, and opens and configures the radios. Nothing is transmitted, and no folder is made.</summary>
+    /// <summary>
+    /// Checks all that a run would check, and opens and configures the radios. Nothing is transmitted, and no folder is made.
+    /// </summary>
     /// <exception cref="InputException">The run would be refused.</exception>
     /// <exception cref="RunFailedException">A radio could not be opened.</exception>
     public static CheckSummary Check(ExperimentDocument experiment, RunRequest? request = null, CancellationToken cancel = default)

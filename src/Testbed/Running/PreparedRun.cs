@@ -5,7 +5,10 @@ using Testbed.Experiments;
 
 namespace Testbed.Running;
 
-/// <summary>An experiment with every key checked and its profile read. This is the one way from an experiment to its run, for run and sweep alike.</summary>
+/// <summary>
+/// An experiment with every key checked and its profile read. This is the one way from an experiment to its run, for
+/// run and sweep alike.
+/// </summary>
 internal sealed class PreparedRun : IDisposable
 {
     public PreparedRun(ExperimentDocument document)

@@ -27,7 +27,9 @@ internal static class Rehearsal
 
         cancel.ThrowIfCancellationRequested();
         GC.Collect();
-        return failure is null ? null : $"The rehearsal on the emulator failed, so the first frames may be late while their code is compiled: {failure}";
+        return failure is null
+            ? null
+            : $"The rehearsal on the emulator failed, so the first frames may be late while their code is compiled: {failure}";
     }
 
     private static RunResult RunInTemporaryFolder(Experiment experiment, bool record, CancellationToken cancel)

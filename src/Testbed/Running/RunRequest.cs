@@ -22,7 +22,9 @@ public sealed record RunRequest
     /// <summary>Gets a copy of the run's log.</summary>
     public ILogger? Log { get; init; }
 
-    /// <summary>Called after each frame, on a thread of its own. The run never waits for it, so one that falls far behind misses frames.</summary>
+    /// <summary>
+    /// Called after each frame, on a thread of its own. The run never waits for it, so one that falls far behind misses frames.
+    /// </summary>
     public Action<RunProgress>? Progress { get; init; }
 
     /// <summary>Called with the run's folder once that is made, before anything is transmitted.</summary>

@@ -10,7 +10,9 @@ public sealed record SurveyRequest(double FromHz, double ToHz)
     internal const int MaxCarriers = 2000;
     internal const double MaxDwellSeconds = 600;
 
-    /// <summary>From one carrier to the next; null for the sample rate, or the least multiple of it that gives 200 steps or fewer.</summary>
+    /// <summary>
+    /// From one carrier to the next; null for the sample rate, or the least multiple of it that gives 200 steps or fewer.
+    /// </summary>
     public double? StepHz { get; init; }
 
     /// <summary>How long to listen on each carrier.</summary>

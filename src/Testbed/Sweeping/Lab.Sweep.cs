@@ -7,7 +7,10 @@ namespace Testbed;
 
 public static partial class Lab
 {
-    /// <summary>Runs an experiment over a grid of settings and seeds, into one table and its plots. Points that the folder holds are not run again.</summary>
+    /// <summary>
+    /// Runs an experiment over a grid of settings and seeds, into one table and its plots. Points that the folder holds
+    /// are not run again.
+    /// </summary>
     /// <exception cref="InputException">A point of the grid is wrong, or the folder holds something else. Nothing was run.</exception>
     public static SweepSummary Sweep(string experimentFile, SweepRequest request, CancellationToken cancel = default)
     {

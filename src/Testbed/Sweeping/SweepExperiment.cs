@@ -49,7 +49,13 @@ internal sealed class SweepExperiment
         var numbered = sweep.Manifest.Grid;
         string[] hardware = keepsHardware[numbered.Cell(point)] ? [$"emulator.{HardwareSeed}={grid.FirstSeed}"] : [];
         using var run = Prepare([.. hardware, .. numbered.Settings(point)]);
-        var own = new RunRequest { Folder = runFolder, MayTransmit = request.MayTransmit, Record = request.Record, Learner = request.Learner };
+        var own = new RunRequest
+        {
+            Folder = runFolder,
+            MayTransmit = request.MayTransmit,
+            Record = request.Record,
+            Learner = request.Learner,
+        };
         own = IsEmulated(numbered.Cell(point)) ? own : request.ForRadios?.Invoke(own) ?? own;
         var summary = run.Run(own, cancel, sharedInputs: sweep[InputFiles.FolderName]).ToSummary();
         if (summary.Warnings is [var first, ..])
@@ -61,7 +67,9 @@ internal sealed class SweepExperiment
         var result = PointResult.Of(summary);
         return result with
         {
-            Convergence = result.Trials.Count > 0 ? LearningCurve.Read(RunFolder.Open(runFolder), result.Trials.Count, CancellationToken.None) : [],
+            Convergence = result.Trials.Count > 0
+                ? LearningCurve.Read(RunFolder.Open(runFolder), result.Trials.Count, CancellationToken.None)
+                : [],
             Warnings = [.. result.Warnings.Select(Portable)],
         };
     }
@@ -84,7 +92,9 @@ internal sealed class SweepExperiment
         }
     }
 
-    /// <summary>A profile fits the emulated radios of one seed. They are kept through the sweep, unless the experiment picks its own.</summary>
+    /// <summary>
+    /// A profile fits the emulated radios of one seed. They are kept through the sweep, unless the experiment picks its own.
+    /// </summary>
     private static bool MustKeepHardware(PreparedRun run) =>
         run.Experiment.Calibration.Profile is not null
         && run.Experiment.Nodes.All(node => node.Device is null)
@@ -109,7 +119,8 @@ internal sealed class SweepExperiment
         }
         catch (InputException error)
         {
-            var message = grid.Settings(point).Aggregate(error.Message, (said, setting) => said.Replace($"--set {setting}: ", "", StringComparison.Ordinal));
+            var message = grid.Settings(point)
+                .Aggregate(error.Message, (said, setting) => said.Replace($"--set {setting}: ", "", StringComparison.Ordinal));
             throw new InputException($"Nothing was run, because of {grid.Describe(point)}: {message}", error);
         }
     }

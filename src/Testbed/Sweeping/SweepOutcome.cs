@@ -27,7 +27,9 @@ internal sealed class SweepOutcome
         string[] versions = [.. manifests.Select(manifest => manifest.Version).Distinct()];
         if (versions.Length > 1)
         {
-            log?.Warning("this sweep mixes releases of Testbed ({Versions}). Each point's run.json names its own.", string.Join(", ", versions));
+            log?.Warning(
+                "this sweep mixes releases of Testbed ({Versions}). Each point's run.json names its own.",
+                string.Join(", ", versions));
         }
     }
 
@@ -37,7 +39,8 @@ internal sealed class SweepOutcome
         using var held = folder.Lock();
         var grid = folder.Manifest.Grid;
         var results = folder.ReadAll();
-        int[] Own(string? status) => [.. Enumerable.Range(0, grid.Count).Where(point => Shard.Owns(point) && results[point]?.Status == status)];
+        int[] Own(string? status) =>
+            [.. Enumerable.Range(0, grid.Count).Where(point => Shard.Owns(point) && results[point]?.Status == status)];
         var failed = Own(Outcomes.Failed);
         var missing = Own(null);
         var hasTable = Shard.Count == 1 || !results.Contains(null);
@@ -77,7 +80,9 @@ internal sealed class SweepOutcome
     private static string? Name(SweepGrid grid, int[] points, string state, string remedy)
     {
         var more = points.Length > MaxPointsNamed ? $" and {points.Length - MaxPointsNamed} more" : "";
-        return points.Length == 0 ? null : $"{state}: {string.Join(", ", points.Take(MaxPointsNamed).Select(grid.Describe))}{more}. {remedy}";
+        return points.Length == 0
+            ? null
+            : $"{state}: {string.Join(", ", points.Take(MaxPointsNamed).Select(grid.Describe))}{more}. {remedy}";
     }
 
     private static string SaveTable(SweepFolder folder, PointResult?[] results)

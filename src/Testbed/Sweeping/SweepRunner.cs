@@ -21,9 +21,13 @@ internal sealed record SweepRunner(SweepFolder Folder, Func<int, bool> IsEmulate
     /// <summary>Called once a point's result is saved, with its run's folder.</summary>
     public Action<int, PointResult, string>? Finished { get; init; }
 
-    public int[] Pending(Shard shard) => [.. Enumerable.Range(0, Folder.Manifest.Grid.Count).Where(point => shard.Owns(point) && IsPending(point))];
+    public int[] Pending(Shard shard) =>
+        [.. Enumerable.Range(0, Folder.Manifest.Grid.Count).Where(point => shard.Owns(point) && IsPending(point))];
 
-    /// <summary>Radio points go first and in turn, with the processor to themselves. An interrupt returns, and leaves its points pending.</summary>
+    /// <summary>
+    /// Radio points go first and in turn, with the processor to themselves. An interrupt returns, and leaves its points
+    /// pending.
+    /// </summary>
     public void Run(IReadOnlyList<int> points, CancellationToken cancel)
     {
         try
@@ -64,7 +68,10 @@ internal sealed record SweepRunner(SweepFolder Folder, Func<int, bool> IsEmulate
         {
             // A failure during an interrupt may be the interrupt's doing.
             cancel.ThrowIfCancellationRequested();
-            result = result with { Error = Portable(result.Error ?? "").Replace(Folder.Path + Path.DirectorySeparatorChar, "", StringComparison.Ordinal) };
+            result = result with
+            {
+                Error = Portable(result.Error ?? "").Replace(Folder.Path + Path.DirectorySeparatorChar, "", StringComparison.Ordinal),
+            };
         }
 
         Folder.Write(point, result);

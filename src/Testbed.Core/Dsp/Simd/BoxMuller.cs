@@ -11,7 +11,8 @@ internal static class BoxMuller
 {
     /// <summary>One sample from each lane of two vectors of bits, with E|z|² = rms².</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Transform(Vector512<ulong> firstBits, Vector512<ulong> secondBits, float rms, out Vector512<ulong> first, out Vector512<ulong> second)
+    public static void Transform(
+        Vector512<ulong> firstBits, Vector512<ulong> secondBits, float rms, out Vector512<ulong> first, out Vector512<ulong> second)
     {
         // The two vectors share 64-bit lanes: the first in the low halves, the second in the high halves.
         var low = Vector512.Create<ulong>(uint.MaxValue);
@@ -22,7 +23,8 @@ internal static class BoxMuller
         var radius = Vector512.Sqrt(MinusLog(uniform)) * rms;
 
         // 22 bits give an angle in the first quadrant, and two more the signs.
-        var angle = (ToFloat(lower & Vector512.Create<uint>(0x3FFFFF)) - Vector512.Create<float>((1 << 21) - 0.5f)) * (MathF.PI / 2 / (1 << 22));
+        var angle = (ToFloat(lower & Vector512.Create<uint>(0x3FFFFF))
+            - Vector512.Create<float>((1 << 21) - 0.5f)) * (MathF.PI / 2 / (1 << 22));
         var square = angle * angle;
         var sin = angle * Polynomial(square, 1, -0.16666655f, 8.3321609e-3f, -1.9515296e-4f);
         var cos = Vector512<float>.One + (square * Polynomial(square, -0.5f, 4.1666646e-2f, -1.3887316e-3f, 2.4433157e-5f));

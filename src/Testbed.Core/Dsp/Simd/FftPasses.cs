@@ -12,7 +12,8 @@ internal static unsafe class FftPasses<TLanes, T>
 {
     /// <summary>Transforms <paramref name="count"/> runs. The sign is −1 forward and +1 inverse; work holds twice the size.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Run(Iq* input, int inputStride, Iq* output, int outputStride, int count, int size, Iq* twiddles, Iq* work, float sign)
+    public static void Run(
+        Iq* input, int inputStride, Iq* output, int outputStride, int count, int size, Iq* twiddles, Iq* work, float sign)
     {
         for (; count > 0; count--, input += inputStride, output += outputStride)
         {
@@ -39,7 +40,9 @@ internal static unsafe class FftPasses<TLanes, T>
         }
     }
 
-    /// <summary>The twiddles in the order that the passes read them: as (cos, cos) and (−sin, sin) vectors for the first, then plain.</summary>
+    /// <summary>
+    /// The twiddles in the order that the passes read them: as (cos, cos) and (−sin, sin) vectors for the first, then plain.
+    /// </summary>
     public static IEnumerable<Iq> Twiddles(int size)
     {
         for (var length = size; length > 8; length /= 8)
@@ -50,7 +53,9 @@ internal static unsafe class FftPasses<TLanes, T>
                 for (var k = 1; k < 8; k++)
                 {
                     var turns = Enumerable.Range(p, lanes).Select(n => Iq.FromTurns((double)n * k / length)).ToArray();
-                    foreach (var entry in length == size ? turns.Select(w => new Iq(w.I, w.I)).Concat(turns.Select(w => new Iq(-w.Q, w.Q))) : turns)
+                    foreach (var entry in length == size
+                        ? turns.Select(w => new Iq(w.I, w.I)).Concat(turns.Select(w => new Iq(-w.Q, w.Q)))
+                        : turns)
                     {
                         yield return entry;
                     }
@@ -65,10 +70,25 @@ internal static unsafe class FftPasses<TLanes, T>
         T turn = TLanes.MinusPlus(sign), signs = TLanes.Broadcast(sign);
         for (nint p = 0; p < butterflies; p += TLanes.Count, w += 14 * TLanes.Count)
         {
-            Radix8(x + p, butterflies, turn, out var a0, out var a1, out var a2, out var a3, out var a4, out var a5, out var a6, out var a7);
+            Radix8(
+                x + p,
+                butterflies,
+                turn,
+                out var a0,
+                out var a1,
+                out var a2,
+                out var a3,
+                out var a4,
+                out var a5,
+                out var a6,
+                out var a7);
             TLanes.StoreTransposed(
                 a0, TwiddleEach(a1, w, 0, signs), TwiddleEach(a2, w, 1, signs), TwiddleEach(a3, w, 2, signs),
-                TwiddleEach(a4, w, 3, signs), TwiddleEach(a5, w, 4, signs), TwiddleEach(a6, w, 5, signs), TwiddleEach(a7, w, 6, signs), y + (8 * p));
+                TwiddleEach(a4, w, 3, signs),
+                TwiddleEach(a5, w, 4, signs),
+                TwiddleEach(a6, w, 5, signs),
+                TwiddleEach(a7, w, 6, signs),
+                y + (8 * p));
         }
     }
 
@@ -80,9 +100,26 @@ internal static unsafe class FftPasses<TLanes, T>
         {
             for (nint q = 0; q < stride; q += TLanes.Count)
             {
-                Radix8(x + q, butterflies * stride, turn, out var a0, out var a1, out var a2, out var a3, out var a4, out var a5, out var a6, out var a7);
+                Radix8(
+                    x + q,
+                    butterflies * stride,
+                    turn,
+                    out var a0,
+                    out var a1,
+                    out var a2,
+                    out var a3,
+                    out var a4,
+                    out var a5,
+                    out var a6,
+                    out var a7);
                 Store4(a0, TwiddleAll(a1, w, turn), TwiddleAll(a2, w + 1, turn), TwiddleAll(a3, w + 2, turn), y + q, stride);
-                Store4(TwiddleAll(a4, w + 3, turn), TwiddleAll(a5, w + 4, turn), TwiddleAll(a6, w + 5, turn), TwiddleAll(a7, w + 6, turn), y + q + (4 * stride), stride);
+                Store4(
+                    TwiddleAll(a4, w + 3, turn),
+                    TwiddleAll(a5, w + 4, turn),
+                    TwiddleAll(a6, w + 5, turn),
+                    TwiddleAll(a7, w + 6, turn),
+                    y + q + (4 * stride),
+                    stride);
             }
         }
     }
@@ -117,7 +154,8 @@ internal static unsafe class FftPasses<TLanes, T>
     private static void Radix4(Iq* x, nint stride, T turn, out T y0, out T y1, out T y2, out T y3)
     {
         T x0 = TLanes.Load(x), x1 = TLanes.Load(x + stride), x2 = TLanes.Load(x + (2 * stride)), x3 = TLanes.Load(x + (3 * stride));
-        T evenSum = TLanes.Add(x0, x2), oddSum = TLanes.Add(x1, x3), even = TLanes.Subtract(x0, x2), odd = Turn(TLanes.Subtract(x1, x3), turn);
+        T evenSum = TLanes.Add(x0, x2), oddSum = TLanes.Add(x1, x3), even = TLanes.Subtract(x0, x2), odd = Turn(
+            TLanes.Subtract(x1, x3), turn);
         y0 = TLanes.Add(evenSum, oddSum);
         y1 = TLanes.Add(even, odd);
         y2 = TLanes.Subtract(evenSum, oddSum);
@@ -149,10 +187,14 @@ internal static unsafe class FftPasses<TLanes, T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T TwiddleEach(T a, Iq* w, int k, T signs) =>
-        TLanes.MultiplyAdd(Turn(a, signs), TLanes.Load(w + (((2 * k) + 1) * TLanes.Count)), TLanes.Multiply(a, TLanes.Load(w + (2 * k * TLanes.Count))));
+        TLanes.MultiplyAdd(
+            Turn(a, signs),
+            TLanes.Load(w + (((2 * k) + 1) * TLanes.Count)),
+            TLanes.Multiply(a, TLanes.Load(w + (2 * k * TLanes.Count))));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T TwiddleAll(T a, Iq* w, T turn) => TLanes.MultiplyAdd(Turn(a, turn), TLanes.Broadcast(w->Q), TLanes.Multiply(a, TLanes.Broadcast(w->I)));
+    private static T TwiddleAll(T a, Iq* w, T turn) =>
+        TLanes.MultiplyAdd(Turn(a, turn), TLanes.Broadcast(w->Q), TLanes.Multiply(a, TLanes.Broadcast(w->I)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Store4(T a0, T a1, T a2, T a3, Iq* y, nint stride)

@@ -11,7 +11,8 @@ internal sealed class ChannelHistory(UplinkLayout layout)
 
     // Each frame stacks its tones, one under another.
     private readonly ComplexMatrix[] frames =
-        [.. Enumerable.Range(0, Depth).Select(_ => new ComplexMatrix(layout.Tones.Count * layout.ReceiveAntennas, layout.TransmitAntennas))];
+        [.. Enumerable.Range(0, Depth)
+            .Select(_ => new ComplexMatrix(layout.Tones.Count * layout.ReceiveAntennas, layout.TransmitAntennas))];
 
     private readonly long[] times = new long[Depth];
     private readonly Complex[,] phases = new Complex[layout.Users, Depth];

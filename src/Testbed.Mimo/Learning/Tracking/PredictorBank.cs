@@ -20,7 +20,8 @@ internal sealed class PredictorBank
     private static readonly double[][] Autocorrelations =
     [
         Table(_ => 1),
-        .. Generate.LogSpaced(40, Math.Log10(0.002), Math.Log10(0.5)).Select(doppler => Table(lag => SpecialFunctions.BesselJ(0, Math.Tau * doppler * lag))),
+        .. Generate.LogSpaced(40, Math.Log10(0.002), Math.Log10(0.5))
+            .Select(doppler => Table(lag => SpecialFunctions.BesselJ(0, Math.Tau * doppler * lag))),
         .. new[] { 0.999, 0.99, 0.95, 0.85, 0.6 }.Select(memory => Table(lag => Math.Pow(memory, lag))),
     ];
 
@@ -33,7 +34,9 @@ internal sealed class PredictorBank
     /// <summary>One predictor's weights for the lags last set.</summary>
     public ReadOnlySpan<double> this[int predictor] => weights.AsSpan(predictor * Taps, taps);
 
-    /// <summary>Sets how many frames before the predicted one each estimate lies, in rising order. An unchanged pattern costs nothing.</summary>
+    /// <summary>
+    /// Sets how many frames before the predicted one each estimate lies, in rising order. An unchanged pattern costs nothing.
+    /// </summary>
     public void SetLags(ReadOnlySpan<int> newLags)
     {
         if (newLags.SequenceEqual(lags.AsSpan(0, taps)))

@@ -35,8 +35,13 @@ internal sealed class TrackingLearner : ILearner
         stepsPerFrame = options.TrackSteps;
         chosenSteps = StepRule.Parse(options.Step, "step").Kind == StepKind.Automatic ? null : new(options, layout);
         predictor = new(layout);
-        (channels, calculator, scores, gradients) = (new(layout), new(layout), new(layout), new(layout));
-        (best, uniform, Covariances) = (new(layout), new(layout), new(layout));
+        channels = new(layout);
+        calculator = new(layout);
+        scores = new(layout);
+        gradients = new(layout);
+        best = new(layout);
+        uniform = new(layout);
+        Covariances = new(layout);
         trust = [.. Enumerable.Repeat(FirstTrust, layout.Users)];
     }
 
@@ -107,8 +112,10 @@ internal sealed class TrackingLearner : ILearner
     /// <summary>Moves the trust along the measured slope of the rate, in the direction from uniform power to what was on the air.</summary>
     private void Judge(Measurement measurement, int user)
     {
-        var (v, carried) = (measurement.Gradients, measurement.Carried.Matrices);
-        var distance = carried.Dot(user, carried) - (2 * carried.Dot(user, uniform.Matrices)) + uniform.Matrices.Dot(user, uniform.Matrices);
+        var v = measurement.Gradients;
+        var carried = measurement.Carried.Matrices;
+        var distance = carried.Dot(user, carried) - (2 * carried.Dot(user, uniform.Matrices))
+            + uniform.Matrices.Dot(user, uniform.Matrices);
         var size = Math.Sqrt(v.Dot(user, v));
         if (distance > 1e-10 && size > 0 && double.IsFinite(size))
         {
