@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Testbed;
@@ -10,16 +11,22 @@ public readonly record struct Iq(float I, float Q)
     /// <summary>The squared magnitude.</summary>
     public float Power => (I * I) + (Q * Q);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Iq operator +(Iq a, Iq b) => new(a.I + b.I, a.Q + b.Q);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Iq operator -(Iq a, Iq b) => new(a.I - b.I, a.Q - b.Q);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Iq operator *(Iq a, Iq b) => new((a.I * b.I) - (a.Q * b.Q), (a.I * b.Q) + (a.Q * b.I));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Iq operator *(Iq a, float b) => new(a.I * b, a.Q * b);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static implicit operator Complex(Iq value) => new(value.I, value.Q);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static explicit operator Iq(Complex value) => new((float)value.Real, (float)value.Imaginary);
 
     /// <summary>The unit phasor exp(2πj·turns).</summary>
@@ -29,5 +36,6 @@ public readonly record struct Iq(float I, float Q)
         return new((float)cos, (float)sin);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Iq Conjugate() => new(I, -Q);
 }

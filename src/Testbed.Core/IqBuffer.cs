@@ -1,9 +1,11 @@
+using Testbed.Dsp.Simd;
+
 namespace Testbed;
 
 /// <summary>Samples of several channels, one channel after another, in memory that never moves.</summary>
 public sealed class IqBuffer
 {
-    private readonly Iq[] samples;
+    private readonly AlignedSamples samples;
 
     public IqBuffer(int channels, int length)
     {
@@ -11,7 +13,7 @@ public sealed class IqBuffer
         ArgumentOutOfRangeException.ThrowIfNegative(length);
         Channels = channels;
         Length = length;
-        samples = GC.AllocateArray<Iq>(checked(channels * length), pinned: true);
+        samples = new(checked(channels * length));
     }
 
     public int Channels { get; }
@@ -20,7 +22,7 @@ public sealed class IqBuffer
     public int Length { get; }
 
     /// <summary>Every channel; channel c starts at c × <see cref="Length"/>.</summary>
-    public Span<Iq> All => samples;
+    public Span<Iq> All => samples.Span;
 
-    public Span<Iq> this[int channel] => samples.AsSpan(channel * Length, Length);
+    public Span<Iq> this[int channel] => All.Slice(channel * Length, Length);
 }

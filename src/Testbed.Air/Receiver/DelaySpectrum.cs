@@ -23,7 +23,6 @@ internal sealed class DelaySpectrum(int fftSize, int expectedSamples)
     private const double QuietFloor = 2;
 
     private readonly float[] power = new float[Oversampling * fftSize];
-    private readonly float[] sorted = new float[Oversampling * fftSize];
 
     public double Mean => TensorPrimitives.Sum<float>(power) / power.Length;
 
@@ -97,16 +96,21 @@ internal sealed class DelaySpectrum(int fftSize, int expectedSamples)
             return false;
         }
 
-        // Most peaks clear even the mean by far, which spares the sort.
+        // Most peaks clear even the mean by far, which spares the count.
         if (height > MinPeakOverFloor * Mean)
         {
             return true;
         }
 
-        power.CopyTo(sorted, 0);
-        Array.Sort(sorted);
-        var floor = sorted[sorted.Length / 2];
-        return floor < QuietFloor * Links || height > MinPeakOverFloor * floor;
+        // The floor is the median, which lies below a level if most delays do.
+        var highestFloor = Math.Max(QuietFloor * Links, height / MinPeakOverFloor);
+        var below = 0;
+        foreach (var value in power)
+        {
+            below += value < highestFloor ? 1 : 0;
+        }
+
+        return below > power.Length / 2;
     }
 
     /// <summary>The power above the noise within a sample and a half of a delay.</summary>

@@ -36,8 +36,9 @@ internal sealed class PilotEstimator
     private readonly IqBuffer stripped;
     private readonly IqBuffer estimates;
     private readonly IqBuffer sums;
-    private readonly Iq[] padded;
-    private readonly Iq[] impulse;
+    private readonly IqBuffer padded;
+    private readonly IqBuffer impulse;
+    private readonly Iq[] unitWeights;
     private readonly Iq[] ramp;
     private readonly Fft fft;
     private readonly float[] linkPower;
@@ -61,8 +62,9 @@ internal sealed class PilotEstimator
         estimates = new(stripped.Channels, antennas * active);
         sums = new(plan.TransmitAntennas, antennas * active);
         fft = new(2 * plan.FftSize);
-        padded = new Iq[fft.Size];
-        impulse = new Iq[fft.Size];
+        padded = new(plan.UserAntennas.Max(), fft.Size);
+        impulse = new(1, fft.Size);
+        unitWeights = [.. Enumerable.Repeat(new Iq(1, 0), active / 2)];
         linkPower = new float[fft.Size];
         ramp = new Iq[active + 1];
         profile = new(plan.FftSize, plan.WindowDelay);
@@ -199,24 +201,23 @@ internal sealed class PilotEstimator
         for (var symbol = 0; symbol < plan.Pilots * plan.UserAntennas[user]; symbol++)
         {
             var conjugate = conjugates[(plan.Pilots * plan.FirstColumn(user)) + symbol];
-            for (var antenna = 0; antenna < antennas; antenna++)
-            {
-                IqMath.Multiply(conjugate, spectra[antenna][(symbol * active)..], stripped[symbol][(antenna * active)..]);
-            }
+            IqMath.MultiplyRows(spectra.All[(symbol * active)..], spectra.Length, conjugate, stripped[symbol], active, antennas);
         }
     }
 
     private void Despread(int user, int repeat, int index)
     {
         var count = plan.UserAntennas[user];
+        var turns = stripped.All[(repeat * count * stripped.Length)..];
+        Span<Iq> code = stackalloc Iq[count];
         for (var sender = 0; sender < count; sender++)
         {
-            var estimate = estimates[(index * count) + sender];
-            IqMath.Scale(stripped[repeat * count], pilots.Code(user, 0, sender).Conjugate(), estimate);
-            for (var turn = 1; turn < count; turn++)
+            for (var turn = 0; turn < count; turn++)
             {
-                IqMath.AddScaled(stripped[(repeat * count) + turn], pilots.Code(user, turn, sender).Conjugate(), estimate);
+                code[turn] = pilots.Code(user, turn, sender).Conjugate();
             }
+
+            IqMath.Combine(turns, stripped.Length, code, estimates[(index * count) + sender]);
         }
     }
 
@@ -224,37 +225,37 @@ internal sealed class PilotEstimator
     {
         var count = plan.UserAntennas[user];
         var firstColumn = plan.FirstColumn(user);
+        Span<Iq> ones = stackalloc Iq[repeats];
+        ones.Fill(new(1, 0));
         for (var sender = 0; sender < count; sender++)
         {
-            Estimates(user, 0, sender).CopyTo(sums[firstColumn + sender]);
-            for (var index = 1; index < repeats; index++)
-            {
-                IqMath.AddScaled(Estimates(user, index, sender), new(1, 0), sums[firstColumn + sender]);
-            }
+            IqMath.Combine(estimates.All[(sender * estimates.Length)..], count * estimates.Length, ones, sums[firstColumn + sender]);
         }
 
         profile.Clear();
         var scale = 1f / (repeats * mask.Kept);
         for (var antenna = 0; antenna < antennas; antenna++)
         {
-            Array.Clear(linkPower);
-            for (var sender = 0; sender < count; sender++)
-            {
-                AddImpulseResponse(sums[firstColumn + sender].Slice(antenna * active, active));
-            }
-
+            MeasureLinkPower(firstColumn, count, antenna);
             profile.Add(linkPower, scale, count);
             AntennaProfiles.Add(user, antenna, linkPower, scale, repeats);
         }
     }
 
-    private void AddImpulseResponse(ReadOnlySpan<Iq> link)
+    /// <summary>Sums the squared impulse responses from so many columns to one antenna.</summary>
+    private void MeasureLinkPower(int firstColumn, int count, int antenna)
     {
         var half = active / 2;
-        link[..half].CopyTo(padded.AsSpan(padded.Length - half));
-        link[half..].CopyTo(padded.AsSpan(1));
-        fft.Inverse(padded, impulse);
-        IqMath.AddPower(impulse, linkPower);
+        var size = fft.Size;
+        var links = sums.All[((firstColumn * sums.Length) + (antenna * active))..];
+        IqMath.MultiplyRows(links, sums.Length, unitWeights, padded.All[(size - half)..], size, count);
+        IqMath.MultiplyRows(links[half..], sums.Length, unitWeights, padded.All[1..], size, count);
+        Array.Clear(linkPower);
+        for (var sender = 0; sender < count; sender++)
+        {
+            fft.Inverse(padded[sender], impulse.All);
+            IqMath.AddPower(impulse.All, linkPower);
+        }
     }
 
     private void SetRamp(double delaySamples)

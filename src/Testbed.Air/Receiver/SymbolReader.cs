@@ -16,10 +16,11 @@ internal sealed class SymbolReader
     private readonly FramePlan plan;
     private readonly IReadOnlyList<ChainCorrection> chains;
     private readonly LeakageCanceller leakage;
-    private readonly Iq[]?[] responses;
+    private readonly Iq[][] responses;
+    private readonly Iq[] flat;
     private readonly IqBuffer samples;
     private readonly Fft fft;
-    private readonly Iq[] bins;
+    private readonly IqBuffer bins;
     private readonly int[] clippedInWindow;
 
     public SymbolReader(FramePlan plan, IReadOnlyList<ChainCorrection> chains, LeakageCanceller leakage)
@@ -32,9 +33,10 @@ internal sealed class SymbolReader
         SilenceSamples = new(plan.ReceiveAntennas, firstRun * plan.SymbolSamples);
         Canceller = new(plan, firstRun, MaxRunSymbols);
         fft = new(plan.FftSize);
-        bins = new Iq[MaxRunSymbols * plan.FftSize];
+        bins = new(MaxRunSymbols, plan.FftSize);
         clippedInWindow = new int[plan.FirstDataSymbol + plan.DataSymbols];
-        responses = [.. chains.Select(chain => chain.IsFlat ? null : Responses(chain))];
+        flat = Responses(ChainCorrection.None);
+        responses = [.. chains.Select(Responses)];
     }
 
     public ToneCanceller Canceller { get; }
@@ -147,26 +149,31 @@ internal sealed class SymbolReader
         }
     }
 
-    private void Transform(ReadOnlySpan<Iq> run, int symbols, Iq[]? response, Span<Iq> spectra)
+    private void Transform(ReadOnlySpan<Iq> run, int symbols, ReadOnlySpan<Iq> response, Span<Iq> spectra)
+    {
+        fft.Forward(run[plan.WindowOffset..], plan.SymbolSamples, bins.All, plan.FftSize, symbols);
+        if (!leakage.IsActive)
+        {
+            TakeActiveBins(symbols, response, spectra);
+            return;
+        }
+
+        var active = plan.ActiveSubcarriers;
+        TakeActiveBins(symbols, flat, spectra);
+        for (var symbol = 0; symbol < symbols; symbol++)
+        {
+            leakage.Apply(spectra.Slice(symbol * active, active));
+        }
+
+        IqMath.MultiplyRows(spectra, active, response, spectra, active, symbols);
+    }
+
+    private void TakeActiveBins(int symbols, ReadOnlySpan<Iq> weights, Span<Iq> spectra)
     {
         var size = plan.FftSize;
         var active = plan.ActiveSubcarriers;
         var half = active / 2;
-        fft.Forward(run[plan.WindowOffset..], plan.SymbolSamples, bins, size, symbols);
-        for (var symbol = 0; symbol < symbols; symbol++)
-        {
-            var spectrum = spectra.Slice(symbol * active, active);
-            bins.AsSpan((symbol * size) + size - half, half).CopyTo(spectrum);
-            bins.AsSpan((symbol * size) + 1, half).CopyTo(spectrum[half..]);
-            if (leakage.IsActive)
-            {
-                leakage.Apply(spectrum);
-            }
-
-            if (response is not null)
-            {
-                IqMath.Multiply(spectrum, response, spectrum);
-            }
-        }
+        IqMath.MultiplyRows(bins.All[(size - half)..], size, weights[..half], spectra, active, symbols);
+        IqMath.MultiplyRows(bins.All[1..], size, weights[half..], spectra[half..], active, symbols);
     }
 }

@@ -2,15 +2,15 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Testbed.Dsp.Simd;
 
 namespace Testbed.Dsp;
 
 /// <summary>Vectorised arithmetic on runs of samples. A destination may be one of the sources.</summary>
-internal static class IqMath
+internal static unsafe class IqMath
 {
-    private static int Step => Vector<float>.Count / 2;
-
-    private static Vector<float> MinusPlus => Vector.AsVectorSingle(new Vector<ulong>(0x3F800000_BF800000));
+    /// <summary>Compiled on the processor that runs it, for its widest vectors, and never ahead of time.</summary>
+    private const MethodImplOptions Kernel = MethodImplOptions.AggressiveOptimization;
 
     public static Span<float> Floats(Span<Iq> x) => MemoryMarshal.Cast<Iq, float>(x);
 
@@ -20,16 +20,18 @@ internal static class IqMath
     public static double Energy(ReadOnlySpan<Iq> x) => TensorPrimitives.SumOfSquares(Floats(x));
 
     /// <summary>Converts interleaved 16-bit I and Q codes, where 32768 is full scale.</summary>
+    [MethodImpl(Kernel)]
     public static void FromInt16(ReadOnlySpan<short> codes, Span<Iq> y)
     {
         const float Unit = 1f / 32768;
         var values = Floats(y)[..codes.Length];
+        ref var first = ref MemoryMarshal.GetReference(values);
         var i = 0;
         for (; i <= codes.Length - Vector<short>.Count; i += Vector<short>.Count)
         {
             Vector.Widen(Vector.LoadUnsafe(ref MemoryMarshal.GetReference(codes), (nuint)i), out var low, out var high);
-            Store(Vector.ConvertToSingle(low) * Unit, y, i / 2);
-            Store(Vector.ConvertToSingle(high) * Unit, y, (i / 2) + Step);
+            (Vector.ConvertToSingle(low) * Unit).StoreUnsafe(ref first, (nuint)i);
+            (Vector.ConvertToSingle(high) * Unit).StoreUnsafe(ref first, (nuint)(i + Vector<float>.Count));
         }
 
         for (; i < codes.Length; i++)
@@ -39,129 +41,113 @@ internal static class IqMath
     }
 
     /// <summary>y = a·b, element by element.</summary>
+    [MethodImpl(Kernel)]
     public static void Multiply(ReadOnlySpan<Iq> a, ReadOnlySpan<Iq> b, Span<Iq> y)
     {
-        b = b[..a.Length];
-        y = y[..a.Length];
-        var i = 0;
-        for (; i <= a.Length - Step; i += Step)
+        fixed (Iq* left = a, right = b[..a.Length], to = y[..a.Length])
         {
-            Store(Product(Load(a, i), Load(b, i)), y, i);
+            var product = new IqProduct(left, right, to);
+            IqRuns.Apply(ref product, a.Length);
         }
+    }
 
-        for (; i < a.Length; i++)
+    /// <summary>y = x·weights in each of one or more rows, which are as long as the weights and start a stride apart.</summary>
+    [MethodImpl(Kernel)]
+    public static void MultiplyRows(ReadOnlySpan<Iq> x, int xStride, ReadOnlySpan<Iq> weights, Span<Iq> y, int yStride, int rows)
+    {
+        fixed (Iq* from = x[..Extent(rows, xStride, weights.Length)], by = weights, to = y[..Extent(rows, yStride, weights.Length)])
         {
-            y[i] = a[i] * b[i];
+            var product = new IqRowProduct(from, xStride, by, to, yStride, rows);
+            IqRuns.Apply(ref product, weights.Length);
+        }
+    }
+
+    /// <summary>y = Σ weights[k]·(row k), for one or more rows that are as long as y and start a stride apart.</summary>
+    [MethodImpl(Kernel)]
+    public static void Combine(ReadOnlySpan<Iq> rows, int stride, ReadOnlySpan<Iq> weights, Span<Iq> y)
+    {
+        fixed (Iq* from = rows[..Extent(weights.Length, stride, y.Length)], by = weights, to = y)
+        {
+            var combination = new IqCombination(from, stride, by, weights.Length, to);
+            IqRuns.Apply(ref combination, y.Length);
         }
     }
 
     /// <summary>y = gain·x.</summary>
+    [MethodImpl(Kernel)]
     public static void Scale(ReadOnlySpan<Iq> x, Iq gain, Span<Iq> y)
     {
-        y = y[..x.Length];
-        var (re, im) = (new Vector<float>(gain.I), MinusPlus * gain.Q);
-        var i = 0;
-        for (; i <= x.Length - Step; i += Step)
+        fixed (Iq* from = x, to = y[..x.Length])
         {
-            var v = Load(x, i);
-            Store(Vector.MultiplyAddEstimate(Swap(v), im, v * re), y, i);
-        }
-
-        for (; i < x.Length; i++)
-        {
-            y[i] = x[i] * gain;
+            var scaling = new IqScaling(from, gain, to);
+            IqRuns.Apply(ref scaling, x.Length);
         }
     }
 
     /// <summary>y += gain·x.</summary>
+    [MethodImpl(Kernel)]
     public static void AddScaled(ReadOnlySpan<Iq> x, Iq gain, Span<Iq> y)
     {
-        y = y[..x.Length];
-        var (re, im) = (new Vector<float>(gain.I), MinusPlus * gain.Q);
-        var i = 0;
-        for (; i <= x.Length - Step; i += Step)
+        fixed (Iq* from = x, to = y[..x.Length])
         {
-            var v = Load(x, i);
-            Store(Vector.MultiplyAddEstimate(Swap(v), im, Vector.MultiplyAddEstimate(v, re, Load(y, i))), y, i);
-        }
-
-        for (; i < x.Length; i++)
-        {
-            y[i] += x[i] * gain;
+            var sum = new IqScaledSum(from, gain, to);
+            IqRuns.Apply(ref sum, x.Length);
         }
     }
 
     /// <summary>x += gain·conj(x) + offset.</summary>
+    [MethodImpl(Kernel)]
     public static void AddConjugate(Span<Iq> x, Iq gain, Iq offset)
     {
-        var (same, swapped) = (Vector<float>.One - (MinusPlus * gain.I), new Vector<float>(gain.Q));
-        var shift = Vector.AsVectorSingle(new Vector<ulong>(Unsafe.BitCast<Iq, ulong>(offset)));
-        var i = 0;
-        for (; i <= x.Length - Step; i += Step)
+        fixed (Iq* samples = x)
         {
-            var v = Load(x, i);
-            Store(Vector.MultiplyAddEstimate(Swap(v), swapped, Vector.MultiplyAddEstimate(v, same, shift)), x, i);
-        }
-
-        for (; i < x.Length; i++)
-        {
-            x[i] += (gain * x[i].Conjugate()) + offset;
+            var sum = new IqConjugateSum(samples, gain, offset);
+            IqRuns.Apply(ref sum, x.Length);
         }
     }
 
     /// <summary>power += |x|², element by element.</summary>
+    [MethodImpl(Kernel)]
     public static void AddPower(ReadOnlySpan<Iq> x, Span<float> power)
     {
-        power = power[..x.Length];
-        ref var first = ref MemoryMarshal.GetReference(power);
-        var i = 0;
-        for (; i <= x.Length - (2 * Step); i += 2 * Step)
+        fixed (Iq* from = x)
+        fixed (float* to = power[..x.Length])
         {
-            var (low, high) = (Load(x, i), Load(x, i + Step));
-            (low, high) = (low * low, high * high);
-            var sums = Vector.Narrow(Vector.AsVectorUInt64(low + Swap(low)), Vector.AsVectorUInt64(high + Swap(high)));
-            (Vector.LoadUnsafe(ref first, (nuint)i) + Vector.AsVectorSingle(sums)).StoreUnsafe(ref first, (nuint)i);
-        }
-
-        for (; i < x.Length; i++)
-        {
-            power[i] += x[i].Power;
+            var sum = new IqPowerSum(from, to);
+            IqRuns.Apply(ref sum, x.Length);
         }
     }
 
     /// <summary>Σ a·conj(b).</summary>
+    [MethodImpl(Kernel)]
     public static Iq Correlate(ReadOnlySpan<Iq> a, ReadOnlySpan<Iq> b)
     {
-        b = b[..a.Length];
-        var (re, im) = (Vector<float>.Zero, Vector<float>.Zero);
-        var i = 0;
-        for (; i <= a.Length - Step; i += Step)
+        fixed (Iq* left = a, right = b[..a.Length])
         {
-            var (u, v) = (Load(a, i), Load(b, i));
-            re = Vector.MultiplyAddEstimate(u, v, re);
-            im = Vector.MultiplyAddEstimate(u, Swap(v), im);
+            var correlation = new IqCorrelation(left, right);
+            IqRuns.Apply(ref correlation, a.Length);
+            return correlation.Sum;
         }
-
-        var sum = new Iq(Vector.Sum(re), Vector.Sum(im * MinusPlus));
-        for (; i < a.Length; i++)
-        {
-            sum += a[i] * b[i].Conjugate();
-        }
-
-        return sum;
     }
 
     /// <summary>x[n] *= exp(2πj(startTurns + n·turnsPerSample)).</summary>
+    [SkipLocalsInit]
     public static void Rotate(Span<Iq> x, double startTurns, double turnsPerSample)
     {
         // Each block starts from a double-precision phasor, so rounding cannot build up along a long run.
         const int Block = 64;
+        const int Seeds = 8;
         Span<Iq> ramp = stackalloc Iq[Block];
         var step = Complex.FromPolarCoordinates(1, Math.Tau * turnsPerSample);
         var phasor = Complex.One;
-        for (var i = 0; i < Block; i++, phasor *= step)
+        for (var i = 0; i < Seeds; i++, phasor *= step)
         {
             ramp[i] = (Iq)phasor;
+        }
+
+        for (var filled = Seeds; filled < Block; filled *= 2, phasor *= phasor)
+        {
+            Scale(ramp[..filled], (Iq)phasor, ramp[filled..]);
         }
 
         var start = Complex.FromPolarCoordinates(1, Math.Tau * (startTurns % 1));
@@ -174,25 +160,15 @@ internal static class IqMath
     }
 
     /// <summary>The number of samples whose I or Q reaches ±limit or is not a number.</summary>
+    [MethodImpl(Kernel)]
     public static int CountAtLimit(ReadOnlySpan<Iq> x, float limit)
     {
-        var count = 0;
-        var i = 0;
-        for (; i <= x.Length - Step; i += Step)
+        fixed (Iq* samples = x)
         {
-            var inside = Vector.AsVectorInt64(Vector.LessThan(Vector.Abs(Load(x, i)), new Vector<float>(limit)));
-            if (inside != Vector<long>.AllBitsSet)
-            {
-                count += Step - Vector.Count(inside, -1L);
-            }
+            var search = new IqLimitSearch(samples, limit);
+            IqRuns.Apply(ref search, x.Length);
+            return search.IsReached ? CountOneByOne(x, limit) : 0;
         }
-
-        for (; i < x.Length; i++)
-        {
-            count += Math.Abs(x[i].I) < limit && Math.Abs(x[i].Q) < limit ? 0 : 1;
-        }
-
-        return count;
     }
 
     /// <summary>Holds I and Q within ±limit, and returns how many samples reached it.</summary>
@@ -207,27 +183,18 @@ internal static class IqMath
         return count;
     }
 
+    /// <summary>The samples from the start of the first row to the end of the last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Load(ReadOnlySpan<Iq> x, int at) =>
-        Vector.LoadUnsafe(ref Unsafe.As<Iq, float>(ref MemoryMarshal.GetReference(x)), (nuint)(2 * at));
+    private static int Extent(int rows, int stride, int length) => checked((int)(((uint)(rows - 1) * (uint)stride) + length));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(Vector<float> value, Span<Iq> y, int at) =>
-        value.StoreUnsafe(ref Unsafe.As<Iq, float>(ref MemoryMarshal.GetReference(y)), (nuint)(2 * at));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Swap(Vector<float> x)
+    private static int CountOneByOne(ReadOnlySpan<Iq> x, float limit)
     {
-        var pairs = Vector.AsVectorUInt64(x);
-        return Vector.AsVectorSingle((pairs << 32) | (pairs >>> 32));
-    }
+        var count = 0;
+        foreach (var sample in x)
+        {
+            count += IqLanesScalar.AllWithin(sample, limit) ? 0 : 1;
+        }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Product(Vector<float> a, Vector<float> b)
-    {
-        var pairs = Vector.AsVectorUInt64(b);
-        var re = Vector.AsVectorSingle((pairs << 32) | (pairs & new Vector<ulong>(uint.MaxValue)));
-        var im = Vector.AsVectorSingle((pairs >>> 32) | (pairs & new Vector<ulong>(0xFFFFFFFF_00000000)));
-        return Vector.MultiplyAddEstimate(Swap(a), im * MinusPlus, a * re);
+        return count;
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.IO.Pipelines;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -15,11 +16,13 @@ internal sealed class IqPipe : IDisposable
     private readonly Pipe pipe;
     private readonly int channels;
     private readonly ManualResetEventSlim written = new(false, spinCount: 8);
-    private readonly ManualResetEventSlim consumed = new(false, spinCount: 8);
+    private readonly ManualResetEventSlim hasRoom = new(false, spinCount: 8);
+    private readonly Action signalRoom;
 
     public IqPipe(int channels, long capacityBytes)
     {
         this.channels = channels;
+        signalRoom = hasRoom.Set;
         pipe = new(new PipeOptions(
             readerScheduler: PipeScheduler.Inline,
             writerScheduler: PipeScheduler.Inline,
@@ -30,6 +33,7 @@ internal sealed class IqPipe : IDisposable
     }
 
     /// <summary>Appends a block, waiting while the pipe is full. Blocks must come in time order, without overlap.</summary>
+    [SuppressMessage("Reliability", "CA2012", Justification = "The flush is awaited once, by hand, as a task would be allocated.")]
     public void Write(IqBuffer samples, SampleBlock block, CancellationToken stop)
     {
         var bytes = BlockBytes(block.Count);
@@ -42,15 +46,16 @@ internal sealed class IqPipe : IDisposable
         }
 
         pipe.Writer.Advance(bytes);
-        var flush = pipe.Writer.FlushAsync(CancellationToken.None);
+        var flush = pipe.Writer.FlushAsync(CancellationToken.None).ConfigureAwait(false).GetAwaiter();
         written.Set();
-        while (!flush.IsCompleted)
+        if (!flush.IsCompleted)
         {
-            consumed.Wait(Poll, stop);
-            consumed.Reset();
+            hasRoom.Reset();
+            flush.UnsafeOnCompleted(signalRoom);
+            hasRoom.Wait(stop);
         }
 
-        _ = flush.Result;
+        flush.GetResult();
     }
 
     /// <summary>Says that no more blocks will come.</summary>
@@ -108,7 +113,6 @@ internal sealed class IqPipe : IDisposable
 
         completed = result.IsCompleted && rest.IsEmpty;
         pipe.Reader.AdvanceTo(rest.Start);
-        consumed.Set();
         return copied;
     }
 
@@ -119,7 +123,7 @@ internal sealed class IqPipe : IDisposable
     {
         pipe.Reader.Complete();
         written.Dispose();
-        consumed.Dispose();
+        hasRoom.Dispose();
     }
 
     private int BlockBytes(int count) => HeaderBytes + (channels * count * Unsafe.SizeOf<Iq>());

@@ -36,6 +36,56 @@ public class IqMathTests
     }
 
     [Fact]
+    public void Powers_and_conjugates_are_added_at_every_length()
+    {
+        var random = new SeededRandom(2, "iq");
+        var gain = new Iq(0.3f, -0.7f);
+        var offset = new Iq(-0.2f, 0.1f);
+        for (var length = 0; length < 40; length++)
+        {
+            var x = random.Samples(length);
+            float[] power = [.. Enumerable.Repeat(1f, length + 1)];
+            Iq[] y = [.. x];
+
+            IqMath.AddPower(x, power);
+            IqMath.AddConjugate(y, gain, offset);
+
+            AssertEach([.. power.Select(value => new Iq(value, 0))], n => n < x.Length ? 1 + Math.Pow(((Complex)x[n]).Magnitude, 2) : 1);
+            AssertEach(y, n => (Complex)x[n] + (gain * Complex.Conjugate(x[n])) + offset);
+        }
+    }
+
+    [Fact]
+    public void Rows_are_weighted_and_combined_at_every_length_and_what_lies_between_them_is_kept()
+    {
+        const int Rows = 3, FromStride = 43, ToStride = 41;
+        var random = new SeededRandom(3, "iq");
+        for (var length = 0; length < 40; length++)
+        {
+            var x = random.Samples(Rows * FromStride);
+            var weights = random.Samples(length);
+            var gains = random.Samples(Rows);
+            var product = new Iq[Rows * ToStride];
+            var sum = new Iq[length];
+
+            IqMath.MultiplyRows(x, FromStride, weights, product, ToStride, Rows);
+            IqMath.Combine(x, FromStride, gains, sum);
+
+            Complex Weighted(int row, int n) => n < weights.Length ? (Complex)x[(row * FromStride) + n] * weights[n] : 0;
+            AssertEach(product, n => Weighted(n / ToStride, n % ToStride));
+            AssertEach(sum, n => gains.Select((gain, row) => (Complex)gain * x[(row * FromStride) + n]).Aggregate(Complex.Add));
+        }
+    }
+
+    [Fact]
+    public void Rows_that_reach_past_their_span_are_refused()
+    {
+        Assert.Throws<ArgumentOutOfRangeException>(() => IqMath.MultiplyRows(new Iq[19], 10, new Iq[10], new Iq[20], 10, rows: 2));
+        Assert.Throws<ArgumentOutOfRangeException>(() => IqMath.MultiplyRows(new Iq[20], 10, new Iq[10], new Iq[19], 10, rows: 2));
+        Assert.Throws<ArgumentOutOfRangeException>(() => IqMath.Combine(new Iq[19], 10, new Iq[2], new Iq[10]));
+    }
+
+    [Fact]
     public void A_long_rotation_keeps_its_phase()
     {
         var x = Enumerable.Repeat(new Iq(1, 0), 100_003).ToArray();

@@ -18,6 +18,9 @@ internal unsafe interface IIqLanes<T>
     /// <summary>The value in the I and Q of every sample.</summary>
     static abstract T Broadcast(float value);
 
+    /// <summary>The value in every sample.</summary>
+    static abstract T Repeat(Iq value);
+
     /// <summary>(−value, +value) in every sample.</summary>
     static abstract T MinusPlus(float value);
 
@@ -33,6 +36,18 @@ internal unsafe interface IIqLanes<T>
 
     /// <summary>Exchanges I and Q.</summary>
     static abstract T Swap(T a);
+
+    /// <summary>Each sample's I in both its parts.</summary>
+    static abstract T Reals(T a);
+
+    /// <summary>Each sample's Q in both its parts.</summary>
+    static abstract T Imaginaries(T a);
+
+    /// <summary>Whether every I and Q is a number within ±limit, the limit excluded.</summary>
+    static abstract bool AllWithin(T a, float limit);
+
+    /// <summary>Adds each sample's I to one float.</summary>
+    static abstract void AddRealsTo(T a, float* to);
 
     /// <summary>(ΣI + ΣQ of a, ΣQ − ΣI of b): the last step of a complex dot product.</summary>
     static abstract Iq Reduce(T a, T b);

@@ -23,6 +23,9 @@ internal readonly unsafe struct IqLanes128 : IIqLanes<Vector128<float>>
     public static Vector128<float> Broadcast(float value) => Vector128.Create(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<float> Repeat(Iq value) => Vector128.Create(Unsafe.BitCast<Iq, ulong>(value)).AsSingle();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector128<float> MinusPlus(float value) => Vector128.Create(0x3F800000_BF800000UL).AsSingle() * value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -39,6 +42,22 @@ internal readonly unsafe struct IqLanes128 : IIqLanes<Vector128<float>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector128<float> Swap(Vector128<float> a) => Vector128.Shuffle(a, Vector128.Create(1, 0, 3, 2));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<float> Reals(Vector128<float> a) => Vector128.Shuffle(a, Vector128.Create(0, 0, 2, 2));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<float> Imaginaries(Vector128<float> a) => Vector128.Shuffle(a, Vector128.Create(1, 1, 3, 3));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AllWithin(Vector128<float> a, float limit) => Vector128.LessThanAll(Vector128.Abs(a), Broadcast(limit));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddRealsTo(Vector128<float> a, float* to)
+    {
+        to[0] += a[0];
+        to[1] += a[2];
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Iq Reduce(Vector128<float> a, Vector128<float> b) => new(Vector128.Sum(a), Vector128.Sum(b * MinusPlus(1)));

@@ -23,6 +23,9 @@ internal readonly unsafe struct IqLanes256 : IIqLanes<Vector256<float>>
     public static Vector256<float> Broadcast(float value) => Vector256.Create(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<float> Repeat(Iq value) => Vector256.Create(Unsafe.BitCast<Iq, ulong>(value)).AsSingle();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<float> MinusPlus(float value) => Vector256.Create(0x3F800000_BF800000UL).AsSingle() * value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -39,6 +42,19 @@ internal readonly unsafe struct IqLanes256 : IIqLanes<Vector256<float>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<float> Swap(Vector256<float> a) => Avx.Permute(a, 0b10_11_00_01);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<float> Reals(Vector256<float> a) => Avx.DuplicateEvenIndexed(a);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<float> Imaginaries(Vector256<float> a) => Avx.DuplicateOddIndexed(a);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AllWithin(Vector256<float> a, float limit) => Vector256.LessThanAll(Vector256.Abs(a), Broadcast(limit));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddRealsTo(Vector256<float> a, float* to) =>
+        (Vector128.Load(to) + Sse.Shuffle(a.GetLower(), a.GetUpper(), 0b10_00_10_00)).Store(to);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Iq Reduce(Vector256<float> a, Vector256<float> b) => IqLanes128.Reduce(a.GetLower() + a.GetUpper(), b.GetLower() + b.GetUpper());

@@ -23,6 +23,9 @@ internal readonly unsafe struct IqLanes512 : IIqLanes<Vector512<float>>
     public static Vector512<float> Broadcast(float value) => Vector512.Create(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<float> Repeat(Iq value) => Vector512.Create(Unsafe.BitCast<Iq, ulong>(value)).AsSingle();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<float> MinusPlus(float value) => Vector512.Create(0x3F800000_BF800000UL).AsSingle() * value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -39,6 +42,19 @@ internal readonly unsafe struct IqLanes512 : IIqLanes<Vector512<float>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<float> Swap(Vector512<float> a) => Avx512F.Permute4x32(a, 0b10_11_00_01);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<float> Reals(Vector512<float> a) => Avx512F.DuplicateEvenIndexed(a);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<float> Imaginaries(Vector512<float> a) => Avx512F.DuplicateOddIndexed(a);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AllWithin(Vector512<float> a, float limit) => Vector512.LessThanAll(Vector512.Abs(a), Broadcast(limit));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddRealsTo(Vector512<float> a, float* to) =>
+        (Vector256.Load(to) + Avx512F.ConvertToVector256UInt32(a.AsUInt64()).AsSingle()).Store(to);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Iq Reduce(Vector512<float> a, Vector512<float> b) => IqLanes256.Reduce(a.GetLower() + a.GetUpper(), b.GetLower() + b.GetUpper());
