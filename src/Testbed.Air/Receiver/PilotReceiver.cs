@@ -4,6 +4,7 @@ using Testbed.Air.Interference;
 using Testbed.Dsp;
 using Testbed.Mimo;
 using Testbed.Radio.Pipeline;
+using Testbed.Threading;
 
 namespace Testbed.Air.Receiver;
 
@@ -22,15 +23,22 @@ internal sealed class PilotReceiver
     /// <summary>A user whose pilots are hit in more frames in a row, though their silence was clean, is taken as missing.</summary>
     private const int MaxHitsAfterCleanSilence = 8;
 
+    /// <summary>With so many pilot samples over all antennas, one user is estimated on a spare core while the next is read.</summary>
+    private const int MinSamplesForTwoCores = 50_000;
+    private const int MaxUsersReadAhead = 4;
+
     private readonly FramePlan plan;
     private readonly IqBuffer silence;
-    private readonly IqBuffer spectra;
+    private readonly IqBuffer[] spectra;
+    private readonly Relay estimates;
     private readonly AlignmentCheck alignment;
     private readonly bool[] hit;
     private readonly int[] heldFrames;
     private readonly int[] hitsAfterCleanSilence;
     private readonly double[] signalLevels;
     private int busyFramesLeft;
+    private FrameTicket? current;
+    private int? unmeasured;
 
     public PilotReceiver(FramePlan plan, ToneMap tones, PilotBook pilots, IReadOnlyList<ChainCorrection> chains)
     {
@@ -44,7 +52,11 @@ internal sealed class PilotReceiver
         Estimator = new(plan, pilots, Floor);
         Channels = new(plan, tones, Floor, Measurement);
         silence = new(plan.ReceiveAntennas, plan.SilenceSymbols * plan.ActiveSubcarriers);
-        spectra = new(plan.ReceiveAntennas, plan.Pilots * plan.UserAntennas.Max() * plan.ActiveSubcarriers);
+        var pilotSamples = (long)plan.Pilots * plan.TransmitAntennas * plan.ActiveSubcarriers * plan.ReceiveAntennas;
+        var usesTwoCores = pilotSamples >= MinSamplesForTwoCores && plan.Users > 1 && Environment.ProcessorCount > 1;
+        var longest = plan.Pilots * plan.UserAntennas.Max() * plan.ActiveSubcarriers;
+        spectra = [.. Enumerable.Range(0, usesTwoCores ? MaxUsersReadAhead : 1).Select(_ => new IqBuffer(plan.ReceiveAntennas, longest))];
+        estimates = new(Estimate, usesTwoCores);
         alignment = new(Estimator.AntennaProfiles.Spectra, plan.Pilots, plan.ActiveSubcarriers);
         hit = new bool[plan.FirstDataSymbol + plan.DataSymbols];
         heldFrames = new int[plan.Users];
@@ -195,36 +207,74 @@ internal sealed class PilotReceiver
     {
         Estimator.AntennaProfiles.Clear();
         Channels.Motion.StartFrame();
-        int? unmeasured = null;
-        for (var user = 0; user < plan.Users; user++)
+        current = ticket;
+        unmeasured = null;
+        bool isWhole;
+        try
         {
-            if (!ticket.Present[user])
-            {
-                Channels.Clear(user);
-                Estimator.NoteAbsent(user);
-                continue;
-            }
-
-            var symbols = plan.Pilots * plan.UserAntennas[user];
-            if (!Read(source, ticket.Start, plan.FirstPilotSymbol(user), symbols, spectra))
-            {
-                return false;
-            }
-
-            Floor.Whitener.Apply(spectra, symbols * plan.ActiveSubcarriers);
-            Report.Users[user] = Estimator.Estimate(user, spectra, IsBusy, Hit.Slice(plan.FirstPilotSymbol(user), symbols));
-            if (!TryStore(user, ticket.Start))
-            {
-                unmeasured ??= user;
-            }
+            isWhole = ReadPilots(source, ticket);
+        }
+        finally
+        {
+            estimates.Finish();
         }
 
-        if (unmeasured is not null)
+        if (!isWhole)
+        {
+            MarkGap();
+        }
+        else if (unmeasured is not null)
         {
             Report.Mark(Damage.Interference, unmeasured);
         }
 
+        return isWhole;
+    }
+
+    /// <summary>Hands on each user's pilots to be estimated, and meanwhile touches nothing that the estimates do. False at a gap.</summary>
+    private bool ReadPilots(ISampleSource source, FrameTicket ticket)
+    {
+        for (var user = 0; user < plan.Users; user++)
+        {
+            // The user who had the buffer before must be done with it.
+            estimates.WaitFor(user + 1 - spectra.Length);
+            if (ticket.Present[user])
+            {
+                var symbols = PilotSymbols(user);
+                var buffer = SpectraOf(user);
+                if (!Symbols.Read(source, ticket.Start, plan.FirstPilotSymbol(user), symbols, buffer))
+                {
+                    return false;
+                }
+
+                Floor.Mask.Apply(buffer, 0, symbols);
+                Floor.Whitener.Apply(buffer, symbols * plan.ActiveSubcarriers);
+            }
+
+            estimates.Add();
+        }
+
         return true;
+    }
+
+    private int PilotSymbols(int user) => plan.Pilots * plan.UserAntennas[user];
+
+    private IqBuffer SpectraOf(int user) => spectra[user % spectra.Length];
+
+    private void Estimate(int user)
+    {
+        if (!current!.Present[user])
+        {
+            Channels.Clear(user);
+            Estimator.NoteAbsent(user);
+            return;
+        }
+
+        Report.Users[user] = Estimator.Estimate(user, SpectraOf(user), IsBusy, Hit.Slice(plan.FirstPilotSymbol(user), PilotSymbols(user)));
+        if (!TryStore(user, current.Start))
+        {
+            unmeasured ??= user;
+        }
     }
 
     /// <summary>False if interference leaves the frame with no estimate of the user.</summary>
