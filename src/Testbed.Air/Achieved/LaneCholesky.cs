@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Testbed.Air.Achieved;
 
@@ -6,6 +7,7 @@ namespace Testbed.Air.Achieved;
 internal sealed class LaneCholesky(int maxSize)
 {
     private readonly ComplexLanes[] lower = new ComplexLanes[maxSize * maxSize];
+    private readonly Vector<float>[] inverseDiagonal = new Vector<float>[maxSize];
     private int size;
 
     /// <summary>Factors the Gram matrix of so many rows, which lie one after another.</summary>
@@ -17,11 +19,14 @@ internal sealed class LaneCholesky(int maxSize)
         {
             var own = rows.Slice(i * length, length);
             var row = Row(i);
-            for (var j = 0; j <= i; j++)
+            for (var j = 0; j < i; j++)
             {
-                var rest = ComplexLanes.Correlate(own, rows.Slice(j * length, length)) - ComplexLanes.Correlate(row[..j], Row(j));
-                row[j] = j < i ? rest * InverseDiagonal(j) : new(Vector.SquareRoot(rest.Re), default);
+                row[j] = Less(LaneRows.Correlate(own, rows.Slice(j * length, length)), row[..j], Row(j)) * inverseDiagonal[j];
             }
+
+            var diagonal = Vector.SquareRoot(Less(LaneRows.Correlate(own, own), row[..i], row).Re);
+            row[i] = new(diagonal, default);
+            inverseDiagonal[i] = Vector<float>.One / diagonal;
         }
     }
 
@@ -30,7 +35,7 @@ internal sealed class LaneCholesky(int maxSize)
     {
         for (var j = 0; j < size; j++)
         {
-            x[j] = (x[j] - ComplexLanes.Correlate(x[..j], Row(j))) * InverseDiagonal(j);
+            x[j] = Less(x[j], x[..j], Row(j)) * inverseDiagonal[j];
         }
     }
 
@@ -39,8 +44,13 @@ internal sealed class LaneCholesky(int maxSize)
     {
         for (var j = size - 1; j >= 0; j--)
         {
-            x[j] *= InverseDiagonal(j);
-            ComplexLanes.AddScaled(Row(j)[..j], default(ComplexLanes) - x[j], x);
+            var solved = x[j] * inverseDiagonal[j];
+            var row = Row(j);
+            x[j] = solved;
+            for (var k = 0; k < j; k++)
+            {
+                x[k] -= solved * row[k];
+            }
         }
     }
 
@@ -56,6 +66,7 @@ internal sealed class LaneCholesky(int maxSize)
             var cosine = before * inverse;
             var sine = x[i] * inverse;
             Row(i)[i] = new(after, default);
+            inverseDiagonal[i] = inverse;
             growth *= cosine;
             for (var k = i + 1; k < size; k++)
             {
@@ -68,7 +79,18 @@ internal sealed class LaneCholesky(int maxSize)
         return -2 * Vector.Log(growth);
     }
 
-    private Span<ComplexLanes> Row(int i) => lower.AsSpan(i * maxSize, i + 1);
+    /// <summary>value − Σ a·conj(b), for rows too short to be worth a call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ComplexLanes Less(ComplexLanes value, ReadOnlySpan<ComplexLanes> a, ReadOnlySpan<ComplexLanes> b)
+    {
+        for (var k = 0; k < a.Length; k++)
+        {
+            value -= a[k] * b[k].Conjugate;
+        }
 
-    private Vector<float> InverseDiagonal(int i) => Vector<float>.One / lower[(i * maxSize) + i].Re;
+        return value;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<ComplexLanes> Row(int i) => lower.AsSpan(i * maxSize, i + 1);
 }

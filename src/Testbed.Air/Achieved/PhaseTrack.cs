@@ -80,9 +80,10 @@ internal sealed class PhaseTrack(int maxSymbols)
         var middle = 0.0;
         foreach (var symbol in symbols)
         {
-            middle += (double)symbol / symbols.Length;
+            middle += symbol;
         }
 
+        middle /= symbols.Length;
         var moment = 0.0;
         var spread = 0.0;
         for (var index = 0; index < symbols.Length; index++)
@@ -107,7 +108,8 @@ internal sealed class PhaseTrack(int maxSymbols)
         var freeGain = 0.0;
         for (var index = 0; index < symbols.Length; index++)
         {
-            freeGain += Math.Pow(Vector.Sum(phaseGradients[index]), 2) / phaseInformation;
+            double gradient = Vector.Sum(phaseGradients[index]);
+            freeGain += gradient * gradient / phaseInformation;
         }
 
         // Beyond the line, chance gives half a chi-square variable, whose variance equals its mean.

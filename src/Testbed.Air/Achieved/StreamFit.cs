@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
+using Testbed.Dsp.Simd;
 
 namespace Testbed.Air.Achieved;
 
@@ -12,24 +14,26 @@ internal sealed class StreamFit(int antennas, int maxStreams)
     // The gains of the streams made orthonormal in order, so that Σ y·y† = R + B·B†.
     private readonly ComplexLanes[] orthonormalGains = new ComplexLanes[antennas * maxStreams];
     private readonly ComplexLanes[] column = new ComplexLanes[antennas];
-    private ComplexLanes[] buffer = [];
+    private AlignedSamples buffer = new(0);
     private int streams;
     private int length;
+
+    private Span<ComplexLanes> Rows => MemoryMarshal.Cast<Iq, ComplexLanes>(buffer.Span);
 
     /// <summary>Makes room for so many streams, with so many samples in each row.</summary>
     public void Reset(int streamCount, int rowLength)
     {
         streams = streamCount;
         length = rowLength;
-        var needed = (streams + antennas + 1) * length;
+        var needed = (streams + antennas + 1) * length * ComplexLanes.Count;
         if (buffer.Length < needed)
         {
-            buffer = new ComplexLanes[needed];
+            buffer = new(needed);
         }
     }
 
     /// <summary>A stream's row of s.</summary>
-    public Span<ComplexLanes> Sent(int stream) => buffer.AsSpan(stream * length, length);
+    public Span<ComplexLanes> Sent(int stream) => Rows.Slice(stream * length, length);
 
     /// <summary>An antenna's row of y, which <see cref="Solve"/> turns into its row of e.</summary>
     public Span<ComplexLanes> Received(int antenna) => Sent(streams + antenna);
@@ -37,13 +41,13 @@ internal sealed class StreamFit(int antennas, int maxStreams)
     /// <summary>The residual is formed sample by sample, since a difference of covariances would lose it at a high SNR.</summary>
     public void Solve()
     {
-        sent.Factor(buffer.AsSpan(0, streams * length), streams);
+        sent.Factor(Rows[..(streams * length)], streams);
         for (var antenna = 0; antenna < antennas; antenna++)
         {
             var row = gains.AsSpan(antenna * streams, streams);
             for (var stream = 0; stream < streams; stream++)
             {
-                row[stream] = ComplexLanes.Correlate(Received(antenna), Sent(stream));
+                row[stream] = LaneRows.Correlate(Received(antenna), Sent(stream));
             }
 
             sent.DivideByAdjoint(row);
@@ -51,11 +55,11 @@ internal sealed class StreamFit(int antennas, int maxStreams)
             sent.Divide(row);
             for (var stream = 0; stream < streams; stream++)
             {
-                ComplexLanes.AddScaled(Sent(stream), default(ComplexLanes) - row[stream], Received(antenna));
+                LaneRows.AddScaled(Sent(stream), default(ComplexLanes) - row[stream], Received(antenna));
             }
         }
 
-        residual.Factor(buffer.AsSpan(streams * length, antennas * length), antennas);
+        residual.Factor(Rows.Slice(streams * length, antennas * length), antennas);
     }
 
     /// <summary>g†R⁻¹e for each sample, where g is the stream's column of G. The <paramref name="power"/> is g†R⁻¹g.</summary>
@@ -67,13 +71,13 @@ internal sealed class StreamFit(int antennas, int maxStreams)
         }
 
         residual.DivideByAdjoint(column);
-        power = ComplexLanes.Correlate(column, column).Re;
+        power = LaneRows.Correlate(column, column).Re;
         residual.Divide(column);
         var matched = Received(antennas);
         matched.Clear();
         for (var antenna = 0; antenna < antennas; antenna++)
         {
-            ComplexLanes.AddScaled(Received(antenna), column[antenna], matched);
+            LaneRows.AddScaled(Received(antenna), column[antenna], matched);
         }
 
         return matched;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Testbed.Air.Frames;
 
@@ -6,7 +7,7 @@ namespace Testbed.Air.Achieved;
 
 /// <summary>
 /// As many tones as a vector has lanes. A row of samples holds each symbol's subcarriers in turn, with zeros where a tone
-/// is narrower than the widest. Spare lanes repeat the last tone, and have no weight.
+/// is narrower than the widest. Spare lanes repeat other tones, and have no weight.
 /// </summary>
 internal sealed class ToneGroup(FramePlan plan, FitTones tones)
 {
@@ -29,11 +30,14 @@ internal sealed class ToneGroup(FramePlan plan, FitTones tones)
 
     public void Select(int firstTone)
     {
+        // A last group that is not full starts early, as neighbours are gathered fastest.
+        var start = Math.Max(0, Math.Min(firstTone, tones.Count - ComplexLanes.Count));
         for (var lane = 0; lane < ComplexLanes.Count; lane++)
         {
-            var own = tones[Math.Min(firstTone + lane, tones.Count - 1)];
+            var tone = start + lane;
+            var own = tones[Math.Min(tone, tones.Count - 1)];
             samples[lane] = own.Length * tones.Symbols.Length;
-            weights[lane] = firstTone + lane < tones.Count ? 1 : 0;
+            weights[lane] = tone >= firstTone && tone < tones.Count ? 1 : 0;
             for (var place = 0; place < Width; place++)
             {
                 var at = (place * ComplexLanes.Count) + lane;
@@ -49,16 +53,28 @@ internal sealed class ToneGroup(FramePlan plan, FitTones tones)
     /// <summary>Fills a row from the active subcarriers of every data symbol.</summary>
     public void Gather(ReadOnlySpan<Iq> source, Span<ComplexLanes> row)
     {
-        for (var place = 0; place < Width; place++)
+        var width = Width;
+        var active = plan.ActiveSubcarriers;
+        for (var place = 0; place < width; place++)
         {
             var own = subcarriers.AsSpan(place * ComplexLanes.Count, ComplexLanes.Count);
-            var areNeighbours = AreNeighbours(own);
             var at = place;
+            if (AreNeighbours(own))
+            {
+                var first = own[0];
+                foreach (var symbol in tones.Symbols)
+                {
+                    row[at] = Split(source.Slice((symbol * active) + first, ComplexLanes.Count));
+                    at += width;
+                }
+
+                continue;
+            }
+
             foreach (var symbol in tones.Symbols)
             {
-                var spectrum = source.Slice(symbol * plan.ActiveSubcarriers, plan.ActiveSubcarriers);
-                row[at] = areNeighbours ? Split(spectrum[own[0]..]) : Pick(spectrum, own);
-                at += Width;
+                row[at] = Pick(source.Slice(symbol * active, active), own);
+                at += width;
             }
         }
     }
@@ -66,6 +82,7 @@ internal sealed class ToneGroup(FramePlan plan, FitTones tones)
     private static bool AreNeighbours(ReadOnlySpan<int> own) => !own.Contains(Absent) && own[^1] - own[0] == own.Length - 1 && own[^1] != own[^2];
 
     /// <summary>Each sample is one 64-bit word, whose low half is its real part.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ComplexLanes Split(ReadOnlySpan<Iq> neighbours)
     {
         var words = MemoryMarshal.Cast<Iq, ulong>(neighbours);

@@ -8,6 +8,7 @@ using Testbed.Dsp;
 namespace Testbed.Control.Tests.Evidence;
 
 /// <summary>Frames made here from y = G·s + e, against log det(I + G·G†) by MathNet.</summary>
+[Trait("Kind", "Kernel")]
 public sealed class AchievedRateTests
 {
     private const int Frames = 40;
