@@ -8,8 +8,6 @@ namespace Testbed.Experiments;
 /// <summary>Reads the [frame] table, and refuses frames that cannot give the estimates.</summary>
 internal static class FrameReader
 {
-    private const long MostFrameSamples = 1 << 26;
-
     public static FrameOptions Read(Section root)
     {
         var table = root.Table("frame");
@@ -60,10 +58,22 @@ internal static class FrameReader
 
         Require(estimator.DataSymbols is null ? table : root.Table("estimator"), "data_symbols", estimator.DataSymbols ?? plan.DataSymbols);
         Require(table, "silence_symbols", plan.SilenceSymbols);
-        var samples = (plan.FirstDataSymbol + plan.DataSymbols + 1L) * plan.SymbolSamples * (plan.ReceiveAntennas + plan.TransmitAntennas);
-        if (samples > MostFrameSamples)
+        CheckSize(root, plan);
+    }
+
+    private static void CheckSize(Section root, FramePlan plan)
+    {
+        var symbols = plan.FirstDataSymbol + plan.DataSymbols + 1L;
+        var antennas = plan.ReceiveAntennas + plan.TransmitAntennas;
+        var maxSymbols = Limits.FrameSamples / ((long)plan.SymbolSamples * antennas);
+        if (symbols > maxSymbols)
         {
-            throw new InputException($"{root.Origin}: a frame would hold {samples} samples over all antennas, past the limit of {MostFrameSamples}. Use fewer antennas, pilots or data symbols.");
+            throw new InputException(
+                $"{root.Origin}: a frame may hold {Limits.FrameSamples} samples over all antennas. With {antennas} antennas and "
+                + $"{plan.SymbolSamples} samples in a symbol that is {maxSymbols} symbols, but this one has {symbols}: "
+                + $"{plan.Pilots} pilots for each of {plan.TransmitAntennas} transmit antennas, {plan.SilenceSymbols} of silence, "
+                + $"{plan.DataSymbols} of data and 2 guards. Use fewer antennas, or lower frame.fft_size, frame.pilots, "
+                + "frame.silence_symbols or frame.data_symbols.");
         }
     }
 }

@@ -38,6 +38,12 @@ internal sealed class FrameBuilder
         active = new Iq[plan.ActiveSubcarriers];
         spectrum = new Iq[plan.FftSize];
         Burst = new(antennas, plan.BurstSamples);
+
+        // Where the user is silent it sends only what cancels its leakage, which is the same in every burst.
+        for (var antenna = 0; antenna < antennas; antenna++)
+        {
+            chains[antenna].CorrectTransmitted(Burst[antenna][plan.PrefixSamples..(plan.FirstDataSymbol * plan.SymbolSamples)]);
+        }
     }
 
     /// <summary>The last burst built. A probe fills its first <see cref="FramePlan.ProbeSamples"/>.</summary>
@@ -47,26 +53,43 @@ internal sealed class FrameBuilder
     public int Build(FrameTicket ticket)
     {
         var link = ticket.Links[user];
-        Burst.All.Clear();
         PrepareResponses(link.FractionSamples);
         AddPilots();
-        if (!ticket.IsProbe)
+        var clipped = Correct(plan.FirstPilotSymbol(user), plan.Pilots * antennas, link.CfoHz);
+        if (ticket.IsProbe)
         {
-            AddData(ticket);
+            CloseProbe();
+            return clipped;
         }
 
-        var first = plan.FirstPilotSymbol(user) * plan.SymbolSamples;
-        var end = ticket.IsProbe ? plan.ProbeSamples : plan.BurstSamples;
+        AddData(ticket);
+        return clipped + Correct(plan.FirstDataSymbol, plan.DataSymbols, link.CfoHz);
+    }
+
+    /// <summary>Undoes the carrier offset and the mixers' errors in a run of symbols, and returns how many samples had to be clamped.</summary>
+    private int Correct(int firstSymbol, int symbols, double cfoHz)
+    {
+        var turnsPerSample = -cfoHz / plan.SampleRateHz;
+        var sincePilots = (firstSymbol - plan.FirstPilotSymbol(user)) * plan.SymbolSamples;
         var clipped = 0;
         for (var antenna = 0; antenna < antennas; antenna++)
         {
-            var samples = Burst[antenna][..(end - plan.SymbolSamples)];
-            IqMath.Rotate(samples[first..], 0, -link.CfoHz / plan.SampleRateHz);
-            chains[antenna].CorrectTransmitted(samples[plan.PrefixSamples..]);
+            var samples = Burst[antenna].Slice(firstSymbol * plan.SymbolSamples, symbols * plan.SymbolSamples);
+            IqMath.Rotate(samples, sincePilots * turnsPerSample, turnsPerSample);
+            chains[antenna].CorrectTransmitted(samples);
             clipped += IqMath.Clamp(samples, Ceiling);
         }
 
         return clipped;
+    }
+
+    /// <summary>A probe's closing guard lies where a frame's data begins.</summary>
+    private void CloseProbe()
+    {
+        for (var antenna = 0; antenna < antennas; antenna++)
+        {
+            Burst[antenna].Slice(plan.FirstDataSymbol * plan.SymbolSamples, plan.SymbolSamples).Clear();
+        }
     }
 
     private void PrepareResponses(double advanceSamples)

@@ -89,7 +89,8 @@ public sealed class ExperimentTests
     [InlineData("must be from 1 to 256", "receiver.antennas=100000")]
     [InlineData("must be from 1 to 256", "user.count=1e9")]
     [InlineData("past the limit of 1024", "user.count=256", "user.antennas=8")]
-    [InlineData("past the limit of", "frame.data_symbols=100000", "frame.fft_size=4096")]
+    [InlineData("that is 3270 symbols, but this one has 4128", "user.count=256", "user.antennas=4", "frame.pilots=4")]
+    [InlineData("5120 samples in a symbol that is", "frame.data_symbols=100000", "frame.fft_size=4096")]
     [InlineData("past limits.max_frequency", "limits.max_frequency=2.4GHz")]
     [InlineData("above limits.max_tx_gain_db", "limits.max_tx_gain_db=40", "user.gain_db=41")]
     [InlineData("above limits.max_power_dbfs", "limits.max_power_dbfs=-20")]
@@ -97,6 +98,18 @@ public sealed class ExperimentTests
     [InlineData("channels lists 1", "user.channels=[1]")]
     public void A_bad_setting_is_refused_with_its_cause(string message, params string[] settings) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => Resolve(Clean, settings)).Message, StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData(Limits.Users)]
+    [InlineData(Limits.TransmitAntennas / Limits.AntennasPerUser)]
+    public void The_limits_on_antennas_and_users_hold_together(int users)
+    {
+        string[] settings = [$"receiver.antennas={Limits.ReceiveAntennas}", $"user.count={users}", $"user.antennas={Limits.TransmitAntennas / users}"];
+
+        var plan = Experiment.Read(ExperimentDocument.Parse(Clean, "e.toml", settings)).Plan(1e6);
+
+        Assert.Equal((Limits.ReceiveAntennas, Limits.TransmitAntennas), (plan.ReceiveAntennas, plan.TransmitAntennas));
+    }
 
     [Fact]
     public void Settings_reach_one_table_or_all_and_a_count_gives_several_users()
