@@ -47,6 +47,10 @@ internal static class CommandLine
                 ExitCode.Failed,
                 $"{error.Message.TrimEnd('.')}. Check the permissions and free space there, or send the output elsewhere.");
         }
+        catch (OutOfMemoryException)
+        {
+            return Fail(ExitCode.Failed, Limits.OutOfMemory);
+        }
         catch (OperationCanceledException)
         {
             return Fail(ExitCode.Interrupted, "interrupted.");

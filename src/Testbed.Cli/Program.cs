@@ -1,6 +1,7 @@
 using Testbed.Cli;
 using Testbed.Cli.Supervising;
 
+AddressSpace.Conserve();
 using var interrupt = new InterruptSignal();
 using var link = SupervisorLink.Connect(interrupt.Raise);
 var terminal = new Terminal(Console.Out, Console.Error, IsInteractive: !Console.IsErrorRedirected)

@@ -153,6 +153,11 @@ internal sealed class RunSession : IDisposable
             log.Logger.Debug("The run failed: {Reason}", error.Message);
             return (RunStatus.Failed, error.Message);
         }
+        catch (OutOfMemoryException error)
+        {
+            log.Logger.Debug(error, "The run failed: {Reason}", error.Message);
+            return (RunStatus.Failed, Limits.OutOfMemory);
+        }
         catch (Exception error)
         {
             log.Logger.Debug(error, "The run failed: {Reason}", error.Message);

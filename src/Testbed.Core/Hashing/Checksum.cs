@@ -1,18 +1,16 @@
-using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 
 namespace Testbed.Hashing;
 
 /// <summary>
-/// A running SHA-256 or SHA-512. Use it in place of System.Security.Cryptography, which ends the process on a Linux without libssl.
-/// The system's faster code is used where it is there.
+/// A running SHA-256 or SHA-512. Use it in place of System.Security.Cryptography, which ends the process on a Linux where libssl
+/// is missing or cannot be mapped. Other systems bring their own code, which is used.
 /// </summary>
 internal abstract class Checksum : IDisposable
 {
     private const int BlockBytes = 1 << 16;
 
-    private static readonly bool HasSystemCode =
-        !OperatingSystem.IsLinux() || NativeLibrary.TryLoad("libssl.so.3", out _) || NativeLibrary.TryLoad("libssl.so.1.1", out _);
+    private static bool HasSystemCode => OperatingSystem.IsWindows() || OperatingSystem.IsMacOS();
 
     public static Checksum Sha256() => HasSystemCode ? new SystemChecksum(HashAlgorithmName.SHA256) : PortableSha2.Create256();
 

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Testbed.Hashing;
 
@@ -138,6 +139,17 @@ internal static class PortableSha2
 
         private static TWord LeadingBits(ulong word) => TWord.CreateTruncating(word >> (64 - (8 * TVariant.WordBytes)));
 
+        /// <summary>The standard moves every word along by one in each round. Here the caller names them in turn instead.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Round(TWord a, TWord b, TWord c, ref TWord d, TWord e, TWord f, TWord g, ref TWord h, TWord input)
+        {
+            var first = h + input + (g ^ (e & (f ^ g))) + TVariant.Sum1(e);
+            d += first;
+            h = first + (b ^ ((a ^ b) & (b ^ c))) + TVariant.Sum0(a);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        [SkipLocalsInit]
         private static void Compress(Span<TWord> words, ReadOnlySpan<byte> block)
         {
             Span<TWord> w = stackalloc TWord[TVariant.Rounds];

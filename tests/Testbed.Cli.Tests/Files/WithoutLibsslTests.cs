@@ -8,19 +8,21 @@ namespace Testbed.Cli.Tests.Files;
 public sealed class WithoutLibsslTests
 {
     [Fact]
-    public void A_recorded_run_and_its_report_need_no_libssl()
+    public void A_recorded_run_and_its_report_fit_in_2_GB_of_addresses_and_never_look_for_libssl()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Other systems bring their own cryptography.");
         using var folder = new TempFolder();
-        foreach (var version in new[] { "3", "1.1", "1.0.2", "1.0.0", "10" })
-        {
-            folder.Write($"libssl.so.{version}", "");
-        }
-
         string[] run = ["run", Repository.File("examples/quickstart.toml"), "--set=frames=5", "--record", "--out", folder["run"]];
-        var start = new ProcessStartInfo("dotnet", [Tool.Assembly, .. run]) { Environment = { ["LD_LIBRARY_PATH"] = folder.Path } };
-        ChildProcess.Run(start).Succeeded();
+        var start = new ProcessStartInfo("sh", ["-c", "ulimit -v 2000000 && exec \"$@\"", "sh", "dotnet", Tool.Assembly, .. run])
+        {
+            // The loader then names every library that it searches for.
+            Environment = { ["LD_DEBUG"] = "libs" },
+        };
 
+        var searches = ChildProcess.Run(start).Succeeded().Error;
+
+        Assert.Contains("find library=libstdc++", searches, StringComparison.Ordinal);
+        Assert.DoesNotContain("libssl", searches, StringComparison.Ordinal);
         var stated = (string?)JsonNode.Parse(File.ReadAllText(folder["run/recording.sigmf-meta"]))!["global"]!["core:sha512"];
         Assert.Equal(Convert.ToHexStringLower(SHA512.HashData(File.ReadAllBytes(folder["run/recording.sigmf-data"]))), stated);
         Assert.True(File.Exists(folder["run/report.html"]));
