@@ -10,6 +10,9 @@ internal static class StoredJson
 {
     public static string Format<T>(T record) => JsonSerializer.Serialize(record, TypeInfo<T>());
 
+    /// <summary>Loads what reading and writing such a record needs.</summary>
+    public static void Prepare<T>() => TypeInfo<T>();
+
     public static JsonObject ToObject<T>(T record) => JsonSerializer.SerializeToNode(record, TypeInfo<T>())!.AsObject();
 
     /// <exception cref="JsonException">A field is missing or of another type.</exception>

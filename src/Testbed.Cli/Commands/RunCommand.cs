@@ -3,6 +3,7 @@ using Testbed.Cli.Options;
 using Testbed.Cli.Output;
 using Testbed.Cli.Supervising;
 using Testbed.Experiments;
+using Testbed.Reporting;
 using Testbed.Salvaging;
 
 namespace Testbed.Cli.Commands;
@@ -53,6 +54,7 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
             return Check(parsed, document, request);
         }
 
+        ReportPreparation.Start();
         using var page = port is null ? null : new LivePage(port.Value, Lab.RunsInRealTime(document), terminal);
         request = page?.Attach(request) ?? request;
         request = terminal.Link?.Attach(request) ?? request;
