@@ -16,7 +16,7 @@ internal sealed class Latency : IBenchmark
 
     public IEnumerable<Row> Run()
     {
-        var scene = new FrameScene(24, [.. Enumerable.Range(0, 20).Select(user => 2 + (user * 3 % 7))], snr: 0.1, frames: 4);
+        var scene = FrameScene.OfThePaper();
         var learner = Learners.Create(new(), scene.Receiver.Measurement.Layout);
         var (source, milliseconds) = (new StampedFrame(), new double[Frames]);
         var whole = Stopwatch.StartNew();

@@ -1,0 +1,43 @@
+using System.Diagnostics;
+using Testbed.Benchmarks.Harness;
+using Testbed.Mimo.Learning;
+
+namespace Testbed.Benchmarks.Rows;
+
+/// <summary>Back-to-back frames of the paper's size, each received and learned from, while a reader thread fills the pipe.</summary>
+internal sealed class LabArray : IBenchmark
+{
+    private const int Batches = 5;
+    private const int FramesInBatch = 500;
+    private const double RealTimeMegasamples = 20;
+
+    public string Name => "array";
+
+    public int Order => 55;
+
+    public IEnumerable<Row> Run()
+    {
+        var scene = FrameScene.OfThePaper();
+        var learner = Learners.Create(new(), scene.Receiver.Measurement.Layout);
+        using var source = new PipedFrames(scene, hasReaderThread: true);
+        double BatchSeconds()
+        {
+            var clock = Stopwatch.StartNew();
+            for (var frame = 0; frame < FramesInBatch; frame++)
+            {
+                scene.ReceiveNext(source);
+                learner.Update(scene.Receiver.Measurement);
+            }
+
+            return clock.Elapsed.TotalSeconds;
+        }
+
+        var medianSeconds = Enumerable.Range(0, Batches).Select(_ => BatchSeconds()).Order().ElementAt(Batches / 2);
+        var speed = FramesInBatch * (scene.Plan.PeriodSamples / 1e6) / medianSeconds;
+        yield return new("Receive and learn, N = 24, two cores", "MS/s", speed, "real time at 20 MS/s", RealTimeMegasamples, 1)
+        {
+            Difference = scene.GradientError(),
+            Tolerance = 0.5,
+        };
+    }
+}
