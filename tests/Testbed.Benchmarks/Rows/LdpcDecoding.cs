@@ -45,7 +45,7 @@ internal sealed class LdpcDecoding : IBenchmark
         var (seconds, peer) = Peer.Race(() => CountErrors(), "ldpc", Peer.Bytes<float>(CollectionsMarshal.AsSpan(input)), numbers, [null]);
         var peerErrors = peer.Result[0].Real;
         var megabits = informationBits * Blocks / 1e6;
-        var work = $"LDPC, {informationBits} of {sentBits} bits, {ebN0Db:0.0} dB: {errors} lost";
+        var work = $"LDPC, {informationBits} of {sentBits} bits, {ebN0Db:0.0#} dB: {errors} lost";
         var name = $"{peer.Name}, {peer.Result[1].Real} iterations: {peerErrors} of {Blocks} lost";
         return new(work, "Mbit/s", megabits / seconds, name, megabits / peer.Seconds, 10)
         {
