@@ -9,6 +9,7 @@ namespace SoapySDRSharp;
 [SuppressMessage("Naming", "CA1711", Justification = "SoapySDR's own name.")]
 public interface IStream : IDisposable
 {
+    /// <summary>How many buffers a read or a write takes.</summary>
     int ChannelCount { get; }
 
     /// <summary>Samples per channel in one packet. Some drivers give 0.</summary>
@@ -22,6 +23,7 @@ public interface IStream : IDisposable
     /// </summary>
     int Activate(StreamFlags flags = StreamFlags.None, long timeNs = 0, int count = 0);
 
+    /// <summary>Stops the stream. Returns 0, or a <see cref="StreamError"/>.</summary>
     int Deactivate(StreamFlags flags = StreamFlags.None, long timeNs = 0);
 
     /// <summary>

@@ -12,10 +12,13 @@ public sealed unsafe partial class SoapyDevice : IDevice
 
     private SoapyDevice(DeviceHandle handle) => this.handle = handle;
 
+    /// <inheritdoc/>
     public string DriverKey => Take(SoapySDRDevice_getDriverKey(handle));
 
+    /// <inheritdoc/>
     public string HardwareKey => Take(SoapySDRDevice_getHardwareKey(handle));
 
+    /// <inheritdoc/>
     public IReadOnlyDictionary<string, string> HardwareInfo => Take(SoapySDRDevice_getHardwareInfo(handle));
 
     /// <summary>
@@ -23,18 +26,21 @@ public sealed unsafe partial class SoapyDevice : IDevice
     /// </summary>
     public bool IsShared => handle.IsShared;
 
+    /// <inheritdoc/>
     public double MasterClockRateHz
     {
         get => Checked(SoapySDRDevice_getMasterClockRate(handle));
         set => Checked(SoapySDRDevice_setMasterClockRate(handle, value));
     }
 
+    /// <inheritdoc/>
     public string ClockSource
     {
         get => Take(SoapySDRDevice_getClockSource(handle));
         set => Checked(SoapySDRDevice_setClockSource(handle, value));
     }
 
+    /// <inheritdoc/>
     public string TimeSource
     {
         get => Take(SoapySDRDevice_getTimeSource(handle));
@@ -57,8 +63,10 @@ public sealed unsafe partial class SoapyDevice : IDevice
         return new(new(Checked(SoapySDRDevice_make(&native))));
     }
 
+    /// <inheritdoc/>
     public int GetChannelCount(Direction direction) => (int)Checked(SoapySDRDevice_getNumChannels(handle, direction));
 
+    /// <inheritdoc/>
     public IStream SetupStream(Direction direction, IReadOnlyList<int> channels, IReadOnlyDictionary<string, string>? args = null)
     {
         ArgumentOutOfRangeException.ThrowIfZero(channels.Count);
@@ -78,26 +86,37 @@ public sealed unsafe partial class SoapyDevice : IDevice
         }
     }
 
+    /// <inheritdoc/>
     public IReadOnlyList<string> ListClockSources() => Take(SoapySDRDevice_listClockSources(handle, out var length), length);
 
+    /// <inheritdoc/>
     public IReadOnlyList<string> ListTimeSources() => Take(SoapySDRDevice_listTimeSources(handle, out var length), length);
 
+    /// <inheritdoc/>
     public bool HasHardwareTime(string what = "") => Checked(SoapySDRDevice_hasHardwareTime(handle, what));
 
+    /// <inheritdoc/>
     public long GetHardwareTime(string what = "") => Checked(SoapySDRDevice_getHardwareTime(handle, what));
 
+    /// <inheritdoc/>
     public void SetHardwareTime(long timeNs, string what = "") => Checked(SoapySDRDevice_setHardwareTime(handle, timeNs, what));
 
+    /// <inheritdoc/>
     public IReadOnlyList<string> ListSensors() => Take(SoapySDRDevice_listSensors(handle, out var length), length);
 
+    /// <inheritdoc/>
     public string ReadSensor(string key) => Take(SoapySDRDevice_readSensor(handle, key));
 
+    /// <inheritdoc/>
     public IReadOnlyList<ArgInfo> GetSettingInfo() => Take(SoapySDRDevice_getSettingInfo(handle, out var length), length);
 
+    /// <inheritdoc/>
     public void WriteSetting(string key, string value) => Checked(SoapySDRDevice_writeSetting(handle, key, value));
 
+    /// <inheritdoc/>
     public string ReadSetting(string key) => Take(SoapySDRDevice_readSetting(handle, key));
 
+    /// <inheritdoc/>
     public void Dispose()
     {
         lock (streams)

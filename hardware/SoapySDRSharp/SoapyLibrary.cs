@@ -12,6 +12,7 @@ public sealed record DriverInfo(string Name, string ModulePath, string Error);
 /// </summary>
 public static unsafe class SoapyLibrary
 {
+    /// <summary>Whether a usable libSoapySDR can be loaded.</summary>
     public static bool IsAvailable
     {
         get
@@ -27,8 +28,10 @@ public static unsafe class SoapyLibrary
         }
     }
 
+    /// <summary>The library's release.</summary>
     public static string Version => Results.Borrow(SoapySDR_getLibVersion());
 
+    /// <summary>The version of its binary interface, which modules must match.</summary>
     public static string AbiVersion => Results.Borrow(SoapySDR_getABIVersion());
 
     /// <summary>Loads the installed modules and lists their drivers. No driver searches for devices.</summary>

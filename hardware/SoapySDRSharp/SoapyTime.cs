@@ -7,6 +7,7 @@ public static class SoapyTime
 {
     private const long NsPerSecond = 1_000_000_000;
 
+    /// <summary>A count of samples as a time.</summary>
     public static long TicksToNs(long ticks, double rateHz)
     {
         var wholeRate = WholeRate(rateHz);
@@ -15,6 +16,7 @@ public static class SoapyTime
         return (seconds * NsPerSecond) + Round(restNs);
     }
 
+    /// <summary>A time as the nearest count of samples.</summary>
     public static long NsToTicks(long timeNs, double rateHz)
     {
         var wholeRate = WholeRate(rateHz);

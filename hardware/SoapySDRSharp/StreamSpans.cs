@@ -6,6 +6,7 @@ namespace SoapySDRSharp;
 /// </summary>
 public static unsafe class StreamSpans
 {
+    /// <summary>Reads into the buffer. Returns the samples read, or a <see cref="StreamError"/>.</summary>
     public static int Read(
         this IStream stream, Span<float> planar, int offset, int count, ref StreamFlags flags, ref long timeNs, long timeoutUs)
     {
@@ -17,6 +18,7 @@ public static unsafe class StreamSpans
         }
     }
 
+    /// <summary>Writes from the buffer. Returns the samples taken, or a <see cref="StreamError"/>.</summary>
     public static int Write(
         this IStream stream, ReadOnlySpan<float> planar, int offset, int count, ref StreamFlags flags, long timeNs, long timeoutUs)
     {

@@ -11,21 +11,27 @@ public readonly record struct Iq(float I, float Q)
     /// <summary>The squared magnitude.</summary>
     public float Power => (I * I) + (Q * Q);
 
+    /// <summary>The sum.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Iq operator +(Iq a, Iq b) => new(a.I + b.I, a.Q + b.Q);
 
+    /// <summary>The difference.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Iq operator -(Iq a, Iq b) => new(a.I - b.I, a.Q - b.Q);
 
+    /// <summary>The complex product.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Iq operator *(Iq a, Iq b) => new((a.I * b.I) - (a.Q * b.Q), (a.I * b.Q) + (a.Q * b.I));
 
+    /// <summary>The sample, scaled.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Iq operator *(Iq a, float b) => new(a.I * b, a.Q * b);
 
+    /// <summary>Widens to double precision.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static implicit operator Complex(Iq value) => new(value.I, value.Q);
 
+    /// <summary>Rounds to single precision.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static explicit operator Iq(Complex value) => new((float)value.Real, (float)value.Imaginary);
 
@@ -36,6 +42,7 @@ public readonly record struct Iq(float I, float Q)
         return new((float)cos, (float)sin);
     }
 
+    /// <summary>The complex conjugate.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Iq Conjugate() => new(I, -Q);
 }

@@ -7,6 +7,7 @@ public sealed class IqBuffer
 {
     private readonly AlignedSamples samples;
 
+    /// <summary>Makes so many channels of zeros.</summary>
     public IqBuffer(int channels, int length)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(channels);
@@ -16,6 +17,7 @@ public sealed class IqBuffer
         samples = new(checked(channels * length));
     }
 
+    /// <summary>How many channels it holds.</summary>
     public int Channels { get; }
 
     /// <summary>Samples per channel.</summary>
@@ -24,5 +26,6 @@ public sealed class IqBuffer
     /// <summary>Every channel; channel c starts at c × <see cref="Length"/>.</summary>
     public Span<Iq> All => samples.Span;
 
+    /// <summary>One channel's samples, which may be written.</summary>
     public Span<Iq> this[int channel] => All.Slice(channel * Length, Length);
 }

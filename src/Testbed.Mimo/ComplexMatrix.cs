@@ -24,8 +24,10 @@ public sealed class ComplexMatrix
         values = new double[checked((2 * rows * plane) + lanes)];
     }
 
+    /// <summary>How many rows it has.</summary>
     public int Rows { get; }
 
+    /// <summary>How many columns it has.</summary>
     public int Columns { get; }
 
     internal MatrixView View
@@ -34,6 +36,7 @@ public sealed class ComplexMatrix
         get => new(ref MemoryMarshal.GetArrayDataReference(values), Rows, Columns, plane);
     }
 
+    /// <summary>One entry, counted from 0.</summary>
     public Complex this[int row, int column]
     {
         get
@@ -50,6 +53,7 @@ public sealed class ComplexMatrix
         }
     }
 
+    /// <summary>Takes the entries of a matrix of the same size.</summary>
     public void CopyFrom(ComplexMatrix source)
     {
         ArgumentNullException.ThrowIfNull(source);
@@ -61,6 +65,7 @@ public sealed class ComplexMatrix
         source.values.AsSpan().CopyTo(values);
     }
 
+    /// <summary>Sets every entry to zero.</summary>
     public void Clear() => values.AsSpan().Clear();
 
     /// <summary>Re tr(A†B) for matrices of one shape. The padding is always zero, so the storage is one flat run.</summary>

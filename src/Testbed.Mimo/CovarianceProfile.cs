@@ -17,10 +17,12 @@ public sealed class CovarianceProfile
         SetUniform();
     }
 
+    /// <summary>The users and subbands that it has a covariance for.</summary>
     public UplinkLayout Layout { get; }
 
     internal UserMatrices Matrices { get; }
 
+    /// <summary>One user's covariance on one subband, which a learner changes in place.</summary>
     public ComplexMatrix this[int user, int subband] => Matrices[user, subband];
 
     /// <summary>Copies a profile with the same users and subbands. Its tones may differ.</summary>

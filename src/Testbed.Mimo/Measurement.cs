@@ -36,8 +36,10 @@ public sealed class Measurement
         }
     }
 
+    /// <summary>The sizes of what was measured.</summary>
     public UplinkLayout Layout { get; }
 
+    /// <summary>How many independent estimates of each tone's channel it holds.</summary>
     public int Pilots { get; }
 
     /// <summary>The covariances that were on the air, which may be older than the learner's latest.</summary>

@@ -16,6 +16,7 @@ public sealed class UplinkLayout
     {
     }
 
+    /// <summary>An uplink with the given tones, each of which names its subband.</summary>
     public UplinkLayout(int receiveAntennas, IReadOnlyList<int> userAntennas, IReadOnlyList<Tone> tones)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(receiveAntennas);
@@ -45,17 +46,22 @@ public sealed class UplinkLayout
         MostUserAntennas = antennas.Max();
     }
 
+    /// <summary>N, over the whole array.</summary>
     public int ReceiveAntennas { get; }
 
     /// <summary>The antennas of all users together: the columns of the channel.</summary>
     public int TransmitAntennas { get; }
 
+    /// <summary>Each user's number of antennas.</summary>
     public IReadOnlyList<int> UserAntennas => antennas;
 
+    /// <summary>The groups of subcarriers over which the channel is taken as flat.</summary>
     public IReadOnlyList<Tone> Tones => tones;
 
+    /// <summary>How many users there are.</summary>
     public int Users => antennas.Length;
 
+    /// <summary>How many covariances each user has.</summary>
     public int Subbands => subbandWeights.Length;
 
     internal int MostUserAntennas { get; }

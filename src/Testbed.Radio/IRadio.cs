@@ -7,6 +7,7 @@ namespace Testbed.Radio;
 /// </summary>
 public interface IRadio : IDisposable
 {
+    /// <summary>What the radio is, and how it behaves.</summary>
     RadioInfo Info { get; }
 
     /// <summary>Applies the settings without transmitting, and returns what the device reports back.</summary>

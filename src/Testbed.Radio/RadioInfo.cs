@@ -4,10 +4,13 @@ namespace Testbed.Radio;
 /// <param name="Name">How messages refer to it.</param>
 public sealed record RadioInfo(string Name)
 {
+    /// <summary>Such as "uhd".</summary>
     public string Driver { get; init; } = "";
 
+    /// <summary>The model, such as "B210".</summary>
     public string Hardware { get; init; } = "";
 
+    /// <summary>Tells units apart in a calibration profile.</summary>
     public string Serial { get; init; } = "";
 
     /// <summary>True only where nothing is radiated, so that transmitting needs no consent.</summary>

@@ -9,6 +9,7 @@ public sealed record RadioSettings(double SampleRateHz)
     /// <summary>Null where the caller does not transmit.</summary>
     public ChainSettings? Transmit { get; init; }
 
+    /// <summary>The frequency reference, such as "external"; null leaves the device's own.</summary>
     public string? ClockSource { get; init; }
 
     /// <summary>A source other than "internal" or "none" starts the clock on a pulse-per-second edge.</summary>
@@ -31,8 +32,10 @@ public sealed record ChainSettings(IReadOnlyList<int> Channels, double Frequency
     /// <summary>A real radio that is given none transmits at its lowest gain, and warns.</summary>
     public double? GainDb { get; init; }
 
+    /// <summary>The width of the analogue filter; null leaves the driver's.</summary>
     public double? BandwidthHz { get; init; }
 
+    /// <summary>The antenna port; null leaves the driver's.</summary>
     public string? Port { get; init; }
 
     /// <summary>The experiment's key for the gain, for messages.</summary>

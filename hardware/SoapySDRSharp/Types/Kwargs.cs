@@ -19,6 +19,7 @@ public static class Kwargs
         return args;
     }
 
+    /// <summary>Writes the pairs as one device string.</summary>
     public static string Format(IEnumerable<KeyValuePair<string, string>> args) =>
         string.Join(',', args.Select(pair => $"{pair.Key}={pair.Value}"));
 }

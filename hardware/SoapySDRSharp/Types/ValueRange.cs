@@ -6,5 +6,6 @@ namespace SoapySDRSharp;
 [StructLayout(LayoutKind.Sequential)]
 public readonly record struct ValueRange(double Minimum, double Maximum, double Step = 0)
 {
+    /// <summary>Whether the value lies between the ends, which are included. The step is not checked.</summary>
     public bool Contains(double value) => value >= Minimum && value <= Maximum;
 }
