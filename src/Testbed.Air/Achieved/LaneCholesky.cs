@@ -6,6 +6,8 @@ namespace Testbed.Air.Achieved;
 /// <summary>Z·Z† = L·L† for the rows Z of several tones at once. A singular tone gives NaN.</summary>
 internal sealed class LaneCholesky(int maxSize)
 {
+    /// <summary>So many rows stay in the cache while all the earlier ones go by.</summary>
+    private const int RowsInBlock = 8;
     private readonly ComplexLanes[] lower = new ComplexLanes[maxSize * maxSize];
     private readonly Vector<float>[] inverseDiagonal = new Vector<float>[maxSize];
     private int size;
@@ -14,17 +16,16 @@ internal sealed class LaneCholesky(int maxSize)
     public void Factor(ReadOnlySpan<ComplexLanes> rows, int count)
     {
         size = count;
-        var length = rows.Length / count;
+        SetGram(rows);
         for (var i = 0; i < size; i++)
         {
-            var own = rows.Slice(i * length, length);
             var row = Row(i);
             for (var j = 0; j < i; j++)
             {
-                row[j] = Less(LaneRows.Correlate(own, rows.Slice(j * length, length)), row[..j], Row(j)) * inverseDiagonal[j];
+                row[j] = Less(row[j], row[..j], Row(j)) * inverseDiagonal[j];
             }
 
-            var diagonal = Vector.SquareRoot(Less(LaneRows.Correlate(own, own), row[..i], row).Re);
+            var diagonal = Vector.SquareRoot(Less(row[i], row[..i], row).Re);
             row[i] = new(diagonal, default);
             inverseDiagonal[i] = Vector<float>.One / diagonal;
         }
@@ -77,6 +78,23 @@ internal sealed class LaneCholesky(int maxSize)
         }
 
         return -2 * Vector.Log(growth);
+    }
+
+    private void SetGram(ReadOnlySpan<ComplexLanes> rows)
+    {
+        var length = rows.Length / size;
+        for (var first = 0; first < size; first += RowsInBlock)
+        {
+            var end = Math.Min(size, first + RowsInBlock);
+            for (var j = 0; j < end; j++)
+            {
+                var earlier = rows.Slice(j * length, length);
+                for (var i = Math.Max(first, j); i < end; i++)
+                {
+                    Row(i)[j] = LaneRows.Correlate(rows.Slice(i * length, length), earlier);
+                }
+            }
+        }
     }
 
     /// <summary>value − Σ a·conj(b), for rows too short to be worth a call.</summary>

@@ -12,6 +12,24 @@ internal static class LaneRows
     /// <summary>Whether an AVX-512 register holds both parts of a value, which halves the work.</summary>
     private static bool ArePaired => Vector512.IsHardwareAccelerated && Avx512F.IsSupported && Vector<float>.Count == Vector256<float>.Count;
 
+    /// <summary>Puts one sample in each lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ComplexLanes Split(ReadOnlySpan<Iq> samples)
+    {
+        if (ArePaired)
+        {
+            var realsFirst = Vector512.Create(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
+            var parts = Vector512.Shuffle(Vector512.Create(MemoryMarshal.Cast<Iq, float>(samples)), realsFirst);
+            return new(parts.GetLower().AsVector(), parts.GetUpper().AsVector());
+        }
+
+        // Each sample is one 64-bit word, whose low half is its real part.
+        var words = MemoryMarshal.Cast<Iq, ulong>(samples);
+        var first = new Vector<ulong>(words);
+        var second = new Vector<ulong>(words[Vector<ulong>.Count..]);
+        return new(Vector.AsVectorSingle(Vector.Narrow(first, second)), Vector.AsVectorSingle(Vector.Narrow(first >>> 32, second >>> 32)));
+    }
+
     /// <summary>Σ a·conj(b).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static ComplexLanes Correlate(ReadOnlySpan<ComplexLanes> a, ReadOnlySpan<ComplexLanes> b)

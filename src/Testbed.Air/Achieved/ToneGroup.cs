@@ -1,6 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Testbed.Air.Frames;
 
 namespace Testbed.Air.Achieved;
@@ -64,7 +62,7 @@ internal sealed class ToneGroup(FramePlan plan, FitTones tones)
                 var first = own[0];
                 foreach (var symbol in tones.Symbols)
                 {
-                    row[at] = Split(source.Slice((symbol * active) + first, ComplexLanes.Count));
+                    row[at] = LaneRows.Split(source.Slice((symbol * active) + first, ComplexLanes.Count));
                     at += width;
                 }
 
@@ -81,16 +79,6 @@ internal sealed class ToneGroup(FramePlan plan, FitTones tones)
 
     private static bool AreNeighbours(ReadOnlySpan<int> own) => !own.Contains(Absent) && own[^1] - own[0] == own.Length - 1 && own[^1] != own[^2];
 
-    /// <summary>Each sample is one 64-bit word, whose low half is its real part.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ComplexLanes Split(ReadOnlySpan<Iq> neighbours)
-    {
-        var words = MemoryMarshal.Cast<Iq, ulong>(neighbours);
-        var first = new Vector<ulong>(words);
-        var second = new Vector<ulong>(words[Vector<ulong>.Count..]);
-        return new(Vector.AsVectorSingle(Vector.Narrow(first, second)), Vector.AsVectorSingle(Vector.Narrow(first >>> 32, second >>> 32)));
-    }
-
     private static ComplexLanes Pick(ReadOnlySpan<Iq> spectrum, ReadOnlySpan<int> own)
     {
         Span<Iq> picked = stackalloc Iq[ComplexLanes.Count];
@@ -99,6 +87,6 @@ internal sealed class ToneGroup(FramePlan plan, FitTones tones)
             picked[lane] = own[lane] == Absent ? default : spectrum[own[lane]];
         }
 
-        return Split(picked);
+        return LaneRows.Split(picked);
     }
 }

@@ -3,7 +3,7 @@ using Testbed.Cli.Options;
 using Testbed.Cli.Output;
 using Testbed.Cli.Supervising;
 using Testbed.Experiments;
-using Testbed.Reporting;
+using Testbed.Running;
 using Testbed.Salvaging;
 
 namespace Testbed.Cli.Commands;
@@ -46,6 +46,7 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
             return supervisor.Run(terminal, (state, cause) => SalvageRun(state.Folder!, cause, parsed.GetValue(json)));
         }
 
+        Preparation.Start();
         var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, document.ReadExperiment());
         var request = new RunRequest { Folder = parsed.GetValue(folder), MayTransmit = parsed.GetValue(transmit), Record = parsed.GetValue(record) };
         request = request with { Learner = learner.Read(parsed) };
@@ -54,7 +55,6 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
             return Check(parsed, document, request);
         }
 
-        ReportPreparation.Start();
         using var page = port is null ? null : new LivePage(port.Value, Lab.RunsInRealTime(document), terminal);
         request = page?.Attach(request) ?? request;
         request = terminal.Link?.Attach(request) ?? request;

@@ -70,12 +70,7 @@ internal sealed unsafe class Fft
 
         public static Plan For<TLanes, T>(int size)
             where TLanes : IIqLanes<T>
-            where T : unmanaged
-        {
-            var table = FftPasses<TLanes, T>.Twiddles(size).ToArray();
-            var plan = new Plan { Twiddles = new(table.Length), Run = &FftPasses<TLanes, T>.Run };
-            table.CopyTo(plan.Twiddles.Span);
-            return plan;
-        }
+            where T : unmanaged =>
+            new() { Twiddles = FftPasses<TLanes, T>.Twiddles(size), Run = &FftPasses<TLanes, T>.Run };
     }
 }

@@ -43,25 +43,36 @@ internal static unsafe class FftPasses<TLanes, T>
     /// <summary>
     /// The twiddles in the order that the passes read them: as (cos, cos) and (−sin, sin) vectors for the first, then plain.
     /// </summary>
-    public static IEnumerable<Iq> Twiddles(int size)
+    public static AlignedSamples Twiddles(int size)
     {
-        for (var length = size; length > 8; length /= 8)
+        // The first pass has 14 for every 8 samples, and the others together fewer than 1.
+        var twiddles = new AlignedSamples(2 * size);
+        var table = twiddles.Span;
+        for (var p = 0; p < size / 8 && size > 8; p += TLanes.Count)
         {
-            var lanes = length == size ? TLanes.Count : 1;
-            for (var p = 0; p < length / 8; p += lanes)
+            for (var k = 1; k < 8; k++, table = table[(2 * TLanes.Count)..])
             {
-                for (var k = 1; k < 8; k++)
+                for (var lane = 0; lane < TLanes.Count; lane++)
                 {
-                    var turns = Enumerable.Range(p, lanes).Select(n => Iq.FromTurns((double)n * k / length)).ToArray();
-                    foreach (var entry in length == size
-                        ? turns.Select(w => new Iq(w.I, w.I)).Concat(turns.Select(w => new Iq(-w.Q, w.Q)))
-                        : turns)
-                    {
-                        yield return entry;
-                    }
+                    var turn = Iq.FromTurns((double)(p + lane) * k / size);
+                    table[lane] = new(turn.I, turn.I);
+                    table[TLanes.Count + lane] = new(-turn.Q, turn.Q);
                 }
             }
         }
+
+        for (var length = size / 8; length > 8; length /= 8)
+        {
+            for (var p = 0; p < length / 8; p++, table = table[7..])
+            {
+                for (var k = 1; k < 8; k++)
+                {
+                    table[k - 1] = Iq.FromTurns((double)p * k / length);
+                }
+            }
+        }
+
+        return twiddles;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
