@@ -12,6 +12,11 @@ internal sealed class ChannelAtData(FramePlan plan, UplinkLayout layout)
 {
     /// <summary>Two estimates that correlate less than this say nothing of the time between them.</summary>
     private const double MinCorrelation = 0.5;
+    private double errorEnergy;
+    private double signalEnergy;
+
+    /// <summary>The energy of the estimates' error over that of the channel, in all frames so far.</summary>
+    public double ErrorShare => errorEnergy == 0 ? 0 : errorEnergy / Math.Max(0, signalEnergy);
 
     public ChannelSet Channels { get; } = new(layout);
 
@@ -24,6 +29,8 @@ internal sealed class ChannelAtData(FramePlan plan, UplinkLayout layout)
         for (var user = 0; user < layout.Users; user++)
         {
             Errors[user] = frame.Present[user] ? frame.EstimateError : 0;
+            errorEnergy += Errors[user] * Channels.Entries(user);
+            signalEnergy += frame.Present[user] ? SignalEnergy(frame, user) : 0;
             if (next is not null && frame.IsFresh[user] && next.IsFresh[user])
             {
                 Interpolate(frame, next, user);
@@ -36,9 +43,10 @@ internal sealed class ChannelAtData(FramePlan plan, UplinkLayout layout)
 
     private void Interpolate(FrameRecord frame, FrameRecord next, int user)
     {
-        var product = SignalEnergy(frame, user) * SignalEnergy(next, user);
-        var correlation = product > 0 ? Math.Min(1, frame.Estimate.Overlap(next.Estimate, user) / Math.Sqrt(product)) : 1;
-        if (correlation < MinCorrelation)
+        var before = SignalEnergy(frame, user);
+        var after = SignalEnergy(next, user);
+        var areAboveNoise = before > 0 && after > 0;
+        if (!areAboveNoise || frame.Estimate.Overlap(next.Estimate, user) < MinCorrelation * Math.Sqrt(before * after))
         {
             return;
         }
@@ -49,9 +57,11 @@ internal sealed class ChannelAtData(FramePlan plan, UplinkLayout layout)
         var early = 1 - late;
         Channels.Blend(next.Estimate, user, late);
 
-        // A chord is shorter than the arc.
-        var keptPower = (early * early) + (late * late) + (2 * early * late * correlation);
-        Channels.Scale(user, 1 / Math.Sqrt(keptPower));
-        Errors[user] = ((early * early * frame.EstimateError) + (late * late * next.EstimateError)) / keptPower;
+        // A chord is shorter than the arc, and matching the phases of noisy estimates lengthens it. Their energies have neither fault.
+        var error = (early * early * frame.EstimateError) + (late * late * next.EstimateError);
+        var blended = Channels.Energy(user) - (error * Channels.Entries(user));
+        var power = ((early * before) + (late * after)) / blended;
+        Channels.Scale(user, Math.Sqrt(power));
+        Errors[user] = error * power;
     }
 }

@@ -55,6 +55,9 @@ internal sealed class ChannelScorer
     /// <summary>How far the available gain in the frames' scores may be off: by what was corrected for estimation error.</summary>
     public double FrameGainError => Math.Abs(estimation.Bias.AvailableGain) / 2;
 
+    /// <summary>The error over the signal in the single frames' estimates that were scored on; 0 if none was.</summary>
+    public double FrameErrorShare => moving.ErrorShare;
+
     /// <summary>Takes in a sound frame's channel.</summary>
     public void Observe(FrameRecord frame) => Measured.Add(frame.Estimate, frame.IsFresh, frame.EstimateError);
 

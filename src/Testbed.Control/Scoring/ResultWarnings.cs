@@ -21,6 +21,9 @@ internal sealed class ResultWarnings(ILogger log)
 
     /// <summary>No decoder passes the true rate. One that passes the estimate's by this factor shows the estimate to be wrong.</summary>
     private const double MaxAchievedShare = 1.05;
+
+    /// <summary>With more error than this in a frame's estimate, the delay and phase that were fitted to it pass for signal.</summary>
+    private const double MaxErrorShare = 0.25;
     private readonly HashSet<int> losingTrials = [];
 
     /// <summary>It warns once for each trial, and may be called while the run goes on.</summary>
@@ -33,10 +36,19 @@ internal sealed class ResultWarnings(ILogger log)
         {
             log.Warning(
                 "{Learner} is doing worse than uniform power, by {Loss:0.###} bit/s/Hz. "
-                + "On a channel that moves, try mxl-track or a shorter "
-                + "frame.period; otherwise a smaller learner.step, or with TDD a reciprocity calibration",
+                + "On a channel that moves, try mxl-track or a shorter frame.period; "
+                + "otherwise a smaller learner.step, or with TDD a reciprocity calibration",
                 trial.Algorithm,
                 loss);
+        }
+    }
+
+    public void CheckFrameEstimates(double errorShare)
+    {
+        if (errorShare > MaxErrorShare)
+        {
+            log.Warning("The channel moves and each frame's estimate of it is noisy, so the rate and the capacity may read up to 10% high. "
+                + "Quote the achieved rate, or raise frame.pilots");
         }
     }
 
@@ -124,8 +136,8 @@ internal sealed class ResultWarnings(ILogger log)
         {
             log.Warning(
                 "The achieved rate, {Achieved:0.00} bit/s/Hz, is above the rate of {Rate:0.00} on the measured channel, "
-                + "so that rate and the "
-                + "capacity read low. Quote the achieved rate, or raise frame.pilots and estimator.tones_per_subband",
+                + "so that rate and the capacity read low. "
+                + "Quote the achieved rate, or raise frame.pilots and estimator.tones_per_subband",
                 main.AchievedRate, rate);
         }
     }

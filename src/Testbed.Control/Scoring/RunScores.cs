@@ -186,6 +186,7 @@ internal sealed class RunScores(FramePlan plan, ToneMap tones, FrameReceiver rec
         if (final is not null)
         {
             warnings.CheckFinal(summary, final, achieved);
+            warnings.CheckFrameEstimates(scorer.Varies ? scorer.FrameErrorShare : 0);
         }
     }
 

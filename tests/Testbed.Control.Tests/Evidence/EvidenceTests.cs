@@ -153,6 +153,17 @@ public sealed class EvidenceTests
         Assert.Equal(truth.Capacity!.Value, estimate.Capacity!.Value, tolerance: 0.05 * truth.Capacity.Value);
     }
 
+    [Theory]
+    [InlineData(true, "user.snr_db=-20", "emulator.speed_mps=1")]
+    [InlineData(false, "user.snr_db=-10", "emulator.speed_mps=1")]
+    [InlineData(false, "user.snr_db=-20")]
+    public void Scores_on_single_noisy_estimates_carry_a_warning(bool warns, params string[] settings)
+    {
+        using var run = Emulated.With(options => options with { Truth = null }, settings);
+
+        Assert.Equal(warns, run.Result.ToSummary().Warnings.Any(line => line.Contains("10% high", StringComparison.Ordinal)));
+    }
+
     private static RunSummary Run(params string[] settings)
     {
         using var run = Emulated.Run(settings);

@@ -53,13 +53,13 @@ public sealed class ConvergenceTests
     }
 
     [Theory]
-    [InlineData("ideal", 0.7)]
-    [InlineData("b210", 0.6)]
-    public void Walking_users_are_tracked(string profile, double least)
+    [InlineData("ideal")]
+    [InlineData("b210")]
+    public void Walking_users_are_tracked(string profile)
     {
         using var run = Emulated.File(Repository.Data("experiments/pedestrian.toml"), $"emulator.profile={profile}");
 
-        run.AssertGainShare(least);
+        run.AssertGainShare(0.85);
         Assert.Equal(run.Numbers("rate").Where(double.IsFinite).Average(), run["rate"], tolerance: 1e-9);
     }
 
