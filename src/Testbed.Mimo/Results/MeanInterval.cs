@@ -7,6 +7,15 @@ internal readonly record struct MeanInterval(double Mean, double? HalfWidth)
 {
     public const int MinValues = 4;
 
+    /// <summary>Neighbouring values count as alike where their correlation is so many standard errors above zero.</summary>
+    private const double CorrelationSigmas = 3;
+
+    /// <summary>
+    /// A power's correlation under Clarke's fading is J0², which falls only as 1/τ. Its spectrum therefore goes on rising below the
+    /// slowest cosine, and the mean varies up to this much more than they show, in a series of four Doppler periods or more.
+    /// </summary>
+    private const double LongMemoryFactor = 3;
+
     public double? Low => Mean - HalfWidth;
 
     public double? High => Mean + HalfWidth;
@@ -17,7 +26,7 @@ internal readonly record struct MeanInterval(double Mean, double? HalfWidth)
     /// <summary>
     /// The variance of a mean is the series' spectrum at zero frequency over its length. That is estimated from its ν slowest
     /// cosines, with ν = 0.4·n^⅔, and the interval is Student's with ν degrees of freedom. It is exact for independent
-    /// Gaussian values, and allows for any correlation that is short beside n/ν.
+    /// Gaussian values. Where neighbours are alike, the slow part of the spectrum is taken to have the long memory of fading.
     /// </summary>
     public static MeanInterval Of(IReadOnlyList<double> series)
     {
@@ -30,6 +39,14 @@ internal readonly record struct MeanInterval(double Mean, double? HalfWidth)
 
         var cosines = (int)(0.4 * Math.Pow(count, 2.0 / 3));
         var spectrum = Enumerable.Range(1, cosines).Average(order => Math.Pow(CosineCoefficient(series, order), 2));
+        var variance = series.Average(value => Math.Pow(value - mean, 2));
+        var whitePart = series.Zip(series.Skip(1), (earlier, later) => Math.Pow(later - earlier, 2)).Average() / 2;
+        var neighbourCorrelation = 1 - (whitePart / variance);
+        if (neighbourCorrelation > CorrelationSigmas / Math.Sqrt(count))
+        {
+            spectrum += (LongMemoryFactor - 1) * Math.Max(0, spectrum - whitePart);
+        }
+
         return new(mean, StudentT.InvCDF(0, 1, cosines, 0.975) * Math.Sqrt(spectrum / count));
     }
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Testbed.Dsp;
 using Testbed.Mimo.Results;
 
@@ -5,23 +6,53 @@ namespace Testbed.Control.Tests.Evidence;
 
 public sealed class IntervalTests
 {
+    private const int Series = 1000;
+    private readonly SeededRandom random = new(1, "interval");
+
     [Theory]
-    [InlineData(0, 10)]
-    [InlineData(0, 100)]
-    [InlineData(0.7, 200)]
-    public void The_interval_holds_the_mean_of_a_correlated_series_95_times_in_100(double correlation, int length)
+    [InlineData(10)]
+    [InlineData(100)]
+    public void The_interval_holds_the_mean_of_independent_values_95_times_in_100(int length) =>
+        Assert.InRange(Coverage(0, () => Enumerable.Range(0, length).Select(_ => random.NextGaussian())), 0.93, 0.97);
+
+    [Fact]
+    public void It_errs_on_the_wide_side_for_a_correlation_that_dies_out_quickly()
     {
-        const int Trials = 1000;
-        var random = new SeededRandom(1, "interval");
-        bool Holds(int _)
+        const double Correlation = 0.7;
+        IEnumerable<double> Draw()
         {
-            var value = random.NextGaussian();
-            double Next(int _) => value = (correlation * value) + (Math.Sqrt(1 - (correlation * correlation)) * random.NextGaussian());
-            var interval = MeanInterval.Of([.. Enumerable.Range(0, length).Select(Next)]);
-            return interval.Low <= 0 && interval.High >= 0;
+            var value = 0.0;
+            return Enumerable.Range(0, 220).Select(_ => value = (Correlation * value) + random.NextGaussian()).ToArray().Skip(20);
         }
 
-        Assert.InRange(Enumerable.Range(0, Trials).Count(Holds), 0.92 * Trials, 0.975 * Trials);
+        Assert.InRange(Coverage(0, Draw), 0.95, 0.9995);
+    }
+
+    [Theory]
+    [InlineData(4, 100)]
+    [InlineData(8, 100)]
+    [InlineData(8, 340)]
+    public void It_holds_the_mean_power_of_fading_links(double dopplerPeriods, int length)
+    {
+        const int Links = 8;
+        const int Waves = 32;
+        double[] Powers()
+        {
+            var waves = Enumerable.Range(0, Waves)
+                .Select(_ => (Gain: random.NextComplexGaussian(), Turns: dopplerPeriods * double.CosPi(random.NextDouble()) / length))
+                .ToArray();
+            Complex Gain(int time) => waves.Aggregate(Complex.Zero, (sum, wave) => sum + (wave.Gain * Iq.FromTurns(wave.Turns * time)));
+            return [.. Enumerable.Range(0, length).Select(time => Math.Pow(Gain(time).Magnitude, 2) / Waves)];
+        }
+
+        var pool = Enumerable.Range(0, Series).Select(_ => Powers()).ToArray();
+        IEnumerable<double> Draw()
+        {
+            var links = Enumerable.Range(0, Links).Select(_ => pool[random.Next(pool.Length)]).ToArray();
+            return Enumerable.Range(0, length).Select(time => links.Average(link => link[time]));
+        }
+
+        Assert.InRange(Coverage(1, Draw), 0.9, 0.99);
     }
 
     [Theory]
@@ -56,4 +87,7 @@ public sealed class IntervalTests
 
         Assert.Equal(new MeanInterval(-8, null), series.SteadyDifference((0, 0), (1, 0)));
     }
+
+    private static double Coverage(double truth, Func<IEnumerable<double>> draw) =>
+        Enumerable.Range(0, Series).Select(_ => MeanInterval.Of([.. draw()])).Average(one => one.Low <= truth && truth <= one.High ? 1 : 0);
 }
