@@ -24,6 +24,12 @@ internal sealed class ResultWarnings(ILogger log)
 
     /// <summary>With more error than this in a frame's estimate, the delay and phase that were fitted to it pass for signal.</summary>
     private const double MaxErrorShare = 0.25;
+    private const string LearningAdvice = "On a channel that moves, try mxl-track or a shorter frame.period; "
+        + "otherwise a smaller learner.step, or with TDD a reciprocity calibration";
+
+    private const string DistortionAdvice = "Its covariances suit the channel, so the radios are the likely cause: "
+        + "power that is gathered on one antenna clips and distorts sooner. Lower the users' power_dbfs";
+
     private readonly HashSet<int> losingTrials = [];
 
     /// <summary>It warns once for each trial, and may be called while the run goes on.</summary>
@@ -34,12 +40,9 @@ internal sealed class ResultWarnings(ILogger log)
         loss ??= advantage?.High < margin ? -advantage?.Mean : null;
         if (loss is not null && losingTrials.Add(index))
         {
-            log.Warning(
-                "{Learner} is doing worse than uniform power, by {Loss:0.###} bit/s/Hz. "
-                + "On a channel that moves, try mxl-track or a shorter frame.period; "
-                + "otherwise a smaller learner.step, or with TDD a reciprocity calibration",
-                trial.Algorithm,
-                loss);
+            var isBetterInTheory = advantage?.Mean > 0;
+            var advice = isBetterInTheory ? DistortionAdvice : LearningAdvice;
+            log.Warning("{Learner} is doing worse than uniform power, by {Loss:0.###} bit/s/Hz. {Advice:l}", trial.Algorithm, loss, advice);
         }
     }
 

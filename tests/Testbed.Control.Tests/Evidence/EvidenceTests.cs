@@ -133,6 +133,15 @@ public sealed class EvidenceTests
         Assert.Contains(run.Result.ToSummary().Warnings, line => line.Contains("worse than uniform", StringComparison.Ordinal));
     }
 
+    [Fact]
+    public void A_loss_that_only_clipping_explains_is_not_blamed_on_the_learner()
+    {
+        var summary = Run("user.snr_db=30", "user.power_dbfs=-6", "learner.compare=uniform");
+
+        var warning = Assert.Single(summary.Warnings, line => line.Contains("worse than uniform", StringComparison.Ordinal));
+        Assert.Contains("power_dbfs", warning, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData(false, "user.snr_db=-20", "frame.pilots=16", "seed=3")]
     [InlineData(false, "user.snr_db=-20")]
