@@ -7,9 +7,9 @@ namespace Testbed.Soapy;
 internal static class RemoteLink
 {
     // SoapyRemote sends at most 4096 bytes at a time, and counts 48 more for the IP and UDP headers.
-    private const int MostUdpMtu = 4144;
-    private const int MostTcpMtu = 65536;
-    private const int LeastMtu = 256;
+    private const int MaxUdpMtu = 4144;
+    private const int MaxTcpMtu = 65536;
+    private const int MinMtu = 256;
 
     public static bool IsUsedBy(IReadOnlyDictionary<string, string> args) =>
         args.GetValueOrDefault("driver", args.ContainsKey("remote") ? "remote" : "") == "remote";
@@ -23,12 +23,12 @@ internal static class RemoteLink
             throw new InputException($"{name}: remote:prot is \"{protocol}\". Use tcp or udp.");
         }
 
-        var most = protocol == "udp" ? MostUdpMtu : MostTcpMtu;
+        var most = protocol == "udp" ? MaxUdpMtu : MaxTcpMtu;
         if (args.TryGetValue("remote:mtu", out var text)
-            && !(int.TryParse(text, CultureInfo.InvariantCulture, out var mtu) && mtu >= LeastMtu && mtu <= most))
+            && !(int.TryParse(text, CultureInfo.InvariantCulture, out var mtu) && mtu >= MinMtu && mtu <= most))
         {
             throw new InputException($"{name}: SoapyRemote cannot stream over {protocol} with remote:mtu={text}. "
-                + $"Give {LeastMtu} to {most} bytes"
+                + $"Give {MinMtu} to {most} bytes"
                 + (protocol == "udp" ? ", or add remote:prot=tcp for larger packets." : "."));
         }
     }

@@ -7,7 +7,7 @@ namespace Testbed.Experiments;
 internal sealed record CalibrationOptions
 {
     public const string ProfileName = "profile.json";
-    private const int MostFrequencies = 200;
+    private const int MaxFrequencies = 200;
 
     /// <summary>The profile's file; null where none is used.</summary>
     public string? Profile { get; init; }
@@ -47,9 +47,9 @@ internal sealed record CalibrationOptions
     {
         Profile = ReadProfile(table),
         FrequenciesHz = (table.OptionalNumbers("frequencies", 1e5, 3e11, Unit.Hertz)
-            ?? [radio.FrequencyHz]) is { Length: > 0 and <= MostFrequencies } frequencies
+            ?? [radio.FrequencyHz]) is { Length: > 0 and <= MaxFrequencies } frequencies
             ? [.. frequencies.Distinct().Order()]
-            : throw table.Error("frequencies", $"must list 1 to {MostFrequencies} frequencies."),
+            : throw table.Error("frequencies", $"must list 1 to {MaxFrequencies} frequencies."),
         MaxAgeHours = table.Number("max_age_hours", 168, 0, 1e6),
         MaxGapHz = table.Number("max_gap", 50e6, 0, 1e10, Unit.Hertz),
         Samples = table.Integer("samples", 1 << 16, 1 << 13, 1 << 21),

@@ -17,7 +17,7 @@ internal static class LearnerReader
             Algorithm = table.Choice("algorithm", defaults.Algorithm, Learners.Names),
             Step = table.Text("step", defaults.Step),
             MaxDelay = table.Integer("max_delay", defaults.MaxDelay, 0, Learners.LongestDelay),
-            TrackSteps = table.Integer("track_steps", defaults.TrackSteps, 1, Learners.MostTrackSteps),
+            TrackSteps = table.Integer("track_steps", defaults.TrackSteps, 1, Learners.MaxTrackSteps),
             Seed = seed,
             Horizon = frames,
         };

@@ -76,14 +76,14 @@ internal static class NodeReader
         }
     }
 
-    private static Node ReadNode(Section table, int index, string name, int mostAntennas)
+    private static Node ReadNode(Section table, int index, string name, int maxAntennas)
     {
-        var antennas = table.OptionalInteger("antennas", 1, mostAntennas);
+        var antennas = table.OptionalInteger("antennas", 1, maxAntennas);
         var channels = table.OptionalIntegers("channels", 0, Limits.ReceiveAntennas - 1)
-            ?? [.. Enumerable.Range(0, table.Integer("antennas", 1, 1, mostAntennas))];
-        if (channels.Length == 0 || channels.Length > mostAntennas || channels.Distinct().Count() < channels.Length)
+            ?? [.. Enumerable.Range(0, table.Integer("antennas", 1, 1, maxAntennas))];
+        if (channels.Length == 0 || channels.Length > maxAntennas || channels.Distinct().Count() < channels.Length)
         {
-            throw table.Error("channels", $"must list 1 to {mostAntennas} different channels.");
+            throw table.Error("channels", $"must list 1 to {maxAntennas} different channels.");
         }
 
         if (antennas is not null && antennas != channels.Length)
@@ -128,16 +128,16 @@ internal static class NodeReader
     private static HashSet<string> Arguments(string device) =>
         [.. device.Replace(" ", "", StringComparison.Ordinal).Split(',', StringSplitOptions.RemoveEmptyEntries)];
 
-    private static void Require(Section root, string kind, List<Node> nodes, int mostAntennas)
+    private static void Require(Section root, string kind, List<Node> nodes, int maxAntennas)
     {
         if (nodes.Count == 0)
         {
             throw new InputException($"{root.Origin}: there is no [[{kind}]] table. Add one, with a line such as antennas = 2.");
         }
 
-        if (nodes.Sum(node => node.Antennas) > mostAntennas)
+        if (nodes.Sum(node => node.Antennas) > maxAntennas)
         {
-            throw root.Error(kind, $"tables have {nodes.Sum(node => node.Antennas)} antennas in all, past the limit of {mostAntennas}.");
+            throw root.Error(kind, $"tables have {nodes.Sum(node => node.Antennas)} antennas in all, past the limit of {maxAntennas}.");
         }
     }
 }

@@ -43,7 +43,7 @@ public sealed class UplinkLayout
         ReceiveAntennas = receiveAntennas;
         firstColumns = [.. antennas.Select((_, user) => antennas.Take(user).Sum())];
         TransmitAntennas = antennas.Sum();
-        MostUserAntennas = antennas.Max();
+        MaxUserAntennas = antennas.Max();
     }
 
     /// <summary>N, over the whole array.</summary>
@@ -64,7 +64,7 @@ public sealed class UplinkLayout
     /// <summary>How many covariances each user has.</summary>
     public int Subbands => subbandWeights.Length;
 
-    internal int MostUserAntennas { get; }
+    internal int MaxUserAntennas { get; }
 
     /// <summary>The channel column of the user's first antenna.</summary>
     public int FirstColumn(int user) => firstColumns[user];

@@ -7,7 +7,7 @@ namespace Testbed.Radio;
 /// </summary>
 internal sealed class BurstWriter
 {
-    private const int MostIdleRounds = 200;
+    private const int MaxIdleRounds = 200;
     private static readonly TimeSpan WriteTimeout = TimeSpan.FromMilliseconds(1);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
     private readonly List<(IRadio Radio, IqBuffer Samples, int Count, long Time, int Sent)> bursts = [];
@@ -27,7 +27,7 @@ internal sealed class BurstWriter
                 idleRounds = 0;
                 idleSince = Stopwatch.GetTimestamp();
             }
-            else if (++idleRounds > MostIdleRounds && bursts[0].Radio.Info is var info
+            else if (++idleRounds > MaxIdleRounds && bursts[0].Radio.Info is var info
                 && (info.HasVirtualTime || Stopwatch.GetElapsedTime(idleSince) > Patience))
             {
                 throw new RadioException(

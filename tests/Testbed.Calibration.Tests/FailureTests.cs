@@ -113,7 +113,7 @@ public class FailureTests
     [Theory]
     [InlineData(60)]
     [InlineData(64, "limits.max_tx_gain_db=64")]
-    public void Every_burst_keeps_to_the_limits_and_to_the_experiments_gain_where_there_is_none(double mostGainDb, params string[] settings)
+    public void Every_burst_keeps_to_the_limits_and_to_the_experiments_gain_where_there_is_none(double maxGainDb, params string[] settings)
     {
         List<(ChainSettings Chain, double PowerDbfs)> bursts = [];
         using var lab = new Lab(Lab.Small, [Quick, "calibration.reopenings=1", "limits.min_frequency=2449.5e6", "limits.max_frequency=2450.5e6", "limits.max_power_dbfs=-18", .. settings])
@@ -121,7 +121,7 @@ public class FailureTests
             Wrap = radio => new SpyRadio(radio) { Sent = (chain, powerDbfs) => bursts.Add((chain, powerDbfs)) },
         };
         lab.Calibrate(null).Completed();
-        Assert.Equal(mostGainDb, bursts.Max(burst => burst.Chain.GainDb));
+        Assert.Equal(maxGainDb, bursts.Max(burst => burst.Chain.GainDb));
         Assert.All(bursts, burst => Assert.Equal(2450e6, burst.Chain.FrequencyHz));
         Assert.InRange(bursts.Max(burst => burst.PowerDbfs), -19, -17.95);
         Assert.Contains("limits.max_frequency", Assert.Throws<InputException>(() => lab.Calibrate(null, "calibration.frequencies=[2450e6, 2460e6]")).Message, StringComparison.Ordinal);

@@ -121,7 +121,7 @@ public class AirTests
     [InlineData("limesdr")]
     public void Samples_depend_on_the_seed_but_not_on_how_or_in_what_order_they_are_read(string profile)
     {
-        Iq[] Run(int seed, int mostPerRead, bool firstGoesFirst)
+        Iq[] Run(int seed, int maxPerRead, bool firstGoesFirst)
         {
             var bench = Bench.From(TwoReceivers, $"seed={seed}", $"emulator.profile={profile}", "emulator.channel=eva", "emulator.speed_mps=20");
             var (first, second) = (bench.Start("rx0"), bench.Start("rx1"));
@@ -132,8 +132,8 @@ public class AirTests
                 bench.Start(name).Send(Noise(5000), bench.OnClockOf(name, time + 3000));
             }
 
-            var early = firstGoesFirst ? null : second.Capture(secondTime, 400_000, mostPerRead);
-            return [.. first.Capture(time, 400_000 / (firstGoesFirst ? 1 : 40), mostPerRead)[1][..10_000], .. (early ?? second.Capture(secondTime, 6000, mostPerRead))[0][..6000]];
+            var early = firstGoesFirst ? null : second.Capture(secondTime, 400_000, maxPerRead);
+            return [.. first.Capture(time, 400_000 / (firstGoesFirst ? 1 : 40), maxPerRead)[1][..10_000], .. (early ?? second.Capture(secondTime, 6000, maxPerRead))[0][..6000]];
         }
 
         var reference = Run(1, 4096, true);

@@ -9,7 +9,7 @@ internal sealed class Listener(RigDevice device, CancellationToken cancel) : IDi
 {
     private const int PieceSamples = 1 << 14;
     private const float ClipLevel = 0.999f;
-    private const double MostClippedShare = 1e-4;
+    private const double MaxClippedShare = 1e-4;
     private const long BacklogBytes = 128 << 20;
     private readonly IReadOnlyList<int> channels = device.Settings.Receive!.Channels;
     private readonly IqBuffer piece = new(device.Settings.Receive!.Channels.Count, PieceSamples);
@@ -56,7 +56,7 @@ internal sealed class Listener(RigDevice device, CancellationToken cancel) : IDi
         foreach (var (antenna, channel) in channels.Index())
         {
             var samples = capture[antenna];
-            if ((double)IqMath.CountAtLimit(samples, ClipLevel) / samples.Length is var share and > MostClippedShare)
+            if ((double)IqMath.CountAtLimit(samples, ClipLevel) / samples.Length is var share and > MaxClippedShare)
             {
                 throw new RunFailedException(
                     $"the input of {device.Name} channel {channel} is clipped ({share:0.##%} of its samples). "

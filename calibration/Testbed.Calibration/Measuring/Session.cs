@@ -21,7 +21,7 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
 
     /// <summary>Bursts that fill less of the time may be chance, and get no warning.</summary>
     private const double MinBurstShare = 0.005;
-    private const long MostSamplesHeld = 1 << 27;
+    private const long MaxSamplesHeld = 1 << 27;
     private readonly Dictionary<RigDevice, Listener> listeners = [];
     private readonly List<RigDevice> started = [];
     private readonly Dictionary<int, PreambleSearch> searches = [];
@@ -118,10 +118,10 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
 
     private static void RequireRoom(long channels, long samples)
     {
-        if (channels * samples > MostSamplesHeld)
+        if (channels * samples > MaxSamplesHeld)
         {
             throw new RunFailedException(
-                $"one measurement would hold {channels * samples} samples, past the limit of {MostSamplesHeld}. "
+                $"one measurement would hold {channels * samples} samples, past the limit of {MaxSamplesHeld}. "
                 + "Lower calibration.samples or radio.search_time.");
         }
     }
@@ -188,9 +188,9 @@ internal sealed class Session(Experiment experiment, RadioRig rig, Session.Mixer
     /// <summary>Takes the sender's events, and says whether any spoils a burst.</summary>
     private static bool LostSamples(RigDevice sender)
     {
-        const int MostEvents = 10_000;
+        const int MaxEvents = 10_000;
         var lost = false;
-        for (var count = 0; count < MostEvents && sender.Radio.TryReadEvent(out var streamEvent); count++)
+        for (var count = 0; count < MaxEvents && sender.Radio.TryReadEvent(out var streamEvent); count++)
         {
             lost |= Exchange.DamageOf(streamEvent.Kind) != Damage.None;
         }

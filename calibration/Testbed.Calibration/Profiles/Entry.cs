@@ -5,7 +5,7 @@ namespace Testbed.Calibration.Profiles;
 /// <summary>What was measured of one chain at one frequency: a complex value or a response, according to its kind.</summary>
 internal sealed record Entry(ChainKey Key, double FrequencyHz, DateTime Measured)
 {
-    private const double MostPhaseStepDegrees = 90;
+    private const double MaxPhaseStepDegrees = 90;
 
     public ComplexEstimate? Value { get; init; }
 
@@ -20,7 +20,7 @@ internal sealed record Entry(ChainKey Key, double FrequencyHz, DateTime Measured
                 from.Value + (share * (step ??= to.Value - from.Value)),
                 Math.Max(from.Uncertainty, to.Uncertainty) + (Math.Abs(step.Value) / 4));
         Estimate? Turn(Estimate? from, Estimate? to) =>
-            (from, to) is ({ } a, { } b) && b.Minus(a).Wrapped(360).Value is var step and > -MostPhaseStepDegrees and < MostPhaseStepDegrees
+            (from, to) is ({ } a, { } b) && b.Minus(a).Wrapped(360).Value is var step and > -MaxPhaseStepDegrees and < MaxPhaseStepDegrees
                 ? Along(a, b, step).Wrapped(360)
                 : null;
         return new(Key, frequencyHz, Measured < next.Measured ? Measured : next.Measured)

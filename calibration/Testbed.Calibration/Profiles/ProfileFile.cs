@@ -9,7 +9,7 @@ namespace Testbed.Calibration.Profiles;
 internal static class ProfileFile
 {
     private const int Format = 1;
-    private const long MostBytes = 64 << 20;
+    private const long MaxBytes = 64 << 20;
 
     public static Profile Read(string path)
     {
@@ -19,7 +19,7 @@ internal static class ProfileFile
                 $"The calibration profile {path} does not exist. Make it with testbed calibrate, or set calibration.profile=none.");
         }
 
-        var entries = Json.ReadVersioned(path, Format, MostBytes)["entries"] as JsonArray
+        var entries = Json.ReadVersioned(path, Format, MaxBytes)["entries"] as JsonArray
             ?? throw new InputException(
                 $"{path} is not a calibration profile: it has no list of entries. Name the profile.json that testbed calibrate wrote.");
         return new(entries.Select((entry, index) =>

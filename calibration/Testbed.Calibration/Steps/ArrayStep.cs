@@ -11,7 +11,7 @@ namespace Testbed.Calibration.Steps;
 /// </summary>
 internal static class ArrayStep
 {
-    private const double MostSpreadDb = 15;
+    private const double MaxSpreadDb = 15;
 
     public static void Run(StepContext context)
     {
@@ -51,7 +51,7 @@ internal static class ArrayStep
                         (channel, antenna) => (pair.First.Name, Channel: channel, Power: pair.Second!.Power(antenna, 0))))
             .ToList();
         var weakest = chains.MinBy(chain => chain.Power);
-        if (Decibels.FromPower(chains.Max(chain => chain.Power) / weakest.Power) is var spreadDb && spreadDb < MostSpreadDb)
+        if (Decibels.FromPower(chains.Max(chain => chain.Power) / weakest.Power) is var spreadDb && spreadDb < MaxSpreadDb)
         {
             return [.. heard.OfType<Reception>()];
         }

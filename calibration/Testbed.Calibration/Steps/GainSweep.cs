@@ -16,7 +16,7 @@ namespace Testbed.Calibration.Steps;
 internal static class GainSweep
 {
     private const double StepDb = 3;
-    private const int MostSteps = 40;
+    private const int MaxSteps = 40;
     private const double CompressedDb = 1;
     private const double LinearDb = 0.5;
 
@@ -29,7 +29,7 @@ internal static class GainSweep
 
     /// <summary>The gains that the sweep tries if nothing compresses.</summary>
     public static int CountMeasurements(Node user, SafetyLimits limits) =>
-        1 + Math.Clamp((int)Math.Ceiling((limits.MaxTransmitGainDb - user.GainDb) / StepDb ?? 0), 0, MostSteps - 1);
+        1 + Math.Clamp((int)Math.Ceiling((limits.MaxTransmitGainDb - user.GainDb) / StepDb ?? 0), 0, MaxSteps - 1);
 
     public static void Run(StepContext context, RigDevice device)
     {
@@ -92,7 +92,7 @@ internal static class GainSweep
         var ceilingDb = context.Bench.Experiment.Limits.MaxTransmitGainDb ?? usualDb;
         try
         {
-            for (var gainDb = usualDb; points.Count < MostSteps
+            for (var gainDb = usualDb; points.Count < MaxSteps
                 && (rising ? gainDb < ceilingDb && points[^1].CompressionDb < CompressedDb : points[^1].CompressionDb > LinearDb);)
             {
                 gainDb = rising ? Math.Min(gainDb + StepDb, ceilingDb) : gainDb - StepDb;

@@ -109,8 +109,8 @@ internal static class LinkStep
         {
             // Two radios may have been set by different pulses, or by none.
             var rateHz = context.Bench.SampleRateHz;
-            var mostSeconds = context.Bench.Experiment.Radio.SearchSeconds;
-            (delay, readings.Method) = delay.Wrapped(rateHz) is var near && Math.Abs(near.Value) < mostSeconds * rateHz
+            var maxSeconds = context.Bench.Experiment.Radio.SearchSeconds;
+            (delay, readings.Method) = delay.Wrapped(rateHz) is var near && Math.Abs(near.Value) < maxSeconds * rateHz
                 ? (near, readings.Method)
                 : (delay, "one_way");
         }

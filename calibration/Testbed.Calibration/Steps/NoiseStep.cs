@@ -13,7 +13,7 @@ internal static class NoiseStep
     private const int FftSize = 1024;
     private const int Skirt = 3;
     private const int Neighbourhood = 32;
-    private const int MostSpurs = 8;
+    private const int MaxSpurs = 8;
 
     public static void Run(StepContext context)
     {
@@ -98,6 +98,6 @@ internal static class NoiseStep
             }
         }
 
-        return spurs.Where(spur => spur.Power > 0).OrderByDescending(spur => spur.Power).Take(MostSpurs);
+        return spurs.Where(spur => spur.Power > 0).OrderByDescending(spur => spur.Power).Take(MaxSpurs);
     }
 }

@@ -14,7 +14,7 @@ internal static class ReciprocityStep
 {
     // Four chains and two carrier offsets are in each ratio.
     private const double Slack = 4;
-    private const double LeastSteadiness = 0.8;
+    private const double MinSteadiness = 0.8;
 
     public static void Run(StepContext context)
     {
@@ -53,7 +53,7 @@ internal static class ReciprocityStep
                 var (up, down) = bench.During(setup, session => (
                     Sound(session, user, device, user.User!.PowerDbfs),
                     WayBack.Sound(device, user, () => Sound(session, device, user, bench.Experiment.ReversePowerDbfs))));
-                if (Math.Max(up.Steadiness(), down.Steadiness()) < LeastSteadiness)
+                if (Math.Max(up.Steadiness(), down.Steadiness()) < MinSteadiness)
                 {
                     throw new RunFailedException(
                         $"the channel between {user.Name} and {device.Name} is moving. "

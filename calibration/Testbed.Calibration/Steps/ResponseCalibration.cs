@@ -17,8 +17,8 @@ namespace Testbed.Calibration.Steps;
 internal sealed class ResponseCalibration(
     StepContext context, Kind kind, string name, Func<int, Dictionary<(Node Node, int Channel), Response>> measure)
 {
-    private const double MostPhaseErrorDegrees = 6;
-    private const double LeastJumpDegrees = 10;
+    private const double MaxPhaseErrorDegrees = 6;
+    private const double MinJumpDegrees = 10;
     private const double SureDeviations = 6;
 
     public int Reopenings { get; init; } = 1;
@@ -78,7 +78,7 @@ internal sealed class ResponseCalibration(
     {
         var responses = measure(context.Options.Samples);
         if (responses.FirstOrDefault(entry =>
-            !(entry.Value.PhaseDegrees!.Value.Uncertainty < MostPhaseErrorDegrees)) is { Value: { } rough, Key: var (node, channel) })
+            !(entry.Value.PhaseDegrees!.Value.Uncertainty < MaxPhaseErrorDegrees)) is { Value: { } rough, Key: var (node, channel) })
         {
             var errorDegrees = rough.PhaseDegrees!.Value.Uncertainty;
             throw new RunFailedException($"the phase of {node.Name} channel {channel} is uncertain by {errorDegrees:0.#}°: "
@@ -98,7 +98,7 @@ internal sealed class ResponseCalibration(
         }).ToList();
         var jumping = later.SelectMany(responses => responses)
             .Where(entry => Turn(entry.Value, before[entry.Key]) is var turn
-            && Math.Abs(turn.Value) > Math.Max(LeastJumpDegrees, SureDeviations * turn.Uncertainty))
+            && Math.Abs(turn.Value) > Math.Max(MinJumpDegrees, SureDeviations * turn.Uncertainty))
             .Select(entry => entry.Key.Node).Distinct().ToList();
         foreach (var node in jumping)
         {

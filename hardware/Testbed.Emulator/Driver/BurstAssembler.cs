@@ -11,7 +11,7 @@ internal sealed class BurstAssembler(Medium medium, Transceiver radio, int[] cha
     // Receivers interpolate, so they need samples a little before their time.
     private const int LeadSamples = 32;
     private const double UntimedLeadSeconds = 2e-3;
-    private const int MostTrailingZeros = 2048;
+    private const int MaxTrailingZeros = 2048;
 
     private readonly TransmitPath path = new(radio, channels);
     private readonly double[] frequenciesHz = new double[radio.Device.Channels];
@@ -69,7 +69,7 @@ internal sealed class BurstAssembler(Medium medium, Transceiver radio, int[] cha
         var frame = -1L;
         var arrival = burst.StartSeconds + DelaySeconds(burst);
         var length = medium.Scene.FrameSamples;
-        if (sentAny && radio.Device.User is not null && length > 0 && burst.Length >= length && burst.Length <= length + MostTrailingZeros
+        if (sentAny && radio.Device.User is not null && length > 0 && burst.Length >= length && burst.Length <= length + MaxTrailingZeros
             && !outlastsFrame)
         {
             lastFrame = frame = medium.Frames.Join(arrival, arrival + (length / burst.Clock.RateHz), lastFrame);

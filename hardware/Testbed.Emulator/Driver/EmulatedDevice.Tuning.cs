@@ -9,7 +9,7 @@ namespace Testbed.Emulator.Driver;
 internal sealed partial class EmulatedDevice
 {
     private const double TwoChannelMasterClockHz = 30.72e6;
-    private const int MostDecimation = 512;
+    private const int MaxDecimation = 512;
 
     private double? fixedMasterClockHz;
 
@@ -148,7 +148,7 @@ internal sealed partial class EmulatedDevice
     private void ChangeRate(Direction direction, double rateHz)
     {
         rateHz = Chain.Coerce(rateHz, Profile.RateHz);
-        rateHz = fixedMasterClockHz is { } master ? master / Math.Clamp(Math.Round(master / rateHz), 1, MostDecimation)
+        rateHz = fixedMasterClockHz is { } master ? master / Math.Clamp(Math.Round(master / rateHz), 1, MaxDecimation)
             : Profile.Family == DriverFamily.Uhd ? Math.Round(rateHz)
             : rateHz;
         if (Profile.Family == DriverFamily.Uhd && fixedMasterClockHz is null && rateHz != Radio[direction].RateHz)

@@ -96,7 +96,7 @@ internal sealed class ReceiveStream(EmulatedDevice device, int[] channels) : Emu
         {
             remaining -= result;
             flags = remaining == 0 ? StreamFlags.HasTime | StreamFlags.EndBurst : StreamFlags.HasTime;
-            Time.Reach(clock.AirSeconds(position));
+            Time.AdvanceTo(clock.AirSeconds(position));
         }
 
         Radio.ListeningFrom = remaining == 0 ? double.PositiveInfinity : clock.AirSeconds(position);

@@ -7,17 +7,17 @@ namespace Testbed.Emulator.Propagation;
 internal static class Interpolator
 {
     /// <summary>The samples needed on each side of a position.</summary>
-    public const int Reach = 12;
+    public const int HalfWidth = 12;
 
     private const int Steps = 256;
     private const double Beta = 6.7;
 
-    private static readonly float[] Pulse = [.. Enumerable.Range(0, (Reach * Steps) + 2).Select(i => (float)Windowed((double)i / Steps))];
+    private static readonly float[] Pulse = [.. Enumerable.Range(0, (HalfWidth * Steps) + 2).Select(i => (float)Windowed((double)i / Steps))];
 
     // The taps for each step of a fractional position.
     private static readonly float[][] Phases =
         [.. Enumerable.Range(0, Steps + 1)
-            .Select(phase => Enumerable.Range(1 - Reach, 2 * Reach).Select(tap => Pulse[Math.Abs((tap * Steps) - phase)]).ToArray())];
+            .Select(phase => Enumerable.Range(1 - HalfWidth, 2 * HalfWidth).Select(tap => Pulse[Math.Abs((tap * Steps) - phase)]).ToArray())];
 
     /// <summary>y[n] = x(position + n). The length of y is a multiple of 32.</summary>
     public static void Shift(ReadOnlySpan<Iq> x, double position, Span<Iq> y)
@@ -29,8 +29,8 @@ internal static class Interpolator
             return;
         }
 
-        var first = (int)position - Reach + 1;
-        Span<float> taps = stackalloc float[2 * Reach];
+        var first = (int)position - HalfWidth + 1;
+        Span<float> taps = stackalloc float[2 * HalfWidth];
         var phase = (position - (int)position) * Steps;
         TensorPrimitives.Lerp<float>(Phases[(int)phase], Phases[(int)phase + 1], (float)(phase - (int)phase), taps);
         BlockKernels.Filter(x[first..], taps, y);
@@ -47,7 +47,7 @@ internal static class Interpolator
         {
             var centre = position + (n * step);
             var sum = default(Iq);
-            for (var i = (int)(centre - (Reach * stretch)) + 1; i < centre + (Reach * stretch); i++)
+            for (var i = (int)(centre - (HalfWidth * stretch)) + 1; i < centre + (HalfWidth * stretch); i++)
             {
                 sum += x[i] * At((i - centre) / stretch);
             }
@@ -63,8 +63,8 @@ internal static class Interpolator
         return float.Lerp(Pulse[index], Pulse[index + 1], (float)(scaled - index));
     }
 
-    private static double Windowed(double offset) => offset >= Reach
+    private static double Windowed(double offset) => offset >= HalfWidth
         ? 0
-        : Trig.Sinc(offset) * SpecialFunctions.BesselI0(Beta * Math.Sqrt(1 - (offset * offset / (Reach * Reach))))
+        : Trig.Sinc(offset) * SpecialFunctions.BesselI0(Beta * Math.Sqrt(1 - (offset * offset / (HalfWidth * HalfWidth))))
             / SpecialFunctions.BesselI0(Beta);
 }

@@ -32,7 +32,7 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, Medium mediu
             return;
         }
 
-        var reach = (Interpolator.Reach + 2) / Math.Min(canvas.RateHz, link.From.Transmit.RateHz);
+        var reach = (Interpolator.HalfWidth + 2) / Math.Min(canvas.RateHz, link.From.Transmit.RateHz);
         var delay = link.DelaySeconds + (link.From.Profile.LatencySamples / link.From.Transmit.RateHz);
         var from = canvas.From - delay - link.Channel.Profile.DelaysSeconds[^1] - reach;
         var until = canvas.Until - delay + reach;
@@ -56,7 +56,7 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, Medium mediu
     private int Arrive(Canvas canvas, BurstView burst, double position, double step, Span<Iq> signals)
     {
         var delays = link.Channel.Profile.DelaysSeconds;
-        var reach = (int)((Interpolator.Reach + 2) * Math.Max(1, step)) + 1;
+        var reach = (int)((Interpolator.HalfWidth + 2) * Math.Max(1, step)) + 1;
         var first = (long)Math.Floor(position - (delays[^1] * burst.Clock.RateHz)) - reach;
         var window = canvas.Window((int)(position - first + (canvas.Length * step)) + reach + 1);
         var slide = (step - 1) * canvas.Length;

@@ -11,8 +11,8 @@ internal sealed class Tape(int channels)
     public const int PageSamples = 256;
 
     // Past this much history (32 MB), a listener that is never read loses it.
-    private const int MostPagesKept = 16384;
-    private const int MostBurstsKept = 4096;
+    private const int MaxPagesKept = 16384;
+    private const int MaxBurstsKept = 4096;
     private const long ForEver = long.MaxValue / 4;
 
     private readonly Lock gate = new();
@@ -168,7 +168,7 @@ internal sealed class Tape(int channels)
                 pages += burst.StartSeconds < pastUntil ? burst.Pages.Count : 0;
             }
 
-            if (heardUntil < pastUntil && (pages > MostPagesKept || bursts.Count > MostBurstsKept))
+            if (heardUntil < pastUntil && (pages > MaxPagesKept || bursts.Count > MaxBurstsKept))
             {
                 Volatile.Write(ref lostUntil, pastUntil);
                 ForgetBefore(pastUntil);

@@ -13,8 +13,8 @@ namespace Testbed.Emulator.Scenes;
 internal sealed class SceneReader
 {
     private const double CrystalError = 2e-6;
-    private const double MostError = 5e-4;
-    private const double MostDelaySamples = 1e5;
+    private const double MaxError = 5e-4;
+    private const double MaxDelaySamples = 1e5;
 
     private static readonly string[] Profiles = [.. RadioProfile.All.Select(profile => profile.Name)];
 
@@ -24,7 +24,7 @@ internal sealed class SceneReader
     private readonly IReadOnlyList<Section> receiverTables;
     private readonly IReadOnlyList<Section> userTables;
     private readonly string profileName;
-    private readonly double? mostCfoHz;
+    private readonly double? maxCfoHz;
     private readonly double? wanderPpb;
     private readonly double? phaseNoiseDegrees;
     private readonly double noiseSpreadDb;
@@ -40,7 +40,7 @@ internal sealed class SceneReader
         receiverTables = root.Tables("receiver");
         userTables = root.Tables("user");
         profileName = table.Choice("profile", "ideal", Profiles);
-        mostCfoHz = table.OptionalNumber("max_cfo_hz", 0, MostError * radio.FrequencyHz, Unit.Hertz);
+        maxCfoHz = table.OptionalNumber("max_cfo_hz", 0, MaxError * radio.FrequencyHz, Unit.Hertz);
         wanderPpb = table.OptionalNumber("wander_ppb", 0, 1000);
         phaseNoiseDegrees = table.OptionalNumber("phase_noise_deg", 0, 10);
         noiseSpreadDb = table.Number("noise_spread_db", 0, 0, 40, Unit.Decibels);
@@ -54,8 +54,8 @@ internal sealed class SceneReader
     {
         var plan = experiment.Plan(radio.SampleRateHz);
         var channels = new ChannelReader(table, experiment);
-        var mostDelay = table.Number("max_delay_samples", 100, 0, MostDelaySamples);
-        List<SceneUser> users = [.. experiment.Users.Select((node, index) => ReadUser(node, index, channels, mostDelay))];
+        var maxDelay = table.Number("max_delay_samples", 100, 0, MaxDelaySamples);
+        List<SceneUser> users = [.. experiment.Users.Select((node, index) => ReadUser(node, index, channels, maxDelay))];
 
         var interferers = InterfererReader.Read(table, experiment);
 
@@ -124,12 +124,12 @@ internal sealed class SceneReader
     private static Fault[] ReadFaults(Section table, SceneDevice[] devices) =>
         ParseFaults(table.OptionalTexts("faults") ?? [], devices, table.Where("faults"));
 
-    private SceneUser ReadUser(Node node, int index, ChannelReader channels, double mostDelay)
+    private SceneUser ReadUser(Node node, int index, ChannelReader channels, double maxDelay)
     {
         var own = userTables[node.TableIndex];
         var snrDb = own.Number("snr_db", 0, -200, 100, Unit.Decibels);
-        var delay = own.OptionalNumber("delay_samples", 0, MostDelaySamples)
-            ?? (mostDelay * new SeededRandom(experiment.Seed, "delay", index).NextDouble());
+        var delay = own.OptionalNumber("delay_samples", 0, MaxDelaySamples)
+            ?? (maxDelay * new SeededRandom(experiment.Seed, "delay", index).NextDouble());
         return new(node, channels.For(index, own, snrDb), Decibels.ToPower(commonSnrDb ?? snrDb), delay / radio.SampleRateHz);
     }
 
@@ -183,11 +183,11 @@ internal sealed class SceneReader
 
     private SceneDevice WithOscillator(SceneDevice device, Section own)
     {
-        var mostHz = MostError * radio.FrequencyHz;
-        var cfoHz = own.OptionalNumber("cfo_hz", -mostHz, mostHz, Unit.Hertz);
-        var driftPpm = own.OptionalNumber("drift_ppm", -MostError * 1e6, MostError * 1e6);
+        var maxHz = MaxError * radio.FrequencyHz;
+        var cfoHz = own.OptionalNumber("cfo_hz", -maxHz, maxHz, Unit.Hertz);
+        var driftPpm = own.OptionalNumber("drift_ppm", -MaxError * 1e6, MaxError * 1e6);
         var crystalHz = CrystalError * radio.FrequencyHz;
-        var spreadHz = mostCfoHz ?? (device.Profile.IsIdeal ? Math.Min(crystalHz, 0.005 * radio.SampleRateHz) : crystalHz);
+        var spreadHz = maxCfoHz ?? (device.Profile.IsIdeal ? Math.Min(crystalHz, 0.005 * radio.SampleRateHz) : crystalHz);
         var error = (cfoHz ?? (spreadHz * new SeededRandom(hardwareSeed, "cfo", device.Index).NextDouble(-1, 1))) / radio.FrequencyHz;
         return device with
         {

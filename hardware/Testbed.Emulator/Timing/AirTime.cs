@@ -18,7 +18,7 @@ internal sealed class AirTime(Pacing pacing)
     public double Unattended => IsVirtual ? Volatile.Read(ref waitedUntil) : Now;
 
     /// <summary>Notes that a stream has been read this far.</summary>
-    public void Reach(double seconds)
+    public void AdvanceTo(double seconds)
     {
         lock (gate)
         {

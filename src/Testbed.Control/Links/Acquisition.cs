@@ -31,7 +31,7 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
     {
         var coherence = new ArrayCoherence([.. experiment.Receivers.Select(node => node.Antennas)], coarse.Layout);
         var probe = new FrameTicket(coarse.Layout) { IsProbe = true };
-        uplink.Reach(uplink.Events.Origin + 1, []);
+        uplink.AdvanceTo(uplink.Events.Origin + 1, []);
         for (var settled = 0; settled < SettlingProbes || (coherence.NeedsProbes && settled < MaxProbes);)
         {
             cancel.ThrowIfCancellationRequested();
@@ -74,7 +74,7 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
 
         var pending = uplink.Search.Send(link, uplink.Schedule, uplink.Exchange);
         var isWhole = uplink.Search.Listen(pending, uplink.Array);
-        uplink.Reach(pending.End, []);
+        uplink.AdvanceTo(pending.End, []);
         var wasSpoiled = !isWhole || uplink.Schedule.MayBeLate(pending.Start);
         if (!link.IsLocked && wasSpoiled)
         {

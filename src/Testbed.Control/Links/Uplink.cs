@@ -135,7 +135,7 @@ internal sealed class Uplink : IDisposable
         read(Source, ticket);
         Recorder?.ReadTo(end);
         Downlink?.ReceiveAnswer(ticket);
-        Reach(end, queued);
+        AdvanceTo(end, queued);
         Track(ticket, report);
     }
 
@@ -152,7 +152,7 @@ internal sealed class Uplink : IDisposable
     public int Length(FrameTicket ticket) => ticket.IsProbe ? Plan.ProbeSamples : Plan.BurstSamples;
 
     /// <summary>Moves on to <paramref name="time"/>, and lays the radios' events on the frames not yet concluded.</summary>
-    public void Reach(long time, List<FrameTicket> tickets)
+    public void AdvanceTo(long time, List<FrameTicket> tickets)
     {
         Array.SkipTo(time);
         monitor.Poll(time, tickets);
@@ -167,7 +167,7 @@ internal sealed class Uplink : IDisposable
     {
         if (!Array.HasVirtualTime)
         {
-            Reach(rig.Receivers[0].Radio.ReadClock(), []);
+            AdvanceTo(rig.Receivers[0].Radio.ReadClock(), []);
         }
     }
 

@@ -53,7 +53,7 @@ internal sealed class ClosedLoop(Experiment experiment, Uplink uplink, FrameProc
         {
             var isAnyLocked = IsAnyUserLocked();
             var isSearchDue = search is null && (sent >= nextSearchFrame || !isAnyLocked);
-            if (isSearchDue && LeastSearchedLostUser() is { } lost)
+            if (isSearchDue && MinSearchedLostUser() is { } lost)
             {
                 StartSearch(lost);
             }
@@ -81,7 +81,7 @@ internal sealed class ClosedLoop(Experiment experiment, Uplink uplink, FrameProc
         return false;
     }
 
-    private UserLink? LeastSearchedLostUser()
+    private UserLink? MinSearchedLostUser()
     {
         UserLink? lost = null;
         for (var user = 0; user < uplink.Links.Count; user++)
@@ -142,7 +142,7 @@ internal sealed class ClosedLoop(Experiment experiment, Uplink uplink, FrameProc
     private void FinishSearch(PendingSearch pending)
     {
         uplink.Search.Listen(pending, uplink.Source);
-        uplink.Reach(pending.End, queued);
+        uplink.AdvanceTo(pending.End, queued);
         if (pending.Link.IsLocked)
         {
             uplink.Events.Add(pending.End, pending.Link.Node.Name, EventRow.UserReacquired);

@@ -140,7 +140,7 @@ internal sealed class Downlink(Experiment experiment, RadioRig rig, Uplink uplin
             }
         }
 
-        uplink.Reach(start + any.WindowSamples, []);
+        uplink.AdvanceTo(start + any.WindowSamples, []);
         DropBacklog();
     }
 

@@ -13,7 +13,7 @@ namespace Testbed.Control.Tdd;
 /// </summary>
 internal sealed class Mismatch(Experiment experiment, UplinkLayout layout)
 {
-    private const double MostStrayRadians = 20 * Math.PI / 180;
+    private const double MaxStrayRadians = 20 * Math.PI / 180;
     private const int Rounds = 50;
     private readonly int[] deviceOfRow = [.. experiment.Receivers.SelectMany((node, device) => Enumerable.Repeat(device, node.Antennas))];
 
@@ -117,7 +117,7 @@ internal sealed class Mismatch(Experiment experiment, UplinkLayout layout)
         }
 
         var stray = measured.Max(turn => Math.Abs(turn.Phase));
-        if (stray > MostStrayRadians)
+        if (stray > MaxStrayRadians)
         {
             log.Warning(
                 "{Node}: a stored reciprocity phase is off by {Degrees:0}°, so the phases measured before the first frame are used",

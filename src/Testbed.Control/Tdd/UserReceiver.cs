@@ -16,7 +16,7 @@ internal sealed class UserReceiver(RigDevice device, FramePlan plan, Cancellatio
 {
     private const double TrackingGain = 0.25;
     private const double BacklogSeconds = 0.5;
-    private const long MostBacklogBytes = 64 << 20;
+    private const long MaxBacklogBytes = 64 << 20;
     private const int BytesPerSample = 8;
     private readonly DeviceReader reader = new(device.Radio, plan.ReceiveAntennas, BacklogBytes(plan));
     private PilotReceiver? pilots;
@@ -80,5 +80,5 @@ internal sealed class UserReceiver(RigDevice device, FramePlan plan, Cancellatio
     public void Dispose() => reader.Dispose();
 
     private static long BacklogBytes(FramePlan plan) =>
-        (long)Math.Min(BacklogSeconds * plan.SampleRateHz * plan.ReceiveAntennas * BytesPerSample, MostBacklogBytes);
+        (long)Math.Min(BacklogSeconds * plan.SampleRateHz * plan.ReceiveAntennas * BytesPerSample, MaxBacklogBytes);
 }

@@ -9,7 +9,7 @@ internal sealed class AutomaticStep
 {
     private const double Start = 2;
     private const double StartTimesDelay = 3;
-    private const double MostGrowth = 16;
+    private const double MaxGrowth = 16;
     private const double Decay = 0.75;
 
     /// <summary>Scores that are being forgotten need a larger step to stay sharp.</summary>
@@ -40,7 +40,7 @@ internal sealed class AutomaticStep
         }
         else if (surplus > 0 && cuts == 0)
         {
-            growth = Math.Min(MostGrowth, growth * Math.Pow(1 + surplus.Value, 1.0 / delay));
+            growth = Math.Min(MaxGrowth, growth * Math.Pow(1 + surplus.Value, 1.0 / delay));
         }
 
         return growth * Math.Min(Start, StartTimesDelay / delay) / Math.Pow(1 + cuts, Decay);

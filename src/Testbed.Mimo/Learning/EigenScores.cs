@@ -25,7 +25,7 @@ internal sealed class EigenScores : IScores
         this.layout = layout;
         bases = new(layout);
         logPowers = [.. layout.UserAntennas.Select(size => new double[layout.Subbands * size])];
-        var most = layout.MostUserAntennas;
+        var most = layout.MaxUserAntennas;
         scratch = new(most, most);
         turned = new(most, most);
         local = new(most, most);

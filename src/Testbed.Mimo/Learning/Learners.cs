@@ -7,7 +7,7 @@ internal static class Learners
 {
     public const string Uniform = "uniform";
     public const int LongestDelay = 1000;
-    public const int MostTrackSteps = 100;
+    public const int MaxTrackSteps = 100;
 
     private static readonly (string Name, Func<LearnerOptions, UplinkLayout, ILearner> Create)[] All =
     [
@@ -42,8 +42,8 @@ internal static class Learners
             options.MaxDelay is >= 0 and <= LongestDelay,
             $"The longest feedback delay is {options.MaxDelay}. Choose 0 to {LongestDelay} updates.");
         Require(
-            options.TrackSteps is >= 1 and <= MostTrackSteps,
-            $"The steps per frame of mxl-track are {options.TrackSteps}. Choose 1 to {MostTrackSteps}.");
+            options.TrackSteps is >= 1 and <= MaxTrackSteps,
+            $"The steps per frame of mxl-track are {options.TrackSteps}. Choose 1 to {MaxTrackSteps}.");
     }
 
     private static int Find(string name) =>

@@ -18,8 +18,8 @@ internal sealed class WaterFillingLearner(UplinkLayout layout, bool simultaneous
     private readonly ComplexMatrix interference = new(layout.ReceiveAntennas, layout.ReceiveAntennas);
     private readonly ComplexMatrix square = new(layout.ReceiveAntennas, layout.ReceiveAntennas);
     private readonly ComplexMatrix channel = new(layout.ReceiveAntennas, layout.TransmitAntennas);
-    private readonly ComplexMatrix tall = new(layout.ReceiveAntennas, layout.MostUserAntennas);
-    private readonly ComplexMatrix wide = new(layout.MostUserAntennas, layout.ReceiveAntennas);
+    private readonly ComplexMatrix tall = new(layout.ReceiveAntennas, layout.MaxUserAntennas);
+    private readonly ComplexMatrix wide = new(layout.MaxUserAntennas, layout.ReceiveAntennas);
     private int turn;
 
     public CovarianceProfile Covariances { get; } = new(layout);

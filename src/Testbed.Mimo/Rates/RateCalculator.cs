@@ -11,7 +11,7 @@ internal sealed class RateCalculator(UplinkLayout layout)
     private readonly ReceivedCovariance received = new(layout);
     private readonly PairwiseGradient products = new(layout);
     private readonly ComplexMatrix precision = new(layout.ReceiveAntennas, layout.ReceiveAntennas);
-    private readonly HermitianEigen eigen = new(layout.MostUserAntennas);
+    private readonly HermitianEigen eigen = new(layout.MaxUserAntennas);
     private readonly UserMatrices ownGradients = new(layout);
     private readonly CovarianceProfile uniform = new(layout);
 
@@ -90,7 +90,7 @@ internal sealed class RateCalculator(UplinkLayout layout)
     public double NashGap(ChannelSet channels, CovarianceProfile q)
     {
         var responses = new BestResponse(layout);
-        var whitened = new ComplexMatrix(layout.ReceiveAntennas, layout.MostUserAntennas);
+        var whitened = new ComplexMatrix(layout.ReceiveAntennas, layout.MaxUserAntennas);
         for (var tone = 0; tone < layout.ToneSpan.Length; tone++)
         {
             received.Factor(channels, tone, q);

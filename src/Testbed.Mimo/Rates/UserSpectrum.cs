@@ -6,7 +6,7 @@ namespace Testbed.Mimo.Rates;
 internal sealed class UserSpectrum(UplinkLayout layout)
 {
     private readonly HermitianEigen[] subbands =
-        [.. Enumerable.Range(0, layout.Subbands).Select(_ => new HermitianEigen(layout.MostUserAntennas))];
+        [.. Enumerable.Range(0, layout.Subbands).Select(_ => new HermitianEigen(layout.MaxUserAntennas))];
 
     public HermitianEigen this[int subband] => subbands[subband];
 

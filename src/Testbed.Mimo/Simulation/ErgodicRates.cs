@@ -9,7 +9,7 @@ internal static class ErgodicRates
     /// <summary>The channel entries held at once to find the best fixed covariances.</summary>
     private const int SampleBudget = 1 << 20;
 
-    private const int MostSampledFrames = 4096;
+    private const int MaxSampledFrames = 4096;
 
     /// <summary>
     /// Means over a range of frames for <paramref name="q"/>, uniform power and the best fixed covariances; null if
@@ -42,7 +42,7 @@ internal static class ErgodicRates
         var layout = channel.Layout;
         var tones = layout.Tones.Count;
         var count = Math.Clamp(
-            SampleBudget / tones / layout.ReceiveAntennas / layout.TransmitAntennas, 1, Math.Min(frames, MostSampledFrames));
+            SampleBudget / tones / layout.ReceiveAntennas / layout.TransmitAntennas, 1, Math.Min(frames, MaxSampledFrames));
         Tone[] stacked = [.. Enumerable.Range(0, count)
             .SelectMany(_ => layout.Tones.Select(tone => tone with { Weight = tone.Weight / count }))];
         ChannelSet sample = new(new UplinkLayout(layout.ReceiveAntennas, layout.UserAntennas, stacked)), one = new(layout);

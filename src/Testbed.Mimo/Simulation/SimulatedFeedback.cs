@@ -14,7 +14,7 @@ internal sealed class SimulatedFeedback(UplinkLayout layout, FeedbackOptions opt
     private readonly ComplexMatrix bartlett = new(layout.ReceiveAntennas, layout.ReceiveAntennas);
     private readonly ComplexMatrix root = new(layout.ReceiveAntennas, layout.ReceiveAntennas);
     private readonly ComplexMatrix sampleCovariance = new(layout.ReceiveAntennas, layout.ReceiveAntennas);
-    private readonly Iq[] errors = new Iq[layout.ReceiveAntennas * layout.MostUserAntennas];
+    private readonly Iq[] errors = new Iq[layout.ReceiveAntennas * layout.MaxUserAntennas];
 
     public Measurement Measurement { get; } = new(layout, options.Estimates) { Lead = options.Lead };
 

@@ -6,8 +6,8 @@ namespace Testbed.Radio.Pipeline;
 /// <summary>One radio's reader thread, and the pipe that it fills.</summary>
 internal sealed class DeviceReader : IDisposable
 {
-    private const int MostEmptyReads = 50;
-    private const int MostBackwardReads = 500;
+    private const int MaxEmptyReads = 50;
+    private const int MaxBackwardReads = 500;
     private static readonly TimeSpan ReadTimeout = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
     private readonly IRadio radio;
@@ -180,14 +180,14 @@ internal sealed class DeviceReader : IDisposable
                 return block;
             }
 
-            if (block.Count > 0 && ++backward >= MostBackwardReads)
+            if (block.Count > 0 && ++backward >= MaxBackwardReads)
             {
                 throw new RadioException(
                     $"{info.Name}: timestamps went back from sample {latest} to {block.Time}. "
                     + "Check that nothing else sets this radio's clock or rate.");
             }
 
-            if (block.Count == 0 && ++empty >= MostEmptyReads && (info.HasVirtualTime || Stopwatch.GetElapsedTime(since) > Patience))
+            if (block.Count == 0 && ++empty >= MaxEmptyReads && (info.HasVirtualTime || Stopwatch.GetElapsedTime(since) > Patience))
             {
                 throw new RadioException(
                     $"{info.Name}: every read timed out for {Patience.TotalSeconds} s. Check its cable, power and reference clock.");

@@ -4,7 +4,7 @@ namespace Testbed.Radio.Pipeline;
 internal sealed class ReceiveArray : ISampleSource, IDisposable
 {
     private const double BacklogSeconds = 0.5;
-    private const long MostBacklogBytes = 128 << 20;
+    private const long MaxBacklogBytes = 128 << 20;
     private const long VirtualBacklogBytes = 2 << 20;
     private readonly DeviceReader[] readers;
     private readonly CancellationToken cancel;
@@ -18,7 +18,7 @@ internal sealed class ReceiveArray : ISampleSource, IDisposable
         readers = [.. devices.Select(device => new DeviceReader(
             device.Radio,
             device.Channels,
-            HasVirtualTime ? VirtualBacklogBytes : (long)Math.Min(BacklogSeconds * sampleRateHz * device.Channels * 8, MostBacklogBytes)))];
+            HasVirtualTime ? VirtualBacklogBytes : (long)Math.Min(BacklogSeconds * sampleRateHz * device.Channels * 8, MaxBacklogBytes)))];
     }
 
     public bool HasVirtualTime { get; }

@@ -12,8 +12,8 @@ namespace Testbed.Reports.Live;
 internal sealed class LiveFeed : IDisposable
 {
     private const int RestPerWork = 9;
-    private static readonly TimeSpan LeastRest = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan MostRest = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan MinRest = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MaxRest = TimeSpan.FromSeconds(30);
     private readonly AutoResetEvent wanted = new(false);
     private readonly ManualResetEvent ended = new(false);
     private readonly Thread thread;
@@ -65,8 +65,8 @@ internal sealed class LiveFeed : IDisposable
             waiting.SetResult(new(page, IsFinal: false));
 
             // The first drawings are slow only because their code is being compiled.
-            var rest = drawings < 3 ? LeastRest : Stopwatch.GetElapsedTime(started) * RestPerWork;
-            ended.WaitOne(TimeSpan.FromTicks(Math.Clamp(rest.Ticks, LeastRest.Ticks, MostRest.Ticks)));
+            var rest = drawings < 3 ? MinRest : Stopwatch.GetElapsedTime(started) * RestPerWork;
+            ended.WaitOne(TimeSpan.FromTicks(Math.Clamp(rest.Ticks, MinRest.Ticks, MaxRest.Ticks)));
         }
 
         next.SetResult(new(Draw(running: false), IsFinal: true));

@@ -11,8 +11,8 @@ namespace Testbed.Reports.Live;
 /// </summary>
 internal sealed class LiveServer : IDisposable
 {
-    private const int MostConnections = 32;
-    private const int MostRequestBytes = 32 << 10;
+    private const int MaxConnections = 32;
+    private const int MaxRequestBytes = 32 << 10;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
     private readonly TcpListener listener;
     private readonly LiveFeed feed;
@@ -80,7 +80,7 @@ internal sealed class LiveServer : IDisposable
     /// <summary>The request's line and headers; empty if they do not end.</summary>
     private static async Task<string[]> ReadHead(Stream stream, CancellationToken cancel)
     {
-        var bytes = new byte[MostRequestBytes];
+        var bytes = new byte[MaxRequestBytes];
         for (int held = 0, count; held < bytes.Length && (count = await stream.ReadAsync(bytes.AsMemory(held), cancel)) > 0;)
         {
             held += count;
@@ -102,7 +102,7 @@ internal sealed class LiveServer : IDisposable
             {
                 var client = await listener.AcceptTcpClientAsync(closing.Token).ConfigureAwait(false);
                 connections.RemoveAll(connection => connection.IsCompleted);
-                if (connections.Count < MostConnections)
+                if (connections.Count < MaxConnections)
                 {
                     connections.Add(Task.Run(() => Serve(client)));
                 }

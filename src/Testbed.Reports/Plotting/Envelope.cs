@@ -4,7 +4,7 @@ namespace Testbed.Reports.Plotting;
 /// A series of any length in bounded memory: each bucket of neighbours keeps its lowest and highest point, so that no
 /// spike is lost.
 /// </summary>
-internal sealed class Envelope(int mostBuckets)
+internal sealed class Envelope(int maxBuckets)
 {
     private readonly List<Bucket> buckets = [];
     private long count;
@@ -20,7 +20,7 @@ internal sealed class Envelope(int mostBuckets)
     {
         y = double.IsFinite(y) ? y : double.NaN;
         First = double.IsNaN(First) ? y : First;
-        if (count == Width * mostBuckets)
+        if (count == Width * maxBuckets)
         {
             Halve();
         }

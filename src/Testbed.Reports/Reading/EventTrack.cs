@@ -3,7 +3,7 @@ namespace Testbed.Reports.Reading;
 /// <summary>One kind of event at one node, which is empty for the array as a whole.</summary>
 internal sealed record EventTrack(string Node, string Kind)
 {
-    private const int MostTimes = 512;
+    private const int MaxTimes = 512;
     private readonly List<double> times = [];
     private double spacing;
 
@@ -24,9 +24,9 @@ internal sealed record EventTrack(string Node, string Kind)
         Count += 1;
         LastSeconds = seconds;
         times.Add(seconds);
-        if (times.Count > 2 * MostTimes)
+        if (times.Count > 2 * MaxTimes)
         {
-            spacing = Math.Max(spacing, (times.Max() - times.Min()) / MostTimes);
+            spacing = Math.Max(spacing, (times.Max() - times.Min()) / MaxTimes);
             double[] kept = [.. Thin(times, spacing)];
             times.Clear();
             times.AddRange(kept);

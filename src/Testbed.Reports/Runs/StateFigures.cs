@@ -11,9 +11,9 @@ namespace Testbed.Reports.Runs;
 /// </summary>
 internal sealed class StateFigures(RunFiles run)
 {
-    private const int MostBars = 128;
-    private const int MostMapRows = 32;
-    private const int MostMapColumns = 100;
+    private const int MaxBars = 128;
+    private const int MaxMapRows = 32;
+    private const int MaxMapColumns = 100;
     private const double MapRangeDb = 50;
 
     /// <summary>The eigenvalues of each of a user's subbands, largest first.</summary>
@@ -34,7 +34,7 @@ internal sealed class StateFigures(RunFiles run)
             return null;
         }
 
-        var apart = count > users.Length && count <= MostBars;
+        var apart = count > users.Length && count <= MaxBars;
         (string Label, double[] Values)[] bars = apart
             ? [.. users.SelectMany(user => user.Subbands.Select((values, subband) => ($"{user.Name}/{subband}", values)))]
             : [.. users.Select(user => (user.Name, ModeShares(user.Subbands)))];
@@ -66,8 +66,8 @@ internal sealed class StateFigures(RunFiles run)
         }
 
         // Past the size that a picture can show, a cell is the mean power of a block of links.
-        var down = ((links.Length - 1) / MostMapRows) + 1;
-        var across = ((links.Max(row => row.Length) - 1) / MostMapColumns) + 1;
+        var down = ((links.Length - 1) / MaxMapRows) + 1;
+        var across = ((links.Max(row => row.Length) - 1) / MaxMapColumns) + 1;
         static double MeanDb(IEnumerable<double> levels) =>
             Decibels.FromPower(levels.Average(level => double.IsFinite(level) ? Decibels.ToPower(level) : 0));
         double[] Blocks(double[][] rows) =>

@@ -9,7 +9,7 @@ namespace Testbed.Reports.Runs;
 internal sealed class TimeFigures(RunFiles run)
 {
     public const int Height = 410;
-    private const int MostInLegend = 2 * ChartSeries.DistinctColors;
+    private const int MaxInLegend = 2 * ChartSeries.DistinctColors;
     private const double MarginShare = 1.0 / 80;
     private const double MinSpanSeconds = 1e-3;
 
@@ -109,7 +109,7 @@ internal sealed class TimeFigures(RunFiles run)
         }
 
         Curve[] curves = [.. run.Users.Select(OfUser)];
-        var legend = curves.Length <= MostInLegend;
+        var legend = curves.Length <= MaxInLegend;
         return Plot(
             name,
             legend ? title : $"{title} ({curves.Length} users)",

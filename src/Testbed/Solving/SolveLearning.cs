@@ -86,7 +86,7 @@ internal static class SolveLearning
             Algorithm = Setting.Choice("--algorithm", request.Algorithm, Learners.Names) ?? defaults.Algorithm,
             Step = request.Step ?? defaults.Step,
             MaxDelay = Setting.InRange("--max-delay", request.MaxDelay, 0, Learners.LongestDelay) ?? defaults.MaxDelay,
-            TrackSteps = Setting.InRange("--track-steps", request.TrackSteps, 1, Learners.MostTrackSteps) ?? defaults.TrackSteps,
+            TrackSteps = Setting.InRange("--track-steps", request.TrackSteps, 1, Learners.MaxTrackSteps) ?? defaults.TrackSteps,
             Seed = seed,
         };
         StepRule.Parse(options.Step, "--step");

@@ -71,13 +71,13 @@ internal sealed class Station
         }
     }
 
-    public IqBuffer Capture(long time, int length, int mostPerRead = int.MaxValue)
+    public IqBuffer Capture(long time, int length, int maxPerRead = int.MaxValue)
     {
         SkipTo(time);
         var samples = new IqBuffer(Rx.ChannelCount, length);
         for (var done = 0; done < length;)
         {
-            done += ReadOn(samples, done, Math.Min(mostPerRead, length - done));
+            done += ReadOn(samples, done, Math.Min(maxPerRead, length - done));
         }
 
         return samples;

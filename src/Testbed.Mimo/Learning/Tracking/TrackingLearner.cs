@@ -14,7 +14,7 @@ internal sealed class TrackingLearner : ILearner
     private const double Step = 2;
 
     // Trust never reaches 0, so there is always a direction to judge. It may pass 1, so that one bad frame costs nothing.
-    private const double FirstTrust = 0.8, LeastTrust = 0.02, MostTrust = 1.1;
+    private const double FirstTrust = 0.8, MinTrust = 0.02, MaxTrust = 1.1;
 
     private readonly UplinkLayout layout;
     private readonly int stepsPerFrame;
@@ -120,7 +120,7 @@ internal sealed class TrackingLearner : ILearner
         if (distance > 1e-10 && size > 0 && double.IsFinite(size))
         {
             var slope = (v.Dot(user, carried) - v.Dot(user, uniform.Matrices)) / Math.Sqrt(distance) / size;
-            trust[user] = Math.Clamp(trust[user] + (Math.Max(0.1, 4.0 / (updates + 3)) * slope), LeastTrust, MostTrust);
+            trust[user] = Math.Clamp(trust[user] + (Math.Max(0.1, 4.0 / (updates + 3)) * slope), MinTrust, MaxTrust);
         }
     }
 }
