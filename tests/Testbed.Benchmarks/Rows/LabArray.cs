@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Testbed.Benchmarks.Harness;
 using Testbed.Mimo.Learning;
+using Testbed.Radio.Pipeline;
 
 namespace Testbed.Benchmarks.Rows;
 
@@ -18,8 +19,15 @@ internal sealed class LabArray : IBenchmark
     public IEnumerable<Row> Run()
     {
         var scene = FrameScene.OfThePaper();
-        var learner = Learners.Create(new(), scene.Receiver.Measurement.Layout);
+        yield return Measure(scene, new StoredFrames(scene));
+        scene = FrameScene.OfThePaper();
         using var source = new PipedFrames(scene, hasReaderThread: true);
+        yield return Measure(scene, source);
+    }
+
+    private static Row Measure(FrameScene scene, ISampleSource source)
+    {
+        var learner = Learners.Create(new(), scene.Receiver.Measurement.Layout);
         double BatchSeconds()
         {
             var clock = Stopwatch.StartNew();
@@ -34,10 +42,22 @@ internal sealed class LabArray : IBenchmark
 
         var medianSeconds = Enumerable.Range(0, Batches).Select(_ => BatchSeconds()).Order().ElementAt(Batches / 2);
         var speed = FramesInBatch * (scene.Plan.PeriodSamples / 1e6) / medianSeconds;
-        yield return new("Receive and learn, N = 24, two cores", "MS/s", speed, "real time at 20 MS/s", RealTimeMegasamples, 1)
+        return new("Receive and learn, N = 24, two cores", "MS/s", speed, "real time at 20 MS/s", RealTimeMegasamples, 1)
         {
             Difference = scene.GradientError(),
             Tolerance = 0.5,
         };
+    }
+
+    /// <summary>The scene's frames over and over, from memory.</summary>
+    private sealed class StoredFrames(FrameScene scene) : ISampleSource
+    {
+        private readonly BufferSource[] frames = [.. scene.Frames.Select(frame => new BufferSource(frame))];
+
+        public bool Read(long start, int count, IqBuffer target)
+        {
+            var (period, offset) = Math.DivRem(start, scene.Plan.PeriodSamples);
+            return frames[period % frames.Length].Read(offset, count, target);
+        }
     }
 }
