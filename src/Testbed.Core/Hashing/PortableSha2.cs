@@ -19,6 +19,8 @@ internal static class PortableSha2
 
         static abstract int Rounds { get; }
 
+        static abstract TWord Read(ReadOnlySpan<byte> bigEndian);
+
         static abstract TWord Sum0(TWord x);
 
         static abstract TWord Sum1(TWord x);
@@ -54,12 +56,19 @@ internal static class PortableSha2
 
         public static int Rounds => 64;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static uint Read(ReadOnlySpan<byte> bigEndian) => BinaryPrimitives.ReadUInt32BigEndian(bigEndian);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static uint Sum0(uint x) => uint.RotateRight(x, 2) ^ uint.RotateRight(x, 13) ^ uint.RotateRight(x, 22);
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static uint Sum1(uint x) => uint.RotateRight(x, 6) ^ uint.RotateRight(x, 11) ^ uint.RotateRight(x, 25);
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static uint Sigma0(uint x) => uint.RotateRight(x, 7) ^ uint.RotateRight(x, 18) ^ (x >> 3);
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static uint Sigma1(uint x) => uint.RotateRight(x, 17) ^ uint.RotateRight(x, 19) ^ (x >> 10);
     }
 
@@ -69,12 +78,19 @@ internal static class PortableSha2
 
         public static int Rounds => 80;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static ulong Read(ReadOnlySpan<byte> bigEndian) => BinaryPrimitives.ReadUInt64BigEndian(bigEndian);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static ulong Sum0(ulong x) => ulong.RotateRight(x, 28) ^ ulong.RotateRight(x, 34) ^ ulong.RotateRight(x, 39);
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static ulong Sum1(ulong x) => ulong.RotateRight(x, 14) ^ ulong.RotateRight(x, 18) ^ ulong.RotateRight(x, 41);
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static ulong Sigma0(ulong x) => ulong.RotateRight(x, 1) ^ ulong.RotateRight(x, 8) ^ (x >> 7);
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static ulong Sigma1(ulong x) => ulong.RotateRight(x, 19) ^ ulong.RotateRight(x, 61) ^ (x >> 6);
     }
 
@@ -83,6 +99,7 @@ internal static class PortableSha2
         where TVariant : struct, IVariant<TWord>
     {
         private const int BlockWords = 16;
+        private const int StateWords = 8;
 
         private static readonly TWord[] Constants = Array.ConvertAll(RoundWords, LeadingBits);
 
@@ -98,6 +115,14 @@ internal static class PortableSha2
         {
             while (!bytes.IsEmpty)
             {
+                if (PendingBytes == 0 && bytes.Length >= BlockSize)
+                {
+                    Compress(state, bytes[..BlockSize]);
+                    bytes = bytes[BlockSize..];
+                    length += BlockSize;
+                    continue;
+                }
+
                 var count = Math.Min(bytes.Length, BlockSize - PendingBytes);
                 bytes[..count].CopyTo(pending.AsSpan(PendingBytes));
                 bytes = bytes[count..];
@@ -148,34 +173,43 @@ internal static class PortableSha2
             h = first + (b ^ ((a ^ b) & (b ^ c))) + TVariant.Sum0(a);
         }
 
+        /// <summary>Works out the word of the schedule that lies a block after word t, while the round waits for its own sums.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Extend(Span<TWord> w, int t) =>
+            w[t + BlockWords] = TVariant.Sigma1(w[t + 14]) + w[t + 9] + TVariant.Sigma0(w[t + 1]) + w[t];
+
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         [SkipLocalsInit]
         private static void Compress(Span<TWord> words, ReadOnlySpan<byte> block)
         {
-            Span<TWord> w = stackalloc TWord[TVariant.Rounds];
+            Span<TWord> schedule = stackalloc TWord[TVariant.Rounds + BlockWords];
             for (var t = 0; t < BlockWords; t++)
             {
-                w[t] = TWord.ReadBigEndian(block.Slice(t * TVariant.WordBytes, TVariant.WordBytes), isUnsigned: true);
+                schedule[t] = TVariant.Read(block.Slice(t * TVariant.WordBytes, TVariant.WordBytes));
             }
 
-            for (var t = BlockWords; t < w.Length; t++)
-            {
-                w[t] = TVariant.Sigma1(w[t - 2]) + w[t - 7] + TVariant.Sigma0(w[t - 15]) + w[t - 16];
-            }
-
+            var allConstants = Constants;
             TWord a = words[0], b = words[1], c = words[2], d = words[3], e = words[4], f = words[5], g = words[6], h = words[7];
-            for (var t = 0; t < w.Length; t++)
+            for (var t = 0; t < TVariant.Rounds; t += StateWords)
             {
-                var first = h + TVariant.Sum1(e) + ((e & f) ^ (~e & g)) + Constants[t] + w[t];
-                var second = TVariant.Sum0(a) + ((a & b) ^ (a & c) ^ (b & c));
-                h = g;
-                g = f;
-                f = e;
-                e = d + first;
-                d = c;
-                c = b;
-                b = a;
-                a = first + second;
+                var w = schedule.Slice(t, StateWords + BlockWords);
+                var constants = new ReadOnlySpan<TWord>(allConstants, t, StateWords);
+                Round(a, b, c, ref d, e, f, g, ref h, constants[0] + w[0]);
+                Extend(w, 0);
+                Round(h, a, b, ref c, d, e, f, ref g, constants[1] + w[1]);
+                Extend(w, 1);
+                Round(g, h, a, ref b, c, d, e, ref f, constants[2] + w[2]);
+                Extend(w, 2);
+                Round(f, g, h, ref a, b, c, d, ref e, constants[3] + w[3]);
+                Extend(w, 3);
+                Round(e, f, g, ref h, a, b, c, ref d, constants[4] + w[4]);
+                Extend(w, 4);
+                Round(d, e, f, ref g, h, a, b, ref c, constants[5] + w[5]);
+                Extend(w, 5);
+                Round(c, d, e, ref f, g, h, a, ref b, constants[6] + w[6]);
+                Extend(w, 6);
+                Round(b, c, d, ref e, f, g, h, ref a, constants[7] + w[7]);
+                Extend(w, 7);
             }
 
             ReadOnlySpan<TWord> mixed = [a, b, c, d, e, f, g, h];
