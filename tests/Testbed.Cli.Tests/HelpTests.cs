@@ -14,7 +14,7 @@ public sealed partial class HelpTests : IDisposable
     [Fact]
     public void Every_commands_example_runs()
     {
-        NativeSoapy.RequireIsolation();
+        EmulatedBoards.Require();
         Shell("""
             testbed init seed.toml
             testbed run seed.toml --set frames=12 --record --out runs/first
@@ -30,7 +30,9 @@ public sealed partial class HelpTests : IDisposable
         {
             var example = Example().Match(Help(command)).Groups[1].Value;
             Assert.StartsWith($"testbed {command} ", example, StringComparison.Ordinal);
-            Shell($"{example} {shorter.GetValueOrDefault(command)}").Succeeded();
+            var line = $"{example} {shorter.GetValueOrDefault(command)}";
+            var result = line.Contains("driver=uhd", StringComparison.Ordinal) ? OnBoards(line) : Shell(line);
+            result.Succeeded();
         }
     }
 
@@ -53,6 +55,16 @@ public sealed partial class HelpTests : IDisposable
 
     [GeneratedRegex(@"\b[a-z]+(\.\w+)+=[\w-]+")]
     private static partial Regex Setting();
+
+    private CommandResult OnBoards(string script)
+    {
+        folder.Write("board.toml", """
+            receiver = [{ device = "driver=uhd,type=b200,serial=0000001" }]
+            user = [{ device = "driver=uhd,type=b200,serial=0000002" }]
+            """);
+        using var rehearsal = EmulatedBoards.Rehearse(folder.Path, "board.toml", "--", "bash", "-ec", script);
+        return rehearsal.Finish();
+    }
 
     private CommandResult Shell(string script) =>
         ChildProcess.Run(new("bash", ["-ec", $"testbed() {{ dotnet '{Tool.Assembly}' \"$@\"; }}\n{script}"]) { WorkingDirectory = folder.Path });
