@@ -44,6 +44,9 @@ internal sealed class Whitener
         return IsDiagonal ? TrySetDiagonal(covariance, samples) : TrySetFull(covariance, samples);
     }
 
+    /// <summary>What an antenna is scaled by, where <see cref="IsDiagonal"/>.</summary>
+    public Iq Gain(int antenna) => forward[(antenna * antennas) + antenna];
+
     /// <summary>Writes one antenna's whitened samples, from a run of each antenna's.</summary>
     public void Apply(IqBuffer samples, int first, int antenna, Span<Iq> white)
     {

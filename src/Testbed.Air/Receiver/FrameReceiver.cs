@@ -5,6 +5,7 @@ using Testbed.Mimo;
 using Testbed.Mimo.Estimation;
 using Testbed.Mimo.Rates;
 using Testbed.Radio.Pipeline;
+using Testbed.Threading;
 
 namespace Testbed.Air.Receiver;
 
@@ -32,6 +33,8 @@ internal sealed class FrameReceiver
     private readonly DataPrediction prediction;
     private readonly DataScreen screen;
     private readonly CovarianceCheck check;
+    private readonly Relay predicting;
+    private FrameTicket? current;
 
     public FrameReceiver(
         FramePlan plan, ToneMap tones, PilotBook book, IReadOnlyList<ChainCorrection> chains, PrecisionFactor factor, int dataSymbols)
@@ -44,6 +47,7 @@ internal sealed class FrameReceiver
         prediction = new(tones.Layout);
         screen = new(plan, pilots.Floor, dataSymbols);
         check = new(tones.Layout);
+        predicting = new(_ => Predict(current!), pilots.UsesTwoCores);
         SignalSpectrum = WelchSpectrum.Rectangular(plan.FftSize);
         var users = Enumerable.Range(0, plan.Users);
         Measurement.PilotLeads = [.. users.Select(user => (plan.DataMiddleSamples - plan.PilotsMiddleSamples(user)) / plan.PeriodSamples)];
@@ -76,9 +80,19 @@ internal sealed class FrameReceiver
             return;
         }
 
-        prediction.Set(Measurement, ticket.Carried, ExpectedChange(ticket));
-        check.Expect(prediction);
-        if (ReadData(source, ticket.Start))
+        bool isWhole;
+        current = ticket;
+        predicting.Add();
+        try
+        {
+            isWhole = ReadData(source, ticket.Start);
+        }
+        finally
+        {
+            predicting.Finish();
+        }
+
+        if (isWhole)
         {
             Report.Mark(JudgeData());
             Report.HasReadings &= Report.Damage != Damage.Inconsistent;
@@ -105,6 +119,13 @@ internal sealed class FrameReceiver
 
     /// <summary>Copies the frame just accepted, for work on another thread.</summary>
     public void CopyTo(ReceivedFrame copy) => copy.Fill(pilots, spectra, DataHit);
+
+    /// <summary>It may run on a spare core while the data is read.</summary>
+    private void Predict(FrameTicket ticket)
+    {
+        prediction.Set(Measurement, ticket.Carried, ExpectedChange(ticket));
+        check.Expect(prediction);
+    }
 
     /// <summary>How far the channel moves from the oldest estimate in use to the end of the data.</summary>
     private double ExpectedChange(FrameTicket ticket)

@@ -53,16 +53,19 @@ internal sealed class PilotReceiver
         Channels = new(plan, tones, Floor, Measurement);
         silence = new(plan.ReceiveAntennas, plan.SilenceSymbols * plan.ActiveSubcarriers);
         var pilotSamples = (long)plan.Pilots * plan.TransmitAntennas * plan.ActiveSubcarriers * plan.ReceiveAntennas;
-        var usesTwoCores = pilotSamples >= MinSamplesForTwoCores && plan.Users > 1 && Environment.ProcessorCount > 1;
+        UsesTwoCores = pilotSamples >= MinSamplesForTwoCores && plan.Users > 1 && Environment.ProcessorCount > 1;
         var longest = plan.Pilots * plan.UserAntennas.Max() * plan.ActiveSubcarriers;
-        spectra = [.. Enumerable.Range(0, usesTwoCores ? MaxUsersReadAhead : 1).Select(_ => new IqBuffer(plan.ReceiveAntennas, longest))];
-        estimates = new(Estimate, usesTwoCores);
+        spectra = [.. Enumerable.Range(0, UsesTwoCores ? MaxUsersReadAhead : 1).Select(_ => new IqBuffer(plan.ReceiveAntennas, longest))];
+        estimates = new(Estimate, UsesTwoCores);
         alignment = new(Estimator.AntennaProfiles.Spectra, plan.Pilots, plan.ActiveSubcarriers);
         hit = new bool[plan.FirstDataSymbol + plan.DataSymbols];
         heldFrames = new int[plan.Users];
         signalLevels = new double[plan.Users];
         hitsAfterCleanSilence = new int[plan.Users];
     }
+
+    /// <summary>Whether the frame is large enough to be worth sharing with a spare core.</summary>
+    public bool UsesTwoCores { get; }
 
     public SymbolReader Symbols { get; }
 
@@ -242,13 +245,12 @@ internal sealed class PilotReceiver
             {
                 var symbols = PilotSymbols(user);
                 var buffer = SpectraOf(user);
-                if (!Symbols.Read(source, ticket.Start, plan.FirstPilotSymbol(user), symbols, buffer))
+                if (!Symbols.Read(source, ticket.Start, plan.FirstPilotSymbol(user), symbols, buffer, whitener: Floor.Whitener))
                 {
                     return false;
                 }
 
                 Floor.Mask.Apply(buffer, 0, symbols);
-                Floor.Whitener.Apply(buffer, symbols * plan.ActiveSubcarriers);
             }
 
             estimates.Add();

@@ -18,6 +18,7 @@ internal sealed class SymbolReader
     private readonly LeakageCanceller leakage;
     private readonly Iq[][] responses;
     private readonly Iq[] flat;
+    private readonly Iq[] scaledResponse;
     private readonly IqBuffer samples;
     private readonly Fft fft;
     private readonly IqBuffer bins;
@@ -36,6 +37,7 @@ internal sealed class SymbolReader
         bins = new(MaxRunSymbols, plan.FftSize);
         clippedInWindow = new int[plan.FirstDataSymbol + plan.DataSymbols];
         flat = Responses(ChainCorrection.None);
+        scaledResponse = new Iq[plan.ActiveSubcarriers];
         responses = [.. chains.Select(Responses)];
     }
 
@@ -72,17 +74,26 @@ internal sealed class SymbolReader
     /// <param name="symbols">How many to read.</param>
     /// <param name="spectra">Receives them, symbol after symbol.</param>
     /// <param name="at">The first symbol's place in <paramref name="spectra"/>.</param>
-    public bool Read(ISampleSource source, long frameStart, int firstSymbol, int symbols, IqBuffer spectra, int at = 0)
+    /// <param name="whitener">Where given, it whitens the spectra, which must then start at 0.</param>
+    public bool Read(
+        ISampleSource source, long frameStart, int firstSymbol, int symbols, IqBuffer spectra, int at = 0, Whitener? whitener = null)
     {
+        // Where whitening only scales each antenna, it is done with the chain's response, which spares a pass.
+        var scaler = whitener is { IsDiagonal: true } ? whitener : null;
         for (var done = 0; done < symbols;)
         {
             var run = RunLength(symbols - done);
-            if (!ReadRun(source, frameStart, firstSymbol + done, run, spectra, at + done))
+            if (!ReadRun(source, frameStart, firstSymbol + done, run, spectra, at + done, scaler))
             {
                 return false;
             }
 
             done += run;
+        }
+
+        if (scaler is null)
+        {
+            whitener?.Apply(spectra, symbols * plan.ActiveSubcarriers);
         }
 
         return true;
@@ -105,7 +116,7 @@ internal sealed class SymbolReader
     private Iq[] Responses(ChainCorrection chain) =>
         [.. Enumerable.Range(0, plan.ActiveSubcarriers).Select(plan.Frequency).Select(bin => chain.Response((double)bin / plan.FftSize))];
 
-    private bool ReadRun(ISampleSource source, long frameStart, int firstSymbol, int symbols, IqBuffer spectra, int at)
+    private bool ReadRun(ISampleSource source, long frameStart, int firstSymbol, int symbols, IqBuffer spectra, int at, Whitener? scaler)
     {
         var opensFrame = firstSymbol == FramePlan.FirstSilenceSymbol;
         var run = opensFrame ? SilenceSamples : samples;
@@ -133,7 +144,8 @@ internal sealed class SymbolReader
 
         for (var antenna = 0; antenna < plan.ReceiveAntennas; antenna++)
         {
-            Transform(run[antenna], symbols, responses[antenna], spectra[antenna][(at * plan.ActiveSubcarriers)..]);
+            IqMath.Scale(responses[antenna], scaler?.Gain(antenna) ?? new(1, 0), scaledResponse);
+            Transform(run[antenna], symbols, scaledResponse, spectra[antenna][(at * plan.ActiveSubcarriers)..]);
         }
 
         return true;

@@ -8,6 +8,9 @@ internal sealed class DeviceReader : IDisposable
 {
     private const int MaxEmptyReads = 50;
     private const int MaxBackwardReads = 500;
+
+    /// <summary>Waking the loop costs more than a block does. The pipe holds at least twice as many.</summary>
+    private const long MaxBlocksPerWake = 16;
     private static readonly TimeSpan ReadTimeout = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
     private readonly IRadio radio;
@@ -62,6 +65,8 @@ internal sealed class DeviceReader : IDisposable
         var quietSince = Stopwatch.GetTimestamp();
         while (reached < end)
         {
+            var before = reached;
+            pipe.WakeAt(Math.Min(end, reached + (MaxBlocksPerWake * info.ReadSamples)));
             copied += pipe.Take(start, end, target, firstChannel, ref reached, out var completed);
             if (reached >= end)
             {
@@ -74,7 +79,7 @@ internal sealed class DeviceReader : IDisposable
                 throw new ObjectDisposedException(nameof(DeviceReader));
             }
 
-            if (pipe.WaitForBlock(cancel))
+            if (pipe.WaitForBlock(cancel) || reached > before)
             {
                 quietSince = Stopwatch.GetTimestamp();
             }

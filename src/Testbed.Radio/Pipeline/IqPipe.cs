@@ -18,6 +18,7 @@ internal sealed class IqPipe : IDisposable
     private readonly ManualResetEventSlim written = new(false, spinCount: 8);
     private readonly ManualResetEventSlim hasRoom = new(false, spinCount: 8);
     private readonly Action signalRoom;
+    private long wakeTime = long.MinValue;
 
     public IqPipe(int channels, long capacityBytes)
     {
@@ -47,7 +48,11 @@ internal sealed class IqPipe : IDisposable
 
         pipe.Writer.Advance(bytes);
         var flush = pipe.Writer.FlushAsync(CancellationToken.None).ConfigureAwait(false).GetAwaiter();
-        written.Set();
+        if (block.Time + block.Count >= Volatile.Read(ref wakeTime) || !flush.IsCompleted)
+        {
+            written.Set();
+        }
+
         if (!flush.IsCompleted)
         {
             hasRoom.Reset();
@@ -115,6 +120,9 @@ internal sealed class IqPipe : IDisposable
         pipe.Reader.AdvanceTo(rest.Start);
         return copied;
     }
+
+    /// <summary>From the next <see cref="Take"/> on, blocks that end before this time do not end a wait, unless they fill the pipe.</summary>
+    public void WakeAt(long time) => Volatile.Write(ref wakeTime, time);
 
     /// <summary>Waits briefly for a block written since the last <see cref="Take"/>.</summary>
     public bool WaitForBlock(CancellationToken stop) => written.Wait(Poll, stop);

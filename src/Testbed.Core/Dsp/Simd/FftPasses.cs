@@ -15,6 +15,12 @@ internal static unsafe class FftPasses<TLanes, T>
     public static void Run(
         Iq* input, int inputStride, Iq* output, int outputStride, int count, int size, Iq* twiddles, Iq* work, float sign)
     {
+        if (size == 8 * TLanes.Count && TLanes.Count == 8)
+        {
+            RunEightVectors(input, inputStride, output, outputStride, count, twiddles, work, sign);
+            return;
+        }
+
         for (; count > 0; count--, input += inputStride, output += outputStride)
         {
             Iq* from = input, to = work, table = twiddles;
@@ -73,6 +79,24 @@ internal static unsafe class FftPasses<TLanes, T>
         }
 
         return twiddles;
+    }
+
+    /// <summary>The usual 64 points at the widest vectors are one step of each of two passes, which calls and loops would outweigh.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void RunEightVectors(Iq* x, nint xStride, Iq* y, nint yStride, int count, Iq* w, Iq* work, float sign)
+    {
+        T turn = TLanes.MinusPlus(sign), signs = TLanes.Broadcast(sign);
+        for (; count > 0; count--, x += xStride, y += yStride)
+        {
+            Radix8(x, 8, turn, out var a0, out var a1, out var a2, out var a3, out var a4, out var a5, out var a6, out var a7);
+            TLanes.StoreTransposed(
+                a0, TwiddleEach(a1, w, 0, signs), TwiddleEach(a2, w, 1, signs), TwiddleEach(a3, w, 2, signs),
+                TwiddleEach(a4, w, 3, signs), TwiddleEach(a5, w, 4, signs), TwiddleEach(a6, w, 5, signs), TwiddleEach(a7, w, 6, signs),
+                work);
+            Radix8(work, 8, turn, out a0, out a1, out a2, out a3, out a4, out a5, out a6, out a7);
+            Store4(a0, a1, a2, a3, y, 8);
+            Store4(a4, a5, a6, a7, y + 32, 8);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

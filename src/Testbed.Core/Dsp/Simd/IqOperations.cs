@@ -55,6 +55,28 @@ internal readonly unsafe struct IqCombination(Iq* rows, nint stride, Iq* weights
     {
         var minusPlus = TLanes.MinusPlus(1);
         var endOfWeights = weights + count;
+
+        // Two vectors at a time share each weight, and do not wait for each other's sums.
+        for (; at + TLanes.Count < end; at += 2 * TLanes.Count)
+        {
+            T firstByReal = default, firstByImaginary = default, secondByReal = default, secondByImaginary = default;
+            var from = rows + at;
+            for (var weight = weights; weight < endOfWeights; weight++, from += stride)
+            {
+                var re = TLanes.Broadcast(weight->I);
+                var im = TLanes.Broadcast(weight->Q);
+                var first = TLanes.Load(from);
+                var second = TLanes.Load(from + TLanes.Count);
+                firstByReal = TLanes.MultiplyAdd(first, re, firstByReal);
+                firstByImaginary = TLanes.MultiplyAdd(first, im, firstByImaginary);
+                secondByReal = TLanes.MultiplyAdd(second, re, secondByReal);
+                secondByImaginary = TLanes.MultiplyAdd(second, im, secondByImaginary);
+            }
+
+            TLanes.Store(TLanes.MultiplyAdd(TLanes.Swap(firstByImaginary), minusPlus, firstByReal), y + at);
+            TLanes.Store(TLanes.MultiplyAdd(TLanes.Swap(secondByImaginary), minusPlus, secondByReal), y + at + TLanes.Count);
+        }
+
         for (; at < end; at += TLanes.Count)
         {
             T byReal = default;
