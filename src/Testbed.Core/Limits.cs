@@ -32,5 +32,6 @@ internal static class Limits
     public const int SweepPoints = 100_000;
 
     /// <summary>What to say when sizes within these limits are too much for the machine.</summary>
-    public const string OutOfMemory = "There is not enough memory. Use fewer antennas or a shorter frame, or raise the job's limit (ulimit -v).";
+    public const string OutOfMemory =
+        "There is not enough memory. Use fewer antennas or a shorter frame, or raise the job's limit (ulimit -v).";
 }

@@ -21,7 +21,9 @@ internal static class FrameReader
         return new()
         {
             FftSize = size,
-            ActiveSubcarriers = active % 2 == 0 ? active : throw table.Error("active_subcarriers", "must be even: half lie on each side of DC."),
+            ActiveSubcarriers = active % 2 == 0
+                ? active
+                : throw table.Error("active_subcarriers", "must be even: half lie on each side of DC."),
             PrefixSamples = table.Integer("prefix", size / 4, 4, size),
             Subbands = root.Table("radio").Integer("subbands", 1, 1, active),
             PeriodSeconds = table.Number("period", 5e-3, 1e-5, 1, Unit.Seconds),
@@ -38,7 +40,9 @@ internal static class FrameReader
         var narrowest = plan.ActiveSubcarriers / plan.Subbands / (estimator.TonesPerSubband ?? 1);
         if (narrowest == 0)
         {
-            throw root.Table("estimator").Error("tones_per_subband", $"is more than the {plan.ActiveSubcarriers / plan.Subbands} subcarriers of a subband. Lower it.");
+            throw root.Table("estimator").Error(
+                "tones_per_subband",
+                $"is more than the {plan.ActiveSubcarriers / plan.Subbands} subcarriers of a subband. Lower it.");
         }
 
         if (estimator.DataSymbols > plan.DataSymbols)

@@ -12,12 +12,14 @@ internal static class Interpolator
     private const int Steps = 256;
     private const double Beta = 6.7;
 
-    private static readonly float[] Pulse = [.. Enumerable.Range(0, (HalfWidth * Steps) + 2).Select(i => (float)Windowed((double)i / Steps))];
+    private static readonly float[] Pulse =
+        [.. Enumerable.Range(0, (HalfWidth * Steps) + 2).Select(i => (float)Windowed((double)i / Steps))];
 
     // The taps for each step of a fractional position.
     private static readonly float[][] Phases =
         [.. Enumerable.Range(0, Steps + 1)
-            .Select(phase => Enumerable.Range(1 - HalfWidth, 2 * HalfWidth).Select(tap => Pulse[Math.Abs((tap * Steps) - phase)]).ToArray())];
+            .Select(
+                phase => Enumerable.Range(1 - HalfWidth, 2 * HalfWidth).Select(tap => Pulse[Math.Abs((tap * Steps) - phase)]).ToArray())];
 
     /// <summary>y[n] = x(position + n). The length of y is a multiple of 32.</summary>
     public static void Shift(ReadOnlySpan<Iq> x, double position, Span<Iq> y)

@@ -10,7 +10,8 @@ namespace Testbed.Air.Achieved;
 internal static class LaneRows
 {
     /// <summary>Whether an AVX-512 register holds both parts of a value, which halves the work.</summary>
-    private static bool ArePaired => Vector512.IsHardwareAccelerated && Avx512F.IsSupported && Vector<float>.Count == Vector256<float>.Count;
+    private static bool ArePaired =>
+        Vector512.IsHardwareAccelerated && Avx512F.IsSupported && Vector<float>.Count == Vector256<float>.Count;
 
     /// <summary>Puts one sample in each lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -102,7 +103,8 @@ internal static class LaneRows
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddScaledPaired(ReadOnlySpan<Vector512<float>> x, Vector512<float> re, Vector512<float> im, Span<Vector512<float>> y)
+    private static void AddScaledPaired(
+        ReadOnlySpan<Vector512<float>> x, Vector512<float> re, Vector512<float> im, Span<Vector512<float>> y)
     {
         y = y[..x.Length];
         for (var i = 0; i < x.Length; i++)
@@ -112,7 +114,8 @@ internal static class LaneRows
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ReadOnlySpan<Vector512<float>> Paired(ReadOnlySpan<ComplexLanes> row) => MemoryMarshal.Cast<ComplexLanes, Vector512<float>>(row);
+    private static ReadOnlySpan<Vector512<float>> Paired(ReadOnlySpan<ComplexLanes> row) =>
+        MemoryMarshal.Cast<ComplexLanes, Vector512<float>>(row);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector512<float> Pair(Vector<float> re, Vector<float> im) => Vector512.Create(re.AsVector256(), im.AsVector256());

@@ -77,7 +77,8 @@ internal sealed class ToneGroup(FramePlan plan, FitTones tones)
         }
     }
 
-    private static bool AreNeighbours(ReadOnlySpan<int> own) => !own.Contains(Absent) && own[^1] - own[0] == own.Length - 1 && own[^1] != own[^2];
+    private static bool AreNeighbours(ReadOnlySpan<int> own) =>
+        !own.Contains(Absent) && own[^1] - own[0] == own.Length - 1 && own[^1] != own[^2];
 
     private static ComplexLanes Pick(ReadOnlySpan<Iq> spectrum, ReadOnlySpan<int> own)
     {

@@ -66,7 +66,9 @@ internal sealed class FrameBuilder
         return clipped + Correct(plan.FirstDataSymbol, plan.DataSymbols, link.CfoHz);
     }
 
-    /// <summary>Undoes the carrier offset and the mixers' errors in a run of symbols, and returns how many samples had to be clamped.</summary>
+    /// <summary>
+    /// Undoes the carrier offset and the mixers' errors in a run of symbols, and returns how many samples had to be clamped.
+    /// </summary>
     private int Correct(int firstSymbol, int symbols, double cfoHz)
     {
         var turnsPerSample = -cfoHz / plan.SampleRateHz;

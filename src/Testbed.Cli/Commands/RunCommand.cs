@@ -21,8 +21,10 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
     private readonly Option<bool> record = CommonOptions.Flag("--record", "Keep the received samples as SigMF, for testbed replay.");
     private readonly Option<bool> transmit = CommonOptions.Transmit();
     private readonly Option<bool> live = CommonOptions.Flag("--live", "Serve a read-only page on 127.0.0.1 that follows the run.");
-    private readonly Option<string?> livePort = NumberOptions.Create("--live-port", "PORT", "The same on a port of your choice. Default: a free one.");
-    private readonly Option<bool> check = CommonOptions.Flag("--check", "Only check the experiment against the radios. Nothing is transmitted.");
+    private readonly Option<string?> livePort =
+        NumberOptions.Create("--live-port", "PORT", "The same on a port of your choice. Default: a free one.");
+    private readonly Option<bool> check =
+        CommonOptions.Flag("--check", "Only check the experiment against the radios. Nothing is transmitted.");
     private readonly Option<string[]> expect = CommonOptions.Expect();
     private readonly OwnLearnerOptions learner = new();
     private readonly Option<bool> json = CommonOptions.Json();
@@ -48,7 +50,12 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
 
         Preparation.Start();
         var expectations = Expectation.ParseAll(parsed.GetValue(expect)!, document.ReadExperiment());
-        var request = new RunRequest { Folder = parsed.GetValue(folder), MayTransmit = parsed.GetValue(transmit), Record = parsed.GetValue(record) };
+        var request = new RunRequest
+        {
+            Folder = parsed.GetValue(folder),
+            MayTransmit = parsed.GetValue(transmit),
+            Record = parsed.GetValue(record),
+        };
         request = request with { Learner = learner.Read(parsed) };
         if (parsed.GetValue(check))
         {
@@ -58,7 +65,8 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
         using var page = port is null ? null : new LivePage(port.Value, Lab.RunsInRealTime(document), terminal);
         request = page?.Attach(request) ?? request;
         request = terminal.Link?.Attach(request) ?? request;
-        var summary = ProgressDisplay.Show(terminal, (log, progress) => Lab.Run(document, request with { Log = log, Progress = progress }, interrupt));
+        var summary = ProgressDisplay.Show(
+            terminal, (log, progress) => Lab.Run(document, request with { Log = log, Progress = progress }, interrupt));
         return SummaryText.Conclude(terminal, summary, parsed.GetValue(json), expectations);
     }
 

@@ -52,7 +52,9 @@ internal sealed class Relay(Action<int> handle, bool usesSpareCore) : IThreadPoo
         }
     }
 
-    /// <summary>Waits for every step, and passes on the first failure, after which none was handled. The next step is number 0 again.</summary>
+    /// <summary>
+    /// Waits for every step, and passes on the first failure, after which none was handled. The next step is number 0 again.
+    /// </summary>
     public void Finish()
     {
         WaitFor((int)(added - first));

@@ -83,7 +83,8 @@ internal sealed class IqPipe : IDisposable
             return 0;
         }
 
-        var (rest, copied) = (result.Buffer, 0);
+        var rest = result.Buffer;
+        var copied = 0;
         while (!rest.IsEmpty && reached < end)
         {
             // Each block was written into one span, so it never straddles two segments.
@@ -97,13 +98,15 @@ internal sealed class IqPipe : IDisposable
             }
 
             var block = MemoryMarshal.Read<SampleBlock>(span);
-            var (from, to) = (Math.Max(start, block.Time), Math.Min(end, block.Time + block.Count));
+            var from = Math.Max(start, block.Time);
+            var to = Math.Min(end, block.Time + block.Count);
             if (target is not null && from < to)
             {
                 var payload = MemoryMarshal.Cast<byte, Iq>(span[HeaderBytes..]);
                 for (var channel = 0; channel < channels; channel++)
                 {
-                    payload.Slice((channel * block.Count) + (int)(from - block.Time), (int)(to - from)).CopyTo(target[firstChannel + channel][(int)(from - start)..]);
+                    payload.Slice((channel * block.Count) + (int)(from - block.Time), (int)(to - from))
+                        .CopyTo(target[firstChannel + channel][(int)(from - start)..]);
                 }
 
                 copied += (int)(to - from);
@@ -121,7 +124,9 @@ internal sealed class IqPipe : IDisposable
         return copied;
     }
 
-    /// <summary>From the next <see cref="Take"/> on, blocks that end before this time do not end a wait, unless they fill the pipe.</summary>
+    /// <summary>
+    /// From the next <see cref="Take"/> on, blocks that end before this time do not end a wait, unless they fill the pipe.
+    /// </summary>
     public void WakeAt(long time) => Volatile.Write(ref wakeTime, time);
 
     /// <summary>Waits briefly for a block written since the last <see cref="Take"/>.</summary>
