@@ -36,7 +36,8 @@ internal sealed class FrameScene
             whitened[0][link % receiveAntennas, link / receiveAntennas] = Math.Sqrt(snr) * random.NextComplexGaussian();
         }
 
-        FrameBuilder Builder(int antennas, int user) => new(Plan, pilots, user, PowerDbfs, [.. Enumerable.Repeat(ChainCorrection.None, antennas)]);
+        FrameBuilder Builder(int antennas, int user) =>
+            new(Plan, pilots, user, PowerDbfs, [.. Enumerable.Repeat(ChainCorrection.None, antennas)]);
         FrameBuilder[] builders = [.. userAntennas.Select(Builder)];
         sent = [.. Enumerable.Range(0, frames).Select(NewTicket)];
         Frames = [.. sent.Select(ticket => Mix(ticket, builders, random))];
@@ -99,7 +100,9 @@ internal sealed class FrameScene
         return ticket;
     }
 
-    /// <summary>A few frames are played over and over, so a silent symbol that was loud by chance would pass for a recurring burst.</summary>
+    /// <summary>
+    /// A few frames are played over and over, so a silent symbol that was loud by chance would pass for a recurring burst.
+    /// </summary>
     private void LevelSilence(IqBuffer frame, double noisePower)
     {
         var fft = new Fft(Plan.FftSize);

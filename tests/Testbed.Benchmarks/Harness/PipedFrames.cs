@@ -15,7 +15,9 @@ internal sealed class PipedFrames : ISampleSource, IDisposable
     private long reached;
 
     /// <param name="scene">The frames.</param>
-    /// <param name="hasReaderThread">Whether a second thread fills the pipe, as in a run. If not, each period is written as it is needed.</param>
+    /// <param name="hasReaderThread">
+    /// Whether a second thread fills the pipe, as in a run. If not, each period is written as it is needed.
+    /// </param>
     public PipedFrames(FrameScene scene, bool hasReaderThread)
     {
         this.scene = scene;

@@ -10,7 +10,8 @@ internal sealed class InstalledTool : IBenchmark
 
     private static readonly string[] MovingEva =
     [
-        "frames=500", "emulator.channel=eva", "emulator.speed_mps=1", "radio.sample_rate=20e6", "radio.subbands=4", "learner.algorithm=mxl-track",
+        "frames=500", "emulator.channel=eva", "emulator.speed_mps=1",
+        "radio.sample_rate=20e6", "radio.subbands=4", "learner.algorithm=mxl-track",
     ];
 
     public string Name => "tool";
@@ -26,13 +27,19 @@ internal sealed class InstalledTool : IBenchmark
 
     private static Row Compare(string work, double target, string[] settings)
     {
-        var turns = Enumerable.Range(0, Turns).Select(_ => (Ours: Seconds("current", settings), Theirs: Seconds("first", settings))).ToArray();
-        return new(work, "s", turns.Min(turn => turn.Ours), "the first release", turns.Min(turn => turn.Theirs), target) { LowerIsBetter = true };
+        var turns =
+            Enumerable.Range(0, Turns).Select(_ => (Ours: Seconds("current", settings), Theirs: Seconds("first", settings))).ToArray();
+        return new(work, "s", turns.Min(turn => turn.Ours), "the first release", turns.Min(turn => turn.Theirs), target)
+        {
+            LowerIsBetter =
+            true
+        };
     }
 
     private static double Seconds(string release, string[] settings)
     {
-        var tools = Environment.GetEnvironmentVariable("TESTBED_TOOLS") ?? throw new RunFailedException("No tool is installed. Run tests/bench.");
+        var tools = Environment.GetEnvironmentVariable("TESTBED_TOOLS")
+            ?? throw new RunFailedException("No tool is installed. Run tests/bench.");
         var folder = Directory.CreateTempSubdirectory("testbed-bench-");
         try
         {

@@ -81,7 +81,9 @@ internal static unsafe class FftPasses<TLanes, T>
         return twiddles;
     }
 
-    /// <summary>The usual 64 points at the widest vectors are one step of each of two passes, which calls and loops would outweigh.</summary>
+    /// <summary>
+    /// The usual 64 points at the widest vectors are one step of each of two passes, which calls and loops would outweigh.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void RunEightVectors(Iq* x, nint xStride, Iq* y, nint yStride, int count, Iq* w, Iq* work, float sign)
     {

@@ -38,7 +38,8 @@ internal readonly unsafe struct IqLanes256 : IIqLanes<Vector256<float>>
     public static Vector256<float> Multiply(Vector256<float> a, Vector256<float> b) => a * b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector256<float> MultiplyAdd(Vector256<float> a, Vector256<float> b, Vector256<float> c) => Vector256.MultiplyAddEstimate(a, b, c);
+    public static Vector256<float> MultiplyAdd(Vector256<float> a, Vector256<float> b, Vector256<float> c) =>
+        Vector256.MultiplyAddEstimate(a, b, c);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<float> Swap(Vector256<float> a) => Avx.Permute(a, 0b10_11_00_01);
@@ -57,7 +58,8 @@ internal readonly unsafe struct IqLanes256 : IIqLanes<Vector256<float>>
         (Vector128.Load(to) + Sse.Shuffle(a.GetLower(), a.GetUpper(), 0b10_00_10_00)).Store(to);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Iq Reduce(Vector256<float> a, Vector256<float> b) => IqLanes128.Reduce(a.GetLower() + a.GetUpper(), b.GetLower() + b.GetUpper());
+    public static Iq Reduce(Vector256<float> a, Vector256<float> b) =>
+        IqLanes128.Reduce(a.GetLower() + a.GetUpper(), b.GetLower() + b.GetUpper());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void StoreTransposed(

@@ -38,7 +38,8 @@ internal readonly unsafe struct IqLanes512 : IIqLanes<Vector512<float>>
     public static Vector512<float> Multiply(Vector512<float> a, Vector512<float> b) => a * b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<float> MultiplyAdd(Vector512<float> a, Vector512<float> b, Vector512<float> c) => Vector512.MultiplyAddEstimate(a, b, c);
+    public static Vector512<float> MultiplyAdd(Vector512<float> a, Vector512<float> b, Vector512<float> c) =>
+        Vector512.MultiplyAddEstimate(a, b, c);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<float> Swap(Vector512<float> a) => Avx512F.Permute4x32(a, 0b10_11_00_01);
@@ -57,7 +58,8 @@ internal readonly unsafe struct IqLanes512 : IIqLanes<Vector512<float>>
         (Vector256.Load(to) + Avx512F.ConvertToVector256UInt32(a.AsUInt64()).AsSingle()).Store(to);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Iq Reduce(Vector512<float> a, Vector512<float> b) => IqLanes256.Reduce(a.GetLower() + a.GetUpper(), b.GetLower() + b.GetUpper());
+    public static Iq Reduce(Vector512<float> a, Vector512<float> b) =>
+        IqLanes256.Reduce(a.GetLower() + a.GetUpper(), b.GetLower() + b.GetUpper());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void StoreTransposed(
