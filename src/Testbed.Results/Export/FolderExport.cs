@@ -1,5 +1,6 @@
 using Testbed.Captures.Arrays;
 using Testbed.Captures.Npy;
+using Testbed.Results.Sweeps;
 using Testbed.Text;
 
 namespace Testbed.Results.Export;
@@ -10,7 +11,7 @@ internal static class FolderExport
     public const int Format = 1;
 
     private static readonly string[] Extensions = [".mat", ".h5", ".hdf5"];
-    private static readonly string[] Marks = [RunFolder.Manifest, RunFolder.Summary, "sweep.csv"];
+    private static readonly string[] Marks = [RunFolder.Manifest, RunFolder.Summary, SweepTable.FileName];
 
     public static bool IsExportName(string path) => Extensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
 
@@ -85,6 +86,9 @@ internal static class FolderExport
         return new(variables);
     }
 
+    private static int NewestFormat(string path) =>
+        Path.GetFileName(path) == SweepFolder.ManifestFile ? SweepManifest.ExtendedFormat : RunFolder.Format;
+
     /// <summary>A damaged file costs only its own variable.</summary>
     private static Variable? ReadFile(string path, Action<string> warn, CancellationToken cancel)
     {
@@ -92,7 +96,7 @@ internal static class FolderExport
         {
             return Path.GetExtension(path) switch
             {
-                ".json" => JsonVariables.Of(Json.ReadVersioned(path, RunFolder.Format, Limits.SummaryBytes)),
+                ".json" => JsonVariables.Of(Json.ReadVersioned(path, NewestFormat(path), Limits.SummaryBytes)),
                 ".csv" => CsvVariables.Read(path, warn, cancel),
                 ".npy" when NpyReader.Read(path) is var array => new Variable.Complexes(array.Shape, array.Values),
                 ".toml" => new Variable.Text(TextFile.Read(path, Limits.ExperimentBytes)),

@@ -13,7 +13,7 @@ internal sealed record SweepManifest(string Name, SweepGrid Grid, string Fingerp
     public const int Format = 1;
 
     /// <summary>The format of a sweep that was given more seeds. An earlier release would misnumber its points.</summary>
-    private const int ExtendedFormat = 2;
+    public const int ExtendedFormat = 2;
     private const int MaxValuesShown = 12;
 
     /// <summary>Comments, spelling and where the files lie do not count, so another machine's copy gives the same fingerprint.</summary>

@@ -96,6 +96,22 @@ public sealed class ExportTests : IDisposable
         Assert.Equal(2, Tool.Run("export", folder.Path).ExitCode);
     }
 
+    [Fact]
+    public void A_sweep_that_was_given_more_seeds_is_exported_whole()
+    {
+        string[] sweep = ["sweep", Repository.File("examples/quickstart.toml"), "--set=frames=4", "--out", folder["sweep"]];
+        Tool.Run([.. sweep, "--seeds=1"]).Succeeded();
+        Tool.Run([.. sweep, "--seeds=2"]).Succeeded();
+
+        var export = Tool.Run("export", folder["sweep"], "--json").Succeeded().Json;
+
+        Assert.Empty(export["warnings"]!.AsArray());
+        Interpreters.RunPython(folder.Path, """
+            mat = scipy.io.loadmat('sweep/results.mat', simplify_cells=True)
+            assert list(mat['sweep']['seed']) == [1, 2] and mat['sweep_json']['seeds'] == 2
+            """, "scipy.io");
+    }
+
     private JsonNode Run(params string[] settings) => Tool.Run(
         ["run", Repository.File("examples/quickstart.toml"), "--out", folder["run"], "--json", "--set=frames=20",
             .. settings.Select(setting => $"--set={setting}")])
