@@ -36,7 +36,8 @@ internal static class SweepSettings
             .Where(setting => chosen.Contains(setting.Key) || CountedAtDefault.Contains(WithoutNumbers(setting.Key)));
     }
 
-    private static IEnumerable<string> Keys(string table, params string[] keys) => keys.Select(key => $"{table}.{key}");
+    /// <summary>A key such as user.0.snr_db, for every table: user.snr_db.</summary>
+    public static string WithoutNumbers(string key) => string.Join('.', key.Split('.').Where(part => !part.All(char.IsAsciiDigit)));
 
-    private static string WithoutNumbers(string key) => string.Join('.', key.Split('.').Where(part => !part.All(char.IsAsciiDigit)));
+    private static IEnumerable<string> Keys(string table, params string[] keys) => keys.Select(key => $"{table}.{key}");
 }

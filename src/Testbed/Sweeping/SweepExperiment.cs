@@ -26,11 +26,7 @@ internal sealed class SweepExperiment
         this.request = request;
         SweepAxis[] axes = [.. request.Vary.Select(SweepAxis.Parse)];
         text = TextFile.Read(path, Limits.ExperimentBytes);
-        if (axes.FirstOrDefault(axis => request.Settings.Select(SweepAxis.KeyOf).Contains(axis.Key)) is { } both)
-        {
-            throw new InputException($"{both.Key} is given by both --set and --vary. Remove one of them.");
-        }
-
+        RequireNoOverlap(request.Settings, axes);
         var root = ExperimentDocument.Parse(text, path, request.Settings).Root;
         grid = new(axes, request.Seeds, root.Seed("seed", 1));
         emulated = new bool[grid.Cells];
@@ -76,6 +72,28 @@ internal sealed class SweepExperiment
 
     /// <summary>A message with the experiment named by its file alone.</summary>
     public string Portable(string message) => message.Replace(path + ":", Path.GetFileName(path) + ":", StringComparison.Ordinal);
+
+    /// <summary>The axes are applied last and in order, so one that names every table would undo an earlier key for one table.</summary>
+    private static void RequireNoOverlap(IEnumerable<string> settings, SweepAxis[] axes)
+    {
+        List<string> earlier = [];
+        string[] setKeys = [.. settings.Select(SweepAxis.KeyOf)];
+        foreach (var axis in axes)
+        {
+            if (setKeys.Contains(axis.Key))
+            {
+                throw new InputException($"{axis.Key} is given by both --set and --vary. Remove one of them.");
+            }
+
+            if (setKeys.Concat(earlier).FirstOrDefault(key => key != axis.Key && SweepSettings.WithoutNumbers(key) == axis.Key) is { } lost)
+            {
+                throw new InputException(
+                    $"{lost} would have no effect, since --vary {axis.Key} then sets every table. Give --vary the number of a table.");
+            }
+
+            earlier.Add(axis.Key);
+        }
+    }
 
     /// <summary>Emulated radios are opened, since they cost nothing and may refuse a setting. Real ones are not touched.</summary>
     private static void CheckRadios(BackEnds backEnds, CancellationToken cancel)

@@ -130,6 +130,8 @@ public sealed class SweepCommandTests : IDisposable
     [InlineData("cannot hear each other", "--vary", "receiver.device=driver=testbed")]
     [InlineData("use --seeds", "--vary", "seed=1,2")]
     [InlineData("both --set and --vary", "--vary", "frames=5,6", "--set", "Frames=7")]
+    [InlineData("user.0.snr_db would have no effect", "--vary", "user.snr_db=0,5", "--set", "user.0.snr_db=9")]
+    [InlineData("user.0.snr_db would have no effect", "--vary", "user.0.snr_db=0,5", "--vary", "user.*.snr_db=1,2")]
     [InlineData("The limits are", "--vary", "frames=1..1000", "--seeds", "101")]
     [InlineData("I from 1 to N", "--shard", "0/2")]
     [InlineData("--merge runs nothing", "--merge", "other")]
