@@ -11,6 +11,7 @@ internal sealed class Comparison
 {
     private const string Missing = "–";
     private const int MaxKeysInLabel = 2;
+    private const int HashDigits = 12;
     private const string MixedScoring =
         "Some of these runs are scored on the true channel and some on an estimate, so their figures are not of one kind.";
     private static readonly string[] Headings =
@@ -23,6 +24,9 @@ internal sealed class Comparison
     // Each row is a key, and then its value in each run.
     private readonly string[][] differences;
 
+    // The same for input files that have one name and different contents.
+    private readonly string[][] changedFiles;
+
     public Comparison(IReadOnlyList<RunFiles> runs)
     {
         this.runs = runs;
@@ -31,7 +35,9 @@ internal sealed class Comparison
         var settings = runs.Select(run => run.Settings.ToLookup(setting => setting.Key, setting => setting.Value)).ToArray();
         var rows = runs.SelectMany(run => run.Settings.Select(setting => setting.Key)).Distinct()
             .Select(key => settings.Select(run => run[key].FirstOrDefault(Missing)).Prepend(key).ToArray());
-        differences = [.. rows.Where(row => row.Skip(1).Distinct().Count() > 1)];
+        differences = [.. rows.Where(Differs)];
+        var fileKeys = runs.SelectMany(run => run.Manifest.Inputs.Select(input => input.Key)).Except(differences.Select(row => row[0]));
+        changedFiles = [.. fileKeys.Select(key => runs.Select(run => Content(run, key)).Prepend(key).ToArray()).Where(Differs)];
     }
 
     public Page ToPage()
@@ -41,17 +47,25 @@ internal sealed class Comparison
             Plot(FrameColumns.GainShare, "Gain share", TimeFigures.GainShare, "Each run against its own capacity and uniform power."),
             Plot(FrameColumns.Rate, "Sum rate", TimeFigures.SumRate, "Capacity and uniform power are drawn where all runs share them."),
         ];
-        var settings = Table(["Key", .. folders], differences.Select(row => row.Select(cell => (Html)cell)));
+        string[][] rows = [.. differences, .. changedFiles];
+        var settings = Table(["Key", .. folders], rows.Select(row => row.Select(cell => (Html)cell)));
         var body = Html.Join(
         [
             Html.Of($"<header><h1>{runs.Count} runs compared</h1></header>"),
             scorings.Length > 1 ? Note(MixedScoring) : Html.Empty,
             Section("Results, in bit/s/Hz", Table(Headings, runs.Zip(folders, Row))),
             Section("Learning", Grid(figures)),
-            Section("Settings that differ", differences.Length == 0 ? Html.Of($"<p>None.</p>") : settings),
+            Section("Settings that differ", rows.Length == 0 ? Html.Of($"<p>None.</p>") : settings),
         ]);
         return new($"{runs.Count} runs compared", body, figures);
     }
+
+    private static bool Differs(string[] row) => row.Skip(1).Distinct().Count() > 1;
+
+    private static string Content(RunFiles run, string key) =>
+        run.Manifest.Inputs.FirstOrDefault(input => input.Key == key)?.Sha256 is { } hash
+            ? $"SHA-256 {string.Concat(hash.Take(HashDigits))}"
+            : Missing;
 
     /// <summary>The shortest ends of the folders' paths that tell them apart.</summary>
     private static string[] FolderNames(IReadOnlyList<RunFiles> runs)
@@ -96,7 +110,7 @@ internal sealed class Comparison
         string[][] varied = [.. differences.Where(row => row[0] != "name")];
         string Label(int run) => string.Join(", ", varied.Select(row => $"{row[0].Split('.')[^1]} = {row[1 + run]}"));
         string[] labels = [.. Enumerable.Range(0, runs.Count).Select(Label)];
-        var areClear = varied.Length <= MaxKeysInLabel && labels.Distinct().Count() == runs.Count;
+        var areClear = varied.Length <= MaxKeysInLabel && changedFiles.Length == 0 && labels.Distinct().Count() == runs.Count;
         return areClear && !runs.Any(Provenance.RanAnotherLearner) ? labels : folders;
     }
 

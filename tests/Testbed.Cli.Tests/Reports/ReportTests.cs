@@ -1,6 +1,9 @@
+using System.Numerics;
+using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Xml.Linq;
+using Testbed.Captures.Npy;
 using Testbed.Reporting;
 using Testbed.Reports.Plotting;
 using Testbed.Reports.Reading;
@@ -95,6 +98,22 @@ public sealed class ReportTests(SampleRun sample) : IClassFixture<SampleRun>, ID
         Assert.Equal(1, run.ExitCode);
         Has(File.ReadAllText(folder["run/report.html"]), ">failed<", "&quot;&lt;script&gt;&quot; cannot be heard", ">no frames<");
         Assert.False(Directory.Exists(folder["run/plots"]));
+    }
+
+    [Fact]
+    public void A_comparison_tells_input_files_of_one_name_apart()
+    {
+        string RunOn(string name, double gain)
+        {
+            NpyWriter.Write(folder["h.npy"], [4, 6], [.. Enumerable.Range(0, 24).Select(entry => new Complex(gain, entry % 5))]);
+            string[] settings = ["--set=frames=4", "--set=emulator.channel=file", $"--set=emulator.channel_file={folder["h.npy"]}"];
+            Tool.Run(["run", sample.Experiment, "--out", folder[name], .. settings]).Succeeded();
+            return Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(folder["h.npy"])))[..12];
+        }
+
+        string[] hashes = [RunOn("first", 1), RunOn("second", 2)];
+
+        Has(Report(folder["first"], folder["second"], "--out", folder["both"]), [">emulator.channel_file</td>", .. hashes]);
     }
 
     [Fact]
