@@ -27,6 +27,15 @@ public sealed class IdleSettingTests : IDisposable
     }
 
     [Fact]
+    public void A_survey_names_a_payload_key()
+    {
+        var survey = Tool.Run(
+            "survey", Quickstart, "--from=2.45GHz", "--to=2.45GHz", "--dwell=20ms", "--set=payload.mode=coded", "--out", folder["survey"]);
+
+        Assert.Contains("payload.mode has no effect", survey.Succeeded().Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_stored_experiment_with_every_default_spelled_out_draws_no_warning()
     {
         Tool.Run("run", Quickstart, "--set", "frames=2", "--set", "learner.algorithm=iwf", "--out", folder["run"]).Succeeded();

@@ -23,7 +23,7 @@ public static partial class Lab
         RunFolder.RequireUnused(request.Folder);
         using var backEnds = new BackEnds(experiment);
         using var log = new RunLog(request.Log);
-        IdleKeys.WarnOfUnused(experiment, "survey", "frames", "user", "frame", "learner", "estimator", "calibration", "record");
+        IdleKeys.WarnOfUnused(experiment, "survey", "frames", "user", "frame", "learner", "estimator", "calibration", "payload", "record");
         log.WarnOfAll(experiment.Warnings);
         var whole = backEnds.Experiment;
         var listening = whole with
