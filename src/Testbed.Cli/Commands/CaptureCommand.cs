@@ -21,9 +21,9 @@ internal sealed class CaptureCommand(Terminal terminal, CancellationToken interr
     };
 
     private readonly Option<string?> duration =
-        NumberOptions.Create("--duration", "TIME", "How long to record, such as 500ms. Default 1s.");
+        CommonOptions.Text("--duration", "TIME", "How long to record, such as 500ms. Default 1s.");
     private readonly Option<string?> name =
-        NumberOptions.Create("--out", "NAME", "Write NAME.sigmf-meta and NAME.sigmf-data. Default: capture-DATE-TIME.");
+        CommonOptions.Text("--out", "NAME", "Write NAME.sigmf-meta and NAME.sigmf-data. Default: capture-DATE-TIME.");
 
     private readonly Option<string[]> set = CommonOptions.Set();
     private readonly Option<bool> json = CommonOptions.Json();
@@ -31,13 +31,13 @@ internal sealed class CaptureCommand(Terminal terminal, CancellationToken interr
     /// <summary>The options that stand for keys of the experiment.</summary>
     private readonly OrderedDictionary<string, Option<string?>> shortcuts = new()
     {
-        [DeviceKey] = NumberOptions.Create("--device", "ARGS", "SoapySDR device arguments, such as driver=uhd,type=b200."),
-        ["radio.frequency"] = NumberOptions.Create("--frequency", "F", "The carrier, such as 2.45GHz."),
-        ["radio.sample_rate"] = NumberOptions.Create("--rate", "R", "The sample rate, such as 1MS/s."),
-        ["receiver.antennas"] = NumberOptions.Create("--channels", "N", "How many channels of each receiver."),
-        ["receiver.gain_db"] = NumberOptions.Create("--gain-db", "G", "The receive gain."),
-        ["receiver.port"] = NumberOptions.Create("--port", "NAME", "The antenna port."),
-        ["record.datatype"] = NumberOptions.Create("--datatype", "T", "cf32 (default) or ci16."),
+        [DeviceKey] = CommonOptions.Text("--device", "ARGS", "SoapySDR device arguments, such as driver=uhd,type=b200."),
+        ["radio.frequency"] = CommonOptions.Text("--frequency", "F", "The carrier, such as 2.45GHz."),
+        ["radio.sample_rate"] = CommonOptions.Text("--rate", "R", "The sample rate, such as 1MS/s."),
+        ["receiver.antennas"] = CommonOptions.Text("--channels", "N", "How many channels of each receiver."),
+        ["receiver.gain_db"] = CommonOptions.Text("--gain-db", "G", "The receive gain."),
+        ["receiver.port"] = CommonOptions.Text("--port", "NAME", "The antenna port."),
+        ["record.datatype"] = CommonOptions.Text("--datatype", "T", "cf32 (default) or ci16."),
     };
 
     public static Command Create(Terminal terminal, CancellationToken interrupt) => new CaptureCommand(terminal, interrupt).Build();
@@ -60,7 +60,7 @@ internal sealed class CaptureCommand(Terminal terminal, CancellationToken interr
     private int Run(ParseResult parsed)
     {
         using var log = terminal.CreateLog();
-        var seconds = Quantity.Parse(parsed.GetValue(duration) ?? "1s", Unit.Seconds, duration.Name);
+        var seconds = parsed.Number(duration, Unit.Seconds) ?? 1;
         var document = ReadExperiment(parsed);
         if (terminal.Supervisor is { } supervisor && Supervisor.IsNeeded(parsed.GetValue(file), () => document))
         {

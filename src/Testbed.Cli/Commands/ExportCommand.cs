@@ -12,7 +12,7 @@ internal static class ExportCommand
     public static Command Create(Terminal terminal, CancellationToken interrupt)
     {
         var folder = new Argument<string>("RUN_DIR") { Description = "The folder of a run, a replay, a sweep or solve --out." };
-        var file = NumberOptions.Create("--out", "FILE", "A new file that ends in .mat, .h5 or .hdf5. Default: results.mat in the folder.");
+        var file = CommonOptions.Text("--out", "FILE", "A new file that ends in .mat, .h5 or .hdf5. Default: results.mat in the folder.");
         var json = CommonOptions.Json();
         var command = new Command("export", Description) { folder, file, json };
         command.SetAction(parsed =>

@@ -17,7 +17,7 @@ internal static class InitCommand
                 $"Where to write it. An existing file is never replaced. Default: {DefaultExperiment}, unless --learner is given.",
             Arity = ArgumentArity.ZeroOrOne,
         };
-        var learnerFile = NumberOptions.Create("--learner", "FILE.py", "Write a learner in Python to start from.");
+        var learnerFile = CommonOptions.Text("--learner", "FILE.py", "Write a learner in Python to start from.");
         var command = new Command("init", Description) { file, learnerFile };
         command.SetAction(parsed =>
         {

@@ -18,18 +18,18 @@ internal sealed class InspectCommand(Terminal terminal, CancellationToken interr
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private readonly Option<string?> datatype = NumberOptions.Create(
+    private readonly Option<string?> datatype = CommonOptions.Text(
         "--datatype", "T", "The sample type of a raw file, such as cf32_le, ci16_le or cu8.");
-    private readonly Option<string?> rate = NumberOptions.Create("--rate", "R", "The sample rate, such as 2MS/s.");
+    private readonly Option<string?> rate = CommonOptions.Text("--rate", "R", "The sample rate, such as 2MS/s.");
     private readonly Option<int?> channels =
         new("--channels") { Description = "The channels in each raw file. Default: 1.", HelpName = "N" };
-    private readonly Option<string?> layout = NumberOptions.Create(
+    private readonly Option<string?> layout = CommonOptions.Text(
         "--layout", "HOW", "How a raw file holds them: interleaved (default) or sequential.");
-    private readonly Option<string?> variable = NumberOptions.Create(
+    private readonly Option<string?> variable = CommonOptions.Text(
         "--variable", "NAME", "Which array of a .npz, MATLAB or HDF5 file holds the samples.");
     private readonly Option<bool> asStated = CommonOptions.Flag(
         "--as-stated", "Do not align channels by their times, nor correct a wrong datatype.");
-    private readonly Option<string?> plot = NumberOptions.Create(
+    private readonly Option<string?> plot = CommonOptions.Text(
         "--plot", "FILE", "Write the spectrum to a new file: a picture if it ends in .svg, numbers if in .csv.");
     private readonly Option<bool> noChecksum = CommonOptions.Flag(
         "--no-checksum", "Do not verify core:sha512. It is faster, and reads a damaged file.");
@@ -50,7 +50,7 @@ internal sealed class InspectCommand(Terminal terminal, CancellationToken interr
         var request = new InspectRequest
         {
             Datatype = parsed.GetValue(datatype),
-            SampleRateHz = parsed.GetValue(rate) is { } text ? Quantity.Parse(text, Unit.SamplesPerSecond, rate.Name) : null,
+            SampleRateHz = parsed.Number(rate, Unit.SamplesPerSecond),
             Channels = parsed.GetValue(channels),
             Layout = parsed.GetValue(layout),
             Variable = parsed.GetValue(variable),

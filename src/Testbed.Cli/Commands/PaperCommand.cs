@@ -16,9 +16,9 @@ internal static class PaperCommand
     public static Command Create(Terminal terminal, CancellationToken interrupt)
     {
         var folder = CommonOptions.Out();
-        var seeds = NumberOptions.Create("--seeds", "N", "Independent channels behind each mean. Default 50.");
-        var seed = NumberOptions.Create("--seed", "N", "The first of their seeds. Default 1.");
-        var snr = NumberOptions.Create("--snr-db", "X", "Each user's power over the noise, which the paper does not state. Default 0.");
+        var seeds = CommonOptions.Text("--seeds", "N", "Independent channels behind each mean. Default 50.");
+        var seed = CommonOptions.Text("--seed", "N", "The first of their seeds. Default 1.");
+        var snr = CommonOptions.Text("--snr-db", "X", "Each user's power over the noise, which the paper does not state. Default 0.");
         var json = CommonOptions.Json();
         var command = new Command("paper", Description) { folder, seeds, seed, snr, json };
         command.SetAction(parsed =>

@@ -22,7 +22,7 @@ internal sealed class RunCommand(Terminal terminal, CancellationToken interrupt)
     private readonly Option<bool> transmit = CommonOptions.Transmit();
     private readonly Option<bool> live = CommonOptions.Flag("--live", "Serve a read-only page on 127.0.0.1 that follows the run.");
     private readonly Option<string?> livePort =
-        NumberOptions.Create("--live-port", "PORT", "The same on a port of your choice. Default: a free one.");
+        CommonOptions.Text("--live-port", "PORT", "The same on a port of your choice. Default: a free one.");
     private readonly Option<bool> check =
         CommonOptions.Flag("--check", "Only check the experiment against the radios. Nothing is transmitted.");
     private readonly Option<string[]> expect = CommonOptions.Expect();

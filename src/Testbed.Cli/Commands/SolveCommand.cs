@@ -15,7 +15,7 @@ internal static class SolveCommand
         var command = new Command("solve", Description);
         var requestOptions = new SolveRequestOptions(command);
         var learner = new OwnLearnerOptions();
-        var output = NumberOptions.Create("--out", "DIR|FILE", "Store the results in a new or empty folder, or in one .mat or .h5 file.");
+        var output = CommonOptions.Text("--out", "DIR|FILE", "Store the results in a new or empty folder, or in one .mat or .h5 file.");
         var json = CommonOptions.Json();
         learner.AddTo(command);
         command.Add(output);

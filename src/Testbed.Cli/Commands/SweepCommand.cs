@@ -25,16 +25,16 @@ internal sealed class SweepCommand(Terminal terminal, CancellationToken interrup
         "A key and its values: mxl,iwf or -10..10:5 or \"1 MHz,2 MHz\". May be repeated; the first is the plot's x axis.");
 
     private readonly Option<string?> seeds =
-        NumberOptions.Create("--seeds", "N", "Run each combination on N seeds, from the experiment's own up. Default 1.");
+        CommonOptions.Text("--seeds", "N", "Run each combination on N seeds, from the experiment's own up. Default 1.");
     private readonly Option<string[]> set = CommonOptions.Set();
     private readonly Option<string[]> compare = CommonOptions.Compare();
     private readonly Option<string?> output = CommonOptions.Out();
-    private readonly Option<string?> shard = NumberOptions.Create("--shard", "I/N", "Run only share I of N, with I from 1.");
+    private readonly Option<string?> shard = CommonOptions.Text("--shard", "I/N", "Run only share I of N, with I from 1.");
     private readonly Option<string[]> merge =
         CommonOptions.List("--merge", "DIR...", "Run nothing; join the results of these sweep folders.");
     private readonly Option<string?> jobs =
-        NumberOptions.Create("--jobs", "N", "Emulated points to run at once. Default: one for each processor.");
-    private readonly Option<string?> plot = NumberOptions.Create("--plot", "COLUMN", "The column to plot. Default: gain_share.");
+        CommonOptions.Text("--jobs", "N", "Emulated points to run at once. Default: one for each processor.");
+    private readonly Option<string?> plot = CommonOptions.Text("--plot", "COLUMN", "The column to plot. Default: gain_share.");
     private readonly Option<bool> retry = CommonOptions.Flag("--retry-failed", "When resuming, run the failed points again too.");
     private readonly Option<bool> reports = CommonOptions.Flag("--reports", "Write report.html for each point.");
     private readonly Option<bool> record = CommonOptions.Flag("--record", "Keep each point's received samples.");

@@ -7,11 +7,23 @@ internal static class CommonOptions
 {
     public static Option<bool> Flag(string name, string description) => new(name) { Description = description };
 
+    public static Option<string?> Text(string name, string placeholder, string description) =>
+        new(name) { HelpName = placeholder, Description = description };
+
     /// <summary>An option that may be repeated.</summary>
     public static Option<string[]> List(string name, string placeholder, string description) =>
         new(name) { HelpName = placeholder, Description = description };
 
     public static bool IsGiven(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
+
+    /// <summary>Refuses an option that would be ignored. <paramref name="why"/> follows the option's name.</summary>
+    public static void Refuse(this ParseResult parsed, string why, Option option)
+    {
+        if (parsed.IsGiven(option))
+        {
+            throw new InputException($"{option.Name} {why}");
+        }
+    }
 
     public static Argument<string> Experiment() => new("EXPERIMENT.toml") { Description = "The experiment file. testbed init writes one." };
 
@@ -31,7 +43,7 @@ internal static class CommonOptions
             : parsed.GetValue(set)!;
 
     public static Option<string?> Out() =>
-        NumberOptions.Create("--out", "DIR", "A new or empty folder for the results. Default: a new one under ./runs.");
+        Text("--out", "DIR", "A new or empty folder for the results. Default: a new one under ./runs.");
 
     public static Option<bool> Transmit() => Flag("--transmit", "Allow transmitting on radios other than the simulator.");
 

@@ -3,65 +3,33 @@ using Testbed.Text;
 
 namespace Testbed.Cli.Options;
 
-/// <summary>Options that hold numbers as people type them, read with a range so that a mistake names its option and remedy.</summary>
+/// <summary>Reads options that hold numbers as people type them. An option that is not given reads as null.</summary>
 internal static class NumberOptions
 {
-    public static Option<string?> Create(string name, string placeholder, string description) =>
-        new(name) { HelpName = placeholder, Description = description };
+    public static double? Number(this ParseResult parsed, Option<string?> option, Unit unit) =>
+        parsed.GetValue(option) is { } text ? Quantity.Parse(text, unit, option.Name) : null;
 
-    /// <summary>Null when the option is not given.</summary>
-    public static double? Number(this ParseResult parsed, Option<string?> option, double least, double most, Unit unit = Unit.None) =>
-        parsed.GetValue(option) is { } text ? InRange(option, text, least, most, unit) : null;
-
-    public static int? Integer(this ParseResult parsed, Option<string?> option, int least, int most) =>
-        parsed.Number(option, least, most) is { } number ? Whole(option, number) : null;
-
-    /// <summary>A list with commas between its numbers.</summary>
-    public static double[]? Numbers(this ParseResult parsed, Option<string?> option, double least, double most, Unit unit = Unit.None) =>
-        parsed.GetValue(option)?.Split(',').Select(text => InRange(option, text, least, most, unit)).ToArray();
-
-    public static int[]? Integers(this ParseResult parsed, Option<string?> option, int least, int most) =>
-        parsed.Numbers(option, least, most)?.Select(number => Whole(option, number)).ToArray();
-
-    /// <summary>One of a few words, in any letter case.</summary>
-    public static string? Choice(this ParseResult parsed, Option<string?> option, params IReadOnlyList<string> choices)
+    public static double? Number(this ParseResult parsed, Option<string?> option, double min, double max, Unit unit = Unit.None)
     {
-        if (parsed.GetValue(option) is not { } text)
+        var number = parsed.Number(option, unit);
+        if (number < min || number > max)
         {
-            return null;
+            throw new InputException($"{option.Name}: {parsed.GetValue(option)!.Trim()} is out of range. Choose from {min} to {max}.");
         }
 
-        return choices.FirstOrDefault(choice => choice.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase))
-            ?? throw new InputException($"{option.Name}: \"{text}\" is not known. Choose from {string.Join(", ", choices)}.");
+        return number;
     }
 
-    /// <summary>Refuses options that would be ignored. <paramref name="why"/> follows the option's name.</summary>
-    public static void Refuse(this ParseResult parsed, string why, params Option<string?>[] options)
-    {
-        if (options.FirstOrDefault(option => parsed.GetValue(option) is not null) is { } given)
-        {
-            throw new InputException($"{given.Name} {why}");
-        }
-    }
+    public static int? Integer(this ParseResult parsed, Option<string?> option, int min, int max) =>
+        parsed.Number(option, min, max) is { } number ? Whole(option.Name, number) : null;
 
-    private static double InRange(Option option, string text, double least, double most, Unit unit)
+    public static int Whole(string name, double number)
     {
-        var number = Quantity.Parse(text, unit, option.Name);
-        if (number >= least && number <= most)
+        if (!double.IsInteger(number) || Math.Abs(number) > int.MaxValue)
         {
-            return number;
+            throw new InputException($"{name}: {number} is {(double.IsInteger(number) ? "far too large" : "not a whole number")}.");
         }
 
-        throw new InputException($"{option.Name}: {text.Trim()} is out of range. Choose from {least} to {most}.");
-    }
-
-    private static int Whole(Option option, double number)
-    {
-        if (double.IsInteger(number))
-        {
-            return (int)number;
-        }
-
-        throw new InputException($"{option.Name}: {number} is not a whole number.");
+        return (int)number;
     }
 }

@@ -10,11 +10,11 @@ internal sealed class OwnLearnerOptions
     private const double MinTimeoutSeconds = 0.01;
     private const double MaxTimeoutSeconds = 1e6;
 
-    private readonly Option<string?> python = NumberOptions.Create(
+    private readonly Option<string?> python = CommonOptions.Text(
         "--learner", "FILE.py", "Your own learner in Python. testbed init --learner writes one.");
-    private readonly Option<string?> command = NumberOptions.Create(
+    private readonly Option<string?> command = CommonOptions.Text(
         "--learner-command", "COMMAND", "Your own learner as any program that speaks the protocol.");
-    private readonly Option<string?> timeout = NumberOptions.Create(
+    private readonly Option<string?> timeout = CommonOptions.Text(
         "--learner-timeout", "T", "How long your learner may take to start, and over each answer. Default 30 s.");
 
     public Option[] All => [python, command, timeout];

@@ -56,11 +56,11 @@ internal sealed class SolveRequestOptions
         Add("--track-steps", "N", $"mxl-track: steps per frame. Default {defaults.TrackSteps}.");
         command.Add(seed);
 
-        void Add(string name, string placeholder, string description) => command.Add(NumberOptions.Create(name, placeholder, description));
+        void Add(string name, string placeholder, string description) => command.Add(CommonOptions.Text(name, placeholder, description));
     }
 
     public SolveRequest Read(ParseResult parsed) =>
-        new([.. (Numbers(parsed, "--antennas") ?? []).Select(count => Whole("--antennas", count))])
+        new([.. (Numbers(parsed, "--antennas") ?? []).Select(count => NumberOptions.Whole("--antennas", count))])
         {
             ChannelFile = parsed.GetValue(file),
             Variable = Text(parsed, "--variable"),
@@ -102,15 +102,6 @@ internal sealed class SolveRequestOptions
     private static double[]? Numbers(ParseResult parsed, string name, Unit unit = Unit.None) =>
         Text(parsed, name)?.Split(',').Select(text => Quantity.Parse(text, unit, name)).ToArray();
 
-    private static int? Integer(ParseResult parsed, string name) => Number(parsed, name) is { } number ? Whole(name, number) : null;
-
-    private static int Whole(string name, double number)
-    {
-        if (!double.IsInteger(number) || Math.Abs(number) > int.MaxValue)
-        {
-            throw new InputException($"{name}: {number} is {(double.IsInteger(number) ? "far too large" : "not a whole number")}.");
-        }
-
-        return (int)number;
-    }
+    private static int? Integer(ParseResult parsed, string name) =>
+        Number(parsed, name) is { } number ? NumberOptions.Whole(name, number) : null;
 }

@@ -5,7 +5,7 @@ namespace Testbed.Cli.Output;
 /// <summary>A capture's figures as lines for people.</summary>
 internal static class InspectionText
 {
-    private const int LargestMatrixShown = 4;
+    private const int MaxMatrixShown = 4;
     private const int GapsShown = 5;
 
     public static IEnumerable<string> Lines(InspectionSummary capture) =>
@@ -53,7 +53,7 @@ internal static class InspectionText
     private static IEnumerable<string> Matrix(string name, StoredMatrix? matrix) => matrix switch
     {
         null => [$"{name}: none, because the covariance is singular or there are too few samples."],
-        { Re.Length: > LargestMatrixShown and var size } => [$"{name}: {size} × {size}, printed by --json."],
+        { Re.Length: > MaxMatrixShown and var size } => [$"{name}: {size} × {size}, printed by --json."],
         _ => matrix.Re.Zip(matrix.Im, (re, im) => string.Concat(re.Zip(im, Entry))).Prepend($"{name}:"),
     };
 

@@ -9,7 +9,7 @@ internal static class ProgressDisplay
 {
     private const int PlainLines = 10;
     private const int UsualColumns = 80;
-    private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan MaxSilence = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(100);
 
     /// <summary>Does the work, giving it a logger and a progress callback that share the display.</summary>
@@ -23,7 +23,7 @@ internal static class ProgressDisplay
         return work(log, progress =>
         {
             var isMilestone = progress.Frame == 1 || progress.Frame % Math.Max(1, progress.Frames / PlainLines) == 0;
-            if (isMilestone || Stopwatch.GetElapsedTime(shown) > LongestSilence)
+            if (isMilestone || Stopwatch.GetElapsedTime(shown) > MaxSilence)
             {
                 terminal.Error.WriteLine(Describe(progress));
                 shown = Stopwatch.GetTimestamp();
