@@ -22,7 +22,7 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
 
         var data = FindData();
         var statedRateHz = ReadStatedRate();
-        var timeline = new Timeline(metadata, namespaces, statedRateHz ?? options.SampleRateHz, warnings);
+        var timeline = new Timeline(metadata, new(file, namespaces, warnings), statedRateHz ?? options.SampleRateHz, warnings);
         var dataset = timeline.Lay(data, type, channels);
         if (dataset.Segments[0].HeaderBytes == 0 && CaptureFormats.HeaderOf(data) is { } format)
         {

@@ -10,10 +10,8 @@ internal sealed class Timeline
 
     private readonly SigmfMetadata metadata;
     private readonly CaptureFile file;
-    private readonly HashSet<string> namespaces;
     private readonly Warnings warnings;
     private readonly SegmentClock clock;
-    private readonly Dictionary<string, JsonElement> keysSeen = [];
     private List<Segment> segments = [];
     private bool statesIndices;
     private bool statesStartIndex;
@@ -25,17 +23,16 @@ internal sealed class Timeline
     private long lastAnnotationStart;
     private long annotatedEnd;
 
-    public Timeline(SigmfMetadata metadata, HashSet<string> namespaces, double? sampleRateHz, Warnings warnings)
+    public Timeline(SigmfMetadata metadata, KeyCheck keys, double? sampleRateHz, Warnings warnings)
     {
         this.metadata = metadata;
-        this.namespaces = namespaces;
         this.warnings = warnings;
         file = metadata.File;
         clock = new(sampleRateHz);
-        NoteKeys(metadata.Global);
+        keys.Check(metadata.Global);
         foreach (var (section, item) in metadata.ReadItems())
         {
-            NoteKeys(item);
+            keys.Check(item);
             if (section == "captures")
             {
                 AddSegment(item);
@@ -247,25 +244,6 @@ internal sealed class Timeline
         catch (InputException)
         {
             warnings.Add(file, "an annotation's core:sample_start or core:sample_count is not a whole number from 0 up.");
-        }
-    }
-
-    private void NoteKeys(Fields item)
-    {
-        keysSeen.Clear();
-        foreach (var member in item.Json.EnumerateObject())
-        {
-            if (!keysSeen.TryAdd(member.Name, member.Value) && !IsSame(member.Value, keysSeen[member.Name]))
-            {
-                warnings.Add(file, $"the key {Warnings.Quote(member.Name)} is given twice with different values. The last is taken.");
-            }
-
-            if (namespaces.Count < 1000 && member.Name.Split(':')[0] is var name && namespaces.Add(name))
-            {
-                warnings.Add(
-                    file,
-                    $"the key {Warnings.Quote(member.Name)} is of an undeclared extension, which core:extensions should list.");
-            }
         }
     }
 }

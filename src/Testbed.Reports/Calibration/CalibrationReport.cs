@@ -2,7 +2,7 @@ using Testbed.Reports.Pages;
 using Testbed.Reports.Plotting;
 using Testbed.Reports.Runs;
 using Testbed.Results;
-using static Testbed.Reports.Pages.Page;
+using static Testbed.Reports.Pages.PageParts;
 
 namespace Testbed.Reports.Calibration;
 

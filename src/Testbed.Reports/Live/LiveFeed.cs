@@ -52,7 +52,7 @@ internal sealed class LiveFeed : IDisposable
     }
 
     private static Page Message(string title, string text, string tone) =>
-        new(title, Html.Of($"<header><h1>{title}</h1></header>{Page.Note(text, tone)}"), []);
+        new(title, Html.Of($"<header><h1>{title}</h1></header>{PageParts.Note(text, tone)}"), []);
 
     private void Work()
     {

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
-using System.Text;
 
 namespace Testbed.Reports.Live;
 
@@ -12,7 +11,6 @@ namespace Testbed.Reports.Live;
 internal sealed class LiveServer : IDisposable
 {
     private const int MaxConnections = 32;
-    private const int MaxRequestBytes = 32 << 10;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
     private readonly TcpListener listener;
     private readonly LiveFeed feed;
@@ -59,39 +57,17 @@ internal sealed class LiveServer : IDisposable
         closing.Dispose();
     }
 
-    /// <summary>
-    /// A foreign name in Host means that a web page has pointed its own name at this machine. Any port will do, for SSH
-    /// tunnels.
-    /// </summary>
-    private static bool IsLocal(string[] head) =>
-        head.Where(line => line.StartsWith("host:", StringComparison.OrdinalIgnoreCase))
-            .Select(line => line[5..].Trim().ToLowerInvariant().Split(':'))
-            .ToArray()
-            is [["127.0.0.1" or "localhost", .. var port]] && (port is [] || (port is [var digits] && digits.All(char.IsAsciiDigit)));
-
-    private static ValueTask Reply(Stream stream, string status, string type, string body, CancellationToken cancel)
+    /// <summary>The status with which a request is refused; null for one that is served.</summary>
+    private static string? Refusal(string[] head) => head.FirstOrDefault("").Split(' ') switch
     {
-        var length = type == "text/event-stream" ? "" : $"Content-Length: {Encoding.UTF8.GetByteCount(body)}\r\n";
-        var head = $"HTTP/1.1 {status}\r\nContent-Type: {type}; charset=utf-8\r\n{length}Allow: GET\r\nCache-Control: no-store\r\n"
-            + "X-Content-Type-Options: nosniff\r\nX-Frame-Options: DENY\r\nConnection: close\r\n\r\n";
-        return stream.WriteAsync(Encoding.UTF8.GetBytes(head + body), cancel);
-    }
+        not [_, _, _] => "400 Bad Request",
+        _ when !Http.NamesLocalHost(head) => "403 Forbidden",
+        [not "GET", ..] => "405 Method Not Allowed",
+        _ when PathOf(head) is not ("/" or "/events") => "404 Not Found",
+        _ => null,
+    };
 
-    /// <summary>The request's line and headers; empty if they do not end.</summary>
-    private static async Task<string[]> ReadHead(Stream stream, CancellationToken cancel)
-    {
-        var bytes = new byte[MaxRequestBytes];
-        for (int held = 0, count; held < bytes.Length && (count = await stream.ReadAsync(bytes.AsMemory(held), cancel)) > 0;)
-        {
-            held += count;
-            if (bytes.AsSpan(0, held).IndexOf("\r\n\r\n"u8) is var end and >= 0)
-            {
-                return Encoding.Latin1.GetString(bytes, 0, end).Split("\r\n");
-            }
-        }
-
-        return [];
-    }
+    private static string PathOf(string[] head) => head[0].Split(' ')[1].Split('?')[0];
 
     private async Task Accept()
     {
@@ -126,7 +102,7 @@ internal sealed class LiveServer : IDisposable
         try
         {
             timeout.CancelAfter(Patience);
-            var head = await ReadHead(client.GetStream(), timeout.Token);
+            var head = await Http.ReadHead(client.GetStream(), timeout.Token);
             await (answers[client] = Answer(client.GetStream(), head, timeout));
         }
         catch (Exception error) when (error is IOException or OperationCanceledException or InvalidOperationException)
@@ -151,26 +127,22 @@ internal sealed class LiveServer : IDisposable
             return snapshot;
         }
 
-        var request = head.FirstOrDefault("").Split(' ');
-        var refusal = request.Length != 3 ? "400 Bad Request"
-            : !IsLocal(head) ? "403 Forbidden"
-            : request[0] != "GET" ? "405 Method Not Allowed"
-            : request[1].Split('?')[0] is not ("/" or "/events") ? "404 Not Found" : null;
         try
         {
-            if (refusal is not null || request[1].Split('?')[0] == "/")
+            if (Refusal(head) is { } refusal)
             {
-                await Reply(
-                    stream,
-                    refusal ?? "200 OK",
-                    refusal is null ? "text/html" : "text/plain",
-                    refusal ?? (await Next()).Document,
-                    timeout.Token);
+                await Http.Reply(stream, refusal, "text/plain", refusal, timeout.Token);
+                return;
+            }
+
+            if (PathOf(head) == "/")
+            {
+                await Http.Reply(stream, "200 OK", "text/html", (await Next()).Document, timeout.Token);
                 return;
             }
 
             // A slow browser skips the drawings that it misses, so nothing queues up for it.
-            await Reply(stream, "200 OK", "text/event-stream", "", timeout.Token);
+            await Http.Reply(stream, "200 OK", "text/event-stream", "", timeout.Token);
             for (Snapshot? sent = null; sent is not { IsFinal: true };)
             {
                 sent = await Next();

@@ -98,13 +98,13 @@ internal sealed class PayloadFigures(RunFiles run)
         var qam = Qam.All.FirstOrDefault(known => known.BitsPerSymbol == stream.ModulationBits) ?? Qam.Qpsk;
         var ideal = Enumerable.Range(0, 1 << qam.BitsPerSymbol).Select(qam.Point).Select(point => new CurvePoint(point.I, point.Q));
         var axis = new ChartAxis("I") { Minimum = -limit, Maximum = limit };
-        var evm = stream.EvmDb is null ? "not decoded" : $"EVM {Page.Fixed(stream.EvmDb, 1)} dB";
+        var evm = stream.EvmDb is null ? "not decoded" : $"EVM {PageParts.Fixed(stream.EvmDb, 1)} dB";
         var idealStyle = qam.BitsPerSymbol > MaxBitsWithLargeMarkers ? CurveStyle.Dots : CurveStyle.Markers;
         Curve[] curves = [new("Received", points, CurveStyle.Dots), new("Sent", [.. ideal], idealStyle)];
         var title = $"{TrialName(stream.Trial)}: {run.UserName(stream.User)}, mode {stream.Mode}";
         var chart = new Chart(title, axis, axis with { Quantity = "Q" }, curves)
         {
-            Subtitle = $"{qam.Name}, rate {Page.Fixed(stream.CodeRate, 2)}, {evm}",
+            Subtitle = $"{qam.Name}, rate {PageParts.Fixed(stream.CodeRate, 2)}, {evm}",
             Width = ConstellationWidth,
             Height = ConstellationHeight,
             HasLegend = false,

@@ -1,7 +1,7 @@
 using Testbed.Reports.Pages;
 using Testbed.Reports.Reading;
 using Testbed.Results;
-using static Testbed.Reports.Pages.Page;
+using static Testbed.Reports.Pages.PageParts;
 
 namespace Testbed.Reports.Runs;
 

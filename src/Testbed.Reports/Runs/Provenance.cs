@@ -53,15 +53,15 @@ internal static class Provenance
             Outcomes.Running or "measured" or "skipped" or "not_run" => "plain",
             _ => "warn",
         };
-        return Page.Badge(status?.Replace('_', ' ') ?? "unknown", tone);
+        return PageParts.Badge(status?.Replace('_', ' ') ?? "unknown", tone);
     }
 
     public static Html Badges(RunFiles run) => Html.Join(
     [
         Status(run.Status),
-        Page.Badge(Radios(run.Radios)),
-        Page.Badge(Scoring(run)),
-        run.Summary.Calibration?.Steps is { Count: > 0 } steps ? Page.Badge($"calibrated: {string.Join(", ", steps)}") : Html.Empty,
-        Replay(run) is { } replay ? Page.Badge(replay, "warn") : Html.Empty,
+        PageParts.Badge(Radios(run.Radios)),
+        PageParts.Badge(Scoring(run)),
+        run.Summary.Calibration?.Steps is { Count: > 0 } steps ? PageParts.Badge($"calibrated: {string.Join(", ", steps)}") : Html.Empty,
+        Replay(run) is { } replay ? PageParts.Badge(replay, "warn") : Html.Empty,
     ]);
 }

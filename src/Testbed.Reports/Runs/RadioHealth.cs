@@ -15,7 +15,7 @@ internal static class RadioHealth
         var events = run.Events.Tracks.ToLookup(track => track.Node);
         string[] names = [.. run.Radios.Select(radio => radio.Name).Union(events.Select(node => node.Key))];
         var rows = names.Select(name => Row(run, name, [.. events[name]]));
-        return names.Length == 0 ? Html.Empty : Page.Table(["Radio", "Health", "Events", "Device", "Settings as read back"], rows);
+        return names.Length == 0 ? Html.Empty : PageParts.Table(["Radio", "Health", "Events", "Device", "Settings as read back"], rows);
     }
 
     public static string Device(StoredRadio radio) =>
@@ -50,12 +50,12 @@ internal static class RadioHealth
         long Count(string kind) => tracks.Where(track => track.Kind == kind).Sum(track => track.Count);
         if (IsBlamed(name, run.Summary.Error))
         {
-            return Page.Badge("failed", "bad");
+            return PageParts.Badge("failed", "bad");
         }
 
         if (Count(EventRow.UserLost) > Count(EventRow.UserReacquired))
         {
-            return Page.Badge("lost", "bad");
+            return PageParts.Badge("lost", "bad");
         }
 
         return tracks.Length > 0 ? StateAfterFaults(run, tracks) : StateWithoutFaults(run);
@@ -68,22 +68,22 @@ internal static class RadioHealth
     {
         if (!run.IsRunning)
         {
-            return Page.Badge("had faults", "warn");
+            return PageParts.Badge("had faults", "warn");
         }
 
         var hasRecovered = tracks.All(track => track.LastSeconds < run.Frames.LastSeconds - RecentSeconds);
-        return hasRecovered ? Page.Badge("recovered", "good") : Page.Badge("recent faults", "warn");
+        return hasRecovered ? PageParts.Badge("recovered", "good") : PageParts.Badge("recent faults", "warn");
     }
 
     private static Html StateWithoutFaults(RunFiles run)
     {
         if (run.Manifest.Replay is not null)
         {
-            return Page.Badge("recorded");
+            return PageParts.Badge("recorded");
         }
 
         var hasFrames = run.Frames.Used + run.Frames.Dropped > 0;
-        return hasFrames ? Page.Badge("no faults", "good") : Page.Badge(run.IsRunning ? "acquiring" : "no frames");
+        return hasFrames ? PageParts.Badge("no faults", "good") : PageParts.Badge(run.IsRunning ? "acquiring" : "no frames");
     }
 
     private static string? Chain(string direction, StoredChain? chain)

@@ -2,7 +2,7 @@ using System.Globalization;
 using Testbed.Reports.Pages;
 using Testbed.Reports.Reading;
 using Testbed.Results;
-using static Testbed.Reports.Pages.Page;
+using static Testbed.Reports.Pages.PageParts;
 
 namespace Testbed.Reports.Runs;
 

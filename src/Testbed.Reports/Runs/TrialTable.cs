@@ -1,6 +1,6 @@
 using Testbed.Reports.Pages;
 using Testbed.Results;
-using static Testbed.Reports.Pages.Page;
+using static Testbed.Reports.Pages.PageParts;
 
 namespace Testbed.Reports.Runs;
 
