@@ -41,7 +41,7 @@ internal sealed class ArrayFile
             return new ArrayFile(file, [NpyReader.Describe("", file.Path, file.Open)]);
         }
 
-        if (head.AsSpan().StartsWith("PK\x03\x04"u8))
+        if (Archive.IsZip(head))
         {
             return new ArrayFile(file, NpzReader.List(file));
         }

@@ -20,20 +20,14 @@ internal sealed class Archive
     private Archive(CaptureFile file)
     {
         this.file = file;
-        var signature = new byte[4];
-        using (var stream = file.Open())
+        var signature = file.ReadHead(4);
+        if (signature is [0xFD, (byte)'7', (byte)'z', (byte)'X'])
         {
-            stream.ReadAtLeast(signature, signature.Length, throwOnEndOfStream: false);
+            throw file.Error("xz archives are not supported. Unpack it with: xz --decompress --keep");
         }
 
         isGzipped = signature is [0x1F, 0x8B, ..];
-        Guarded(signature switch
-        {
-            [0xFD, (byte)'7', (byte)'z', (byte)'X'] =>
-                throw file.Error("xz archives are not supported. Unpack it with: xz --decompress --keep"),
-            [(byte)'P', (byte)'K', < 8, < 8] => ListZip,
-            _ => ListTar,
-        });
+        Guarded(signature is [(byte)'P', (byte)'K', < 8, < 8] ? ListZip : ListTar);
     }
 
     public static bool IsZip(ReadOnlySpan<byte> head) => head.StartsWith("PK\x03\x04"u8);

@@ -43,12 +43,7 @@ internal sealed class JsonSections
 
     private static Stream OpenAsUtf8(CaptureFile file)
     {
-        var head = new byte[4];
-        using (var peek = file.Open())
-        {
-            peek.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
-        }
-
+        var head = file.ReadHead(4);
         var encoding = head switch
         {
             [0xFF, 0xFE, 0, 0] => Encoding.UTF32,

@@ -35,7 +35,6 @@ internal sealed record Curve(string Label, IReadOnlyList<CurvePoint> Points, Cur
     public bool HasValues => Points.Any(point => double.IsFinite(point.Y));
 
     /// <summary>The mean of independent runs of equal length, with its 95% confidence band.</summary>
-    public static Curve MeanOf(
-        string label, IReadOnlyList<IReadOnlyList<double>> runs, double firstX = 0, CurveStyle style = CurveStyle.Line) =>
-        new(label, [.. runs[0].Select((_, i) => MeanEstimate.Of(runs.Select(run => run[i])).At(firstX + i))], style);
+    public static Curve MeanOf(string label, IReadOnlyList<IReadOnlyList<double>> runs) =>
+        new(label, [.. runs[0].Select((_, i) => MeanEstimate.Of(runs.Select(run => run[i])).At(i))]);
 }

@@ -1,3 +1,5 @@
+using Testbed.Results;
+
 namespace Testbed.Reports.Reading;
 
 /// <summary>One kind of event at one node, which is empty for the array as a whole.</summary>
@@ -11,7 +13,7 @@ internal sealed record EventTrack(string Node, string Kind)
 
     public double LastSeconds { get; private set; }
 
-    public string Label => Kind.Replace("dropped_", "dropped: ", StringComparison.Ordinal).Replace('_', ' ');
+    public string Label => Kind.Replace(EventRow.DroppedPrefix, "dropped: ", StringComparison.Ordinal).Replace('_', ' ');
 
     /// <summary>When it happened. Of events too close together to tell apart on a plot of the whole run, only the first is kept.</summary>
     public IReadOnlyList<double> Seconds => times;

@@ -6,7 +6,6 @@ namespace Testbed.Reports.Reading;
 /// <summary>The rows of payload.csv, thinned to what a plot can show. It is empty for a run with Gaussian codewords.</summary>
 internal sealed class PayloadHistory(string path) : IDisposable
 {
-    private const int MaxTrials = 64;
     private const int Buckets = 512;
     private const int MaxSamples = 1024;
     private readonly GrowingCsv file = new(path);
@@ -30,7 +29,7 @@ internal sealed class PayloadHistory(string path) : IDisposable
 
     private void Add(ReadOnlySpan<char> line)
     {
-        if (!StreamRow.TryParse(line, out var row) || row.Trial is < 0 or >= MaxTrials)
+        if (!StreamRow.TryParse(line, out var row) || row.Trial is < 0 or >= FrameTableReader.MaxTrials)
         {
             Unreadable++;
             return;

@@ -9,7 +9,6 @@ internal static class FaultFigure
 {
     private const int MaxKinds = 20;
     private const int RowHeight = 30;
-    private const double MinSpanSeconds = 1e-3;
 
     /// <summary>Events of one kind and radio share a marker where they are closer than the time axis over this.</summary>
     private const int Slots = 200;
@@ -26,7 +25,7 @@ internal static class FaultFigure
         string[] kinds = [.. tracks.Select(track => track.Label).Distinct().Order(StringComparer.Ordinal).Take(MaxKinds)];
         double[] ends = [run.Frames.FirstSeconds, run.Frames.LastSeconds];
         double[] times = [.. tracks.SelectMany(track => track.Seconds).Concat(ends).Where(double.IsFinite)];
-        var slotSeconds = Math.Max(times.Max() - times.Min(), MinSpanSeconds) / Slots;
+        var slotSeconds = Math.Max(times.Max() - times.Min(), TimeFigures.MinSpanSeconds) / Slots;
         IEnumerable<CurvePoint> Markers(IGrouping<string, EventTrack> kind) => EventTrack
             .Thin(kind.SelectMany(track => track.Seconds), slotSeconds)
             .Select(seconds => new CurvePoint(seconds, Array.IndexOf(kinds, kind.Key)));

@@ -57,11 +57,10 @@ internal sealed class RoomFigures(RunFiles run)
     {
         var spectrum = run.Signals!.Spectrum;
         var hertz = spectrum?.FrequencyHz ?? [];
-        Curve Level(string label, double[]? dbfs) => new(label, [.. hertz.Zip(dbfs ?? [], (x, y) => new CurvePoint(x / 1e3, y))]);
         Curve[] curves =
         [
-            Level("Between bursts", spectrum?.SilenceDbfs),
-            Level("During bursts", interference.BurstDbfs),
+            StateFigures.Level("Between bursts", hertz, spectrum?.SilenceDbfs),
+            StateFigures.Level("During bursts", hertz, interference.BurstDbfs),
             new(
                 "Cancelled tones",
                 [.. interference.Tones.Select(tone => new CurvePoint(tone.OffsetHz / 1e3, tone.LevelDbfs))],

@@ -25,6 +25,10 @@ internal sealed class StateFigures(RunFiles run)
         [.. Enumerable.Range(0, subbands.Select(values => values.Length).DefaultIfEmpty().Max())
             .Select(rank => subbands.Sum(values => values.ElementAtOrDefault(rank)))];
 
+    /// <summary>A spectrum against kilohertz.</summary>
+    public static Curve Level(string label, double[] hertz, double[]? dbfs) =>
+        new(label, [.. hertz.Zip(dbfs ?? [], (x, y) => new CurvePoint(x / 1e3, y))]);
+
     public Figure? Covariances()
     {
         (string Name, double[][] Subbands)[] users = [.. run.Users.Zip(run.Summary.Users.Select(Eigenvalues))];
@@ -90,8 +94,7 @@ internal sealed class StateFigures(RunFiles run)
     {
         var spectrum = run.Signals?.Spectrum;
         var hertz = spectrum?.FrequencyHz ?? [];
-        Curve Level(string label, double[]? dbfs) => new(label, [.. hertz.Zip(dbfs ?? [], (x, y) => new CurvePoint(x / 1e3, y))]);
-        Curve[] curves = [Level("Data symbols", spectrum?.DataDbfs), Level("Silence", spectrum?.SilenceDbfs)];
+        Curve[] curves = [Level("Data symbols", hertz, spectrum?.DataDbfs), Level("Silence", hertz, spectrum?.SilenceDbfs)];
         return hertz.Length == 0 ? null : Plot(
             "spectrum",
             new("Received spectrum", new("Offset from the carrier", "kHz"), new("Power per bin", "dBFS"), curves),

@@ -9,9 +9,9 @@ namespace Testbed.Reports.Runs;
 internal sealed class TimeFigures(RunFiles run)
 {
     public const int Height = 410;
+    public const double MinSpanSeconds = 1e-3;
     private const int MaxInLegend = 2 * ChartSeries.DistinctColors;
     private const double MarginShare = 1.0 / 80;
-    private const double MinSpanSeconds = 1e-3;
 
     public static ChartAxis SumRate { get; } = new("Sum rate", "bit/s/Hz");
 
@@ -42,9 +42,9 @@ internal sealed class TimeFigures(RunFiles run)
         SumRate,
         [
             Measured(),
-            Column("Rate", "rate", CurveStyle.Trace),
-            Column("Capacity", "capacity", CurveStyle.Reference),
-            Column("Uniform power", "uniform_rate", CurveStyle.Reference),
+            Column("Rate", FrameColumns.Rate, CurveStyle.Trace),
+            Column("Capacity", FrameColumns.Capacity, CurveStyle.Reference),
+            Column("Uniform power", FrameColumns.UniformRate, CurveStyle.Reference),
         ],
         scored: true,
         "The rate of the covariances that each frame carried. A gap is a dropped or unscored frame.");
@@ -63,17 +63,17 @@ internal sealed class TimeFigures(RunFiles run)
             "user_rates",
             "Rate of each user",
             new("Rate", "bit/s/Hz"),
-            "rate",
+            FrameColumns.Rate,
             "Under single-user decoding, so they add up to less than the sum rate.");
 
-    public Figure? Snr() => PerUser("snr", "Signal-to-noise ratio", new("SNR", "dB"), "snr_db", "From each user's pilots.");
+    public Figure? Snr() => PerUser("snr", "Signal-to-noise ratio", new("SNR", "dB"), FrameColumns.SnrDb, "From each user's pilots.");
 
     public Figure? CarrierOffset() =>
         PerUser(
             "carrier_offset",
             "Carrier offset",
             new("Carrier offset", "Hz"),
-            "cfo_hz",
+            FrameColumns.CfoHz,
             "As the receiver sees it. The transmitter corrects for it.");
 
     public Figure? Delay() =>
@@ -81,7 +81,7 @@ internal sealed class TimeFigures(RunFiles run)
             "delay",
             "Delay",
             new("Change of delay", "samples"),
-            "delay_samples",
+            FrameColumns.DelaySamples,
             "Since each user's first frame. A slope is sample-clock drift.",
             fromFirst: true);
 
@@ -104,7 +104,7 @@ internal sealed class TimeFigures(RunFiles run)
     {
         Curve OfUser(string user, int index)
         {
-            var own = $"user{index}_{column}";
+            var own = FrameColumns.OfUser(index, column);
             return Column(user, own, CurveStyle.Trace, zero: fromFirst ? run.Frames[own].First : 0);
         }
 
@@ -115,7 +115,7 @@ internal sealed class TimeFigures(RunFiles run)
             legend ? title : $"{title} ({curves.Length} users)",
             y,
             curves,
-            scored: column == "rate",
+            scored: column == FrameColumns.Rate,
             caption,
             legend,
             keepEmpty: true);

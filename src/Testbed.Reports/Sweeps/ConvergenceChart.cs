@@ -18,7 +18,7 @@ internal sealed class ConvergenceChart(SweepData data)
 
     /// <summary>A logarithmic axis has no place for a mean, or the end of a band, that is not above zero.</summary>
     private static CurvePoint Positive(CurvePoint point) =>
-        new(point.X, point.Y > 0 ? point.Y : double.NaN, point.Low > 0 ? point.Low : point.Y, point.High);
+        point.Y > 0 ? point with { Low = point.Low > 0 ? point.Low : point.Y } : new(point.X, double.NaN);
 
     private Chart? Draw(string subject, ChartAxis y, Func<LearningCurve, IReadOnlyList<double>> figure)
     {
@@ -29,8 +29,7 @@ internal sealed class ConvergenceChart(SweepData data)
         var curves = climbing.Select(series => Mean(series.Cell, series.Trial, figure));
         if (y.Logarithmic)
         {
-            curves = curves.Select(curve =>
-                curve with { Points = [.. curve.Points.Select(Positive).Select(point => point.Y > 0 ? point : new(point.X, point.Y))] });
+            curves = curves.Select(curve => curve with { Points = [.. curve.Points.Select(Positive)] });
         }
 
         Curve[] drawn = [.. curves.Where(curve => curve.HasValues)];

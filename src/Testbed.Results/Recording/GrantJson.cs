@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Testbed.Air.Frames;
-using Testbed.Mimo;
 using Testbed.Modem.Coding;
 using Testbed.Modem.Framing;
 using Testbed.Modem.Modulation;
@@ -80,16 +79,6 @@ internal static class GrantJson
         json.WriteEndObject();
     }
 
-    private static void WriteMatrix(Utf8JsonWriter json, ComplexMatrix matrix)
-    {
-        for (var at = 0; at < matrix.Rows * matrix.Columns; at++)
-        {
-            var value = matrix[at / matrix.Columns, at % matrix.Columns];
-            json.WriteNumberValue(value.Real);
-            json.WriteNumberValue(value.Imaginary);
-        }
-    }
-
     private static void WriteStream(Utf8JsonWriter json, Grant grant, StreamGrant stream)
     {
         json.WriteStartObject();
@@ -123,24 +112,6 @@ internal static class GrantJson
 
         json.WriteEndArray();
         json.WriteEndObject();
-    }
-
-    private static void ReadMatrix(ref JsonElement.ArrayEnumerator values, ComplexMatrix matrix)
-    {
-        for (var at = 0; at < matrix.Rows * matrix.Columns; at++)
-        {
-            matrix[at / matrix.Columns, at % matrix.Columns] = new(Next(ref values), Next(ref values));
-        }
-    }
-
-    private static double Next(ref JsonElement.ArrayEnumerator values)
-    {
-        if (!values.MoveNext())
-        {
-            throw new FormatException("a grant's matrix is cut short");
-        }
-
-        return values.Current.GetDouble();
     }
 
     private static StreamGrant ReadStream(JsonElement json, CellMap cells, Grant grant)

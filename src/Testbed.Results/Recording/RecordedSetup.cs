@@ -70,17 +70,7 @@ internal sealed record RecordedSetup(
 
     private static FrameOptions ReadFrame(JsonElement plan)
     {
-        int Size(string name, int min, int max)
-        {
-            var size = plan.GetProperty(name).GetInt32();
-            if (size < min || size > max)
-            {
-                throw new FormatException($"plan.{name} is out of range");
-            }
-
-            return size;
-        }
-
+        int Size(string name, int min, int max) => RecordedJson.Integer(plan, name, min, max);
         var fftSize = Size("fft_size", 16, Limits.FftSize);
         return new()
         {

@@ -29,12 +29,7 @@ internal static class TicketJson
             json.WriteStartArray("covariance");
             for (var subband = 0; subband < layout.Subbands; subband++)
             {
-                var q = ticket.Carried[user, subband];
-                for (var at = 0; at < q.Rows * q.Columns; at++)
-                {
-                    json.WriteNumberValue(q[at / q.Columns, at % q.Columns].Real);
-                    json.WriteNumberValue(q[at / q.Columns, at % q.Columns].Imaginary);
-                }
+                RecordedJson.WriteMatrix(json, ticket.Carried[user, subband]);
             }
 
             json.WriteEndArray();
@@ -76,15 +71,10 @@ internal static class TicketJson
             json.GetProperty("clock_offset").GetInt64(),
             json.GetProperty("delay_samples").GetDouble(),
             json.GetProperty("cfo_hz").GetDouble());
-        var values = json.GetProperty("covariance");
-        var next = 0;
+        var values = json.GetProperty("covariance").EnumerateArray();
         for (var subband = 0; subband < ticket.Carried.Layout.Subbands; subband++)
         {
-            var q = ticket.Carried[user, subband];
-            for (var at = 0; at < q.Rows * q.Columns; at++, next += 2)
-            {
-                q[at / q.Columns, at % q.Columns] = new(values[next].GetDouble(), values[next + 1].GetDouble());
-            }
+            RecordedJson.ReadMatrix(ref values, ticket.Carried[user, subband]);
         }
     }
 }

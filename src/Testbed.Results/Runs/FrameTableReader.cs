@@ -5,7 +5,9 @@ namespace Testbed.Results;
 /// <summary>Reads the rows that frames.csv has gained since the last look.</summary>
 internal sealed class FrameTableReader(string path) : IDisposable
 {
-    private const int MaxTrials = 64;
+    /// <summary>A row of a higher trial is damaged.</summary>
+    public const int MaxTrials = 64;
+
     private readonly GrowingCsv file = new(path);
     private double[] values = [];
     private int timeColumn;
