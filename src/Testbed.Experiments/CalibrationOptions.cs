@@ -46,10 +46,7 @@ internal sealed record CalibrationOptions
     public static CalibrationOptions Read(Section table, RadioOptions radio) => new()
     {
         Profile = ReadProfile(table),
-        FrequenciesHz = (table.OptionalNumbers("frequencies", 1e5, 3e11, Unit.Hertz)
-            ?? [radio.FrequencyHz]) is { Length: > 0 and <= MaxFrequencies } frequencies
-            ? [.. frequencies.Distinct().Order()]
-            : throw table.Error("frequencies", $"must list 1 to {MaxFrequencies} frequencies."),
+        FrequenciesHz = ReadFrequencies(table, radio),
         MaxAgeHours = table.Number("max_age_hours", 168, 0, 1e6),
         MaxGapHz = table.Number("max_gap", 50e6, 0, 1e10, Unit.Hertz),
         Samples = table.Integer("samples", 1 << 16, 1 << 13, 1 << 21),
@@ -64,6 +61,17 @@ internal sealed record CalibrationOptions
         MaxPhaseDegrees = table.Number("max_phase_error_deg", 0.5, 0, 180),
         MaxDelaySamples = table.Number("max_delay_error_samples", 0.02, 0, 10),
     };
+
+    private static double[] ReadFrequencies(Section table, RadioOptions radio)
+    {
+        var frequencies = table.OptionalNumbers("frequencies", 1e5, 3e11, Unit.Hertz) ?? [radio.FrequencyHz];
+        if (frequencies.Length is 0 or > MaxFrequencies)
+        {
+            throw table.Error("frequencies", $"must list 1 to {MaxFrequencies} frequencies.");
+        }
+
+        return [.. frequencies.Distinct().Order()];
+    }
 
     private static string? ReadProfile(Section table)
     {
@@ -80,7 +88,8 @@ internal sealed record CalibrationOptions
         }
 
         var isFile = File.Exists(path) || (!Directory.Exists(path) && path.EndsWith(".json", StringComparison.OrdinalIgnoreCase));
-        table.Resolved["profile"] = path = isFile ? path : Path.Combine(path, ProfileName);
-        return path;
+        var file = isFile ? path : Path.Combine(path, ProfileName);
+        table.Resolved["profile"] = file;
+        return file;
     }
 }

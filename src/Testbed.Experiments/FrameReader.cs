@@ -18,12 +18,15 @@ internal static class FrameReader
         }
 
         var active = table.Integer("active_subcarriers", size * 13 / 32 * 2, 8, size - 2);
+        if (active % 2 != 0)
+        {
+            throw table.Error("active_subcarriers", "must be even: half lie on each side of DC.");
+        }
+
         return new()
         {
             FftSize = size,
-            ActiveSubcarriers = active % 2 == 0
-                ? active
-                : throw table.Error("active_subcarriers", "must be even: half lie on each side of DC."),
+            ActiveSubcarriers = active,
             PrefixSamples = table.Integer("prefix", size / 4, 4, size),
             Subbands = root.Table("radio").Integer("subbands", 1, 1, active),
             PeriodSeconds = table.Number("period", 5e-3, 1e-5, 1, Unit.Seconds),
@@ -55,7 +58,10 @@ internal static class FrameReader
             var needed = plan.ReceiveAntennas + 2;
             if (symbols * narrowest < needed)
             {
-                throw section.Error(key, $"gives too few samples: {symbols * narrowest} per estimate, where {plan.ReceiveAntennas} receive antennas need at least {needed}. "
+                throw section.Error(
+                    key,
+                    $"gives too few samples: {symbols * narrowest} per estimate, "
+                    + $"where {plan.ReceiveAntennas} receive antennas need at least {needed}. "
                     + $"Raise it to {(needed + narrowest - 1) / narrowest} or more, or use fewer subbands or tones.");
             }
         }

@@ -43,8 +43,8 @@ internal sealed class ToneFit
         Frequencies = [.. Enumerable.Range(0, tones).Select(tone => band.ToneFrequency(tone, tones))];
         var spanSamples = (double)tones * band.FftSize / band.ActiveSubcarriers;
         var stepSamples = Math.Min(1, spanSamples / MinPathsPerSpan);
-        var reachSamples = Math.Min(spanSamples / 2, Math.Max(1, (band.PrefixSamples / 2) - 1));
-        var eachSide = Math.Min(MaxPathsEachSide, (int)Math.Round(reachSamples / stepSamples));
+        var maxDelaySamples = Math.Min(spanSamples / 2, Math.Max(1, (band.PrefixSamples / 2) - 1));
+        var eachSide = Math.Min(MaxPathsEachSide, (int)Math.Round(maxDelaySamples / stepSamples));
         Profile = DelayProfile.Even((2 * eachSide) + 1, stepSamples / band.SampleRateHz);
 
         double DelaySamples(int path) => (path - eachSide) * stepSamples;

@@ -13,6 +13,9 @@ internal sealed partial class WavFile(CaptureFile file, Stream stream, Warnings 
     private const int MaxChunkBytesRead = 1 << 16;
     private const int ChunkHeaderBytes = 8;
     private const long SizeModulus = 1L << 32;
+    private const int PcmFormat = 1;
+    private const int FloatFormat = 3;
+    private const int ExtensibleFormat = 0xFFFE;
 
     private readonly List<(long At, long Bytes, decimal? Seconds)> blocks = [];
     private byte[]? format;
@@ -171,17 +174,19 @@ internal sealed partial class WavFile(CaptureFile file, Stream stream, Warnings 
 
     private (SampleType Type, int Channels) ReadFormat(ReadOnlySpan<byte> body)
     {
-        int tag = ReadUInt16LittleEndian(body), tracks = ReadUInt16LittleEndian(body[2..]), bits = ReadUInt16LittleEndian(body[14..]);
-        if (tag == 0xFFFE && body.Length >= 26)
+        int tag = ReadUInt16LittleEndian(body);
+        int tracks = ReadUInt16LittleEndian(body[2..]);
+        int bits = ReadUInt16LittleEndian(body[14..]);
+        if (tag == ExtensibleFormat && body.Length >= 26)
         {
             tag = ReadUInt16LittleEndian(body[24..]);
         }
 
         var kind = (tag, bits) switch
         {
-            (1, 8) => NumberKind.Unsigned,
-            (1, 16 or 24 or 32) => NumberKind.Signed,
-            (3, 32 or 64) => NumberKind.Float,
+            (PcmFormat, 8) => NumberKind.Unsigned,
+            (PcmFormat, 16 or 24 or 32) => NumberKind.Signed,
+            (FloatFormat, 32 or 64) => NumberKind.Float,
             _ => throw file.Error(
                 $"WAV format {tag} with {bits} bits is not supported. Convert it to 8, 16, 24 or 32-bit PCM, or to float."),
         };

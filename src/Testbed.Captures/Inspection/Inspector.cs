@@ -15,8 +15,14 @@ internal sealed class Inspector
     private const int MaxBins = 1024;
 
     // The covariance squares samples in single precision.
-    private const float LargestSample = 1e15f;
-    private const double SmallestPower = 1e-30;
+    private const float MaxSample = 1e15f;
+    private const double MinPower = 1e-30;
+
+    // A filter's overshoot can pass full scale, but not by this much.
+    private const double MaxPlausiblePeak = 2;
+
+    // Even a full-scale tone has only 0.5 on each component.
+    private const double MaxPlausibleComponentPower = 0.6;
 
     private readonly Capture capture;
     private readonly ChannelMeter[] meters;
@@ -95,7 +101,7 @@ internal sealed class Inspector
         var unusable = 0;
         for (var channel = 0; channel < block.Channels; channel++)
         {
-            unusable += IqMath.CountAtLimit(block[channel][..count], LargestSample);
+            unusable += IqMath.CountAtLimit(block[channel][..count], MaxSample);
         }
 
         if (unusable == 0)
@@ -109,8 +115,9 @@ internal sealed class Inspector
             var isValid = true;
             for (var channel = 0; channel < block.Channels; channel++)
             {
-                var sample = block[channel][kept] = block[channel][i];
-                isValid &= Math.Abs(sample.I) < LargestSample && Math.Abs(sample.Q) < LargestSample;
+                var sample = block[channel][i];
+                block[channel][kept] = sample;
+                isValid &= Math.Abs(sample.I) < MaxSample && Math.Abs(sample.Q) < MaxSample;
             }
 
             firstInvalid ??= isValid ? null : position + i;
@@ -125,28 +132,27 @@ internal sealed class Inspector
         if (accumulator.Count == 0)
         {
             throw new InputException(
-                $"{capture.Name}: every sample is NaN, infinite or beyond {LargestSample:0e0}. Check that {Type} is the right datatype.");
+                $"{capture.Name}: every sample is NaN, infinite or beyond {MaxSample:0e0}. Check that {Type} is the right datatype.");
         }
 
         if (firstInvalid is { } first)
         {
-            Warn($"{capture.Samples - accumulator.Count} samples are NaN, infinite or beyond {LargestSample:0e0}, "
+            Warn($"{capture.Samples - accumulator.Count} samples are NaN, infinite or beyond {MaxSample:0e0}, "
                 + $"the first at index {first}. They are left out of every figure.");
         }
 
-        if (meters.Max(meter => meter.Peak) is > 2 and var peak)
+        if (meters.Max(meter => meter.Peak) is > MaxPlausiblePeak and var peak)
         {
             Warn($"its values reach {peak:G4}, far above a full scale of 1, so levels are relative to 1 and the "
                 + "count of clipped samples means little.");
         }
 
-        if (Array.Exists(meters, meter => meter.MeanPower is > 0 and < SmallestPower))
+        if (Array.Exists(meters, meter => meter.MeanPower is > 0 and < MinPower))
         {
             Warn($"a channel is too weak for its covariance to be accurate. Check that {Type} is the right datatype.");
         }
 
-        // Even a full-scale tone has only 0.5 on each component.
-        if (Type.Kind != NumberKind.Float && Array.Exists(meters, meter => meter.MeanPower > 0.6 * Type.Components))
+        if (Type.Kind != NumberKind.Float && Array.Exists(meters, meter => meter.MeanPower > MaxPlausibleComponentPower * Type.Components))
         {
             var other = Type with { Kind = Type.Kind == NumberKind.Signed ? NumberKind.Unsigned : NumberKind.Signed };
             Warn($"most samples lie near full scale, as they do when signed and unsigned are mixed up. "

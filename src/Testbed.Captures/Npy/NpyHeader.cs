@@ -12,7 +12,7 @@ namespace Testbed.Captures.Npy;
 /// <param name="Shape">The length of each axis.</param>
 internal sealed partial record NpyHeader(bool FortranOrder, long[] Shape)
 {
-    private const int LongestHeader = 1 << 16;
+    private const int MaxHeaderBytes = 1 << 16;
 
     public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
@@ -44,7 +44,7 @@ internal sealed partial record NpyHeader(bool FortranOrder, long[] Shape)
         Span<byte> size = [0, 0, 0, 0];
         Fill(stream, size[..(start[6] == 1 ? 2 : 4)], name);
         var length = BinaryPrimitives.ReadUInt32LittleEndian(size);
-        if (length > LongestHeader)
+        if (length > MaxHeaderBytes)
         {
             throw Damaged(name, $"it claims {length} bytes");
         }

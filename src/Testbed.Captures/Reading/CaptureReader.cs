@@ -29,10 +29,10 @@ internal sealed class CaptureReader : IDisposable
     /// <summary>The type that some dataset's samples look like, where that is not its own.</summary>
     public SampleType? LikelierType => readers.Select(reader => reader.LikelierType).FirstOrDefault(type => type is not null);
 
-    /// <summary>Reads up to <paramref name="most"/> samples per channel into the start of the buffer; none at the end.</summary>
-    public int Read(IqBuffer buffer, long most = long.MaxValue)
+    /// <summary>Reads up to <paramref name="maxCount"/> samples per channel into the start of the buffer; none at the end.</summary>
+    public int Read(IqBuffer buffer, long maxCount = long.MaxValue)
     {
-        var count = (int)Math.Min(Math.Min(buffer.Length, most), capture.Samples - Position);
+        var count = (int)Math.Min(Math.Min(buffer.Length, maxCount), capture.Samples - Position);
         for (int i = 0, channel = 0; i < readers.Count; channel += capture.Datasets[i++].Channels)
         {
             readers[i].Read(buffer, channel, count);

@@ -144,12 +144,15 @@ internal sealed class SigmfRecording(SigmfMetadata metadata, CaptureOptions opti
     {
         var named = global.Text("core:dataset");
         var name = named ?? Path.ChangeExtension(file.Name, Extension.Data);
-        return (named is null
-            ? file.Beside(name)
-            : file.Named(name, "core:dataset")) ?? throw file.Error(global.IsTrue("core:metadata_only")
-            ? $"it is marked core:metadata_only, so its data file {Warnings.Quote(name)} is missing on purpose "
-                + "and there are no samples to read."
-            : $"its data file {Warnings.Quote(name)} is missing. Put it in the same folder.");
+        if ((named is null ? file.Beside(name) : file.Named(name, "core:dataset")) is { } data)
+        {
+            return data;
+        }
+
+        var missing = $"its data file {Warnings.Quote(name)} is missing";
+        throw file.Error(global.IsTrue("core:metadata_only")
+            ? $"it is marked core:metadata_only, so {missing} on purpose and there are no samples to read."
+            : $"{missing}. Put it in the same folder.");
     }
 
     private void Overridden(string option, bool differs, string key)

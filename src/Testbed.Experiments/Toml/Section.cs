@@ -84,10 +84,17 @@ internal sealed class Section(string path, string origin, string folder)
     public string Choice(string key, string fallback, params IReadOnlyList<string> choices) =>
         Settle(key, OptionalChoice(key, choices) ?? fallback, fallback);
 
-    public string? OptionalChoice(string key, params IReadOnlyList<string> choices) => OptionalText(key)?.Trim() is { } text
-        ? Settle(key, choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
-            ?? throw Error(key, $"cannot be \"{text}\". Choose from: {string.Join(", ", choices)}."))
-        : null;
+    public string? OptionalChoice(string key, params IReadOnlyList<string> choices)
+    {
+        if (OptionalText(key)?.Trim() is not { } text)
+        {
+            return null;
+        }
+
+        var chosen = choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
+            ?? throw Error(key, $"cannot be \"{text}\". Choose from: {string.Join(", ", choices)}.");
+        return Settle(key, chosen);
+    }
 
     /// <summary>
     /// A full path. A relative one starts at the experiment's folder or, if only that finds it and --set gave it, at

@@ -37,11 +37,17 @@ internal static partial class TomlReader
     }
 
     /// <summary>Reads the right-hand side of a --set: a TOML value, or else bare text.</summary>
-    public static object ReadValue(string text, Section parent, string key, string origin) =>
-        Parse($"v = {text}\n", origin) is { HasErrors: false, KeyValues.ChildrenCount: 1, Tables.ChildrenCount: 0 } document
-            && !text.Contains('#', StringComparison.Ordinal)
-            ? Value(document.KeyValues.First().Value!, parent, key, _ => origin)
-            : text.Trim() is ['"', .. var quoted, '"'] ? quoted : text.Trim();
+    public static object ReadValue(string text, Section parent, string key, string origin)
+    {
+        var document = Parse($"v = {text}\n", origin);
+        var isOneValue = document is { HasErrors: false, KeyValues.ChildrenCount: 1, Tables.ChildrenCount: 0 };
+        if (isOneValue && !text.Contains('#', StringComparison.Ordinal))
+        {
+            return Value(document.KeyValues.First().Value!, parent, key, _ => origin);
+        }
+
+        return text.Trim() is ['"', .. var quoted, '"'] ? quoted : text.Trim();
+    }
 
     /// <summary>The table under a key, made if absent; of several, the last.</summary>
     public static Section Child(Section parent, string key, string origin)
@@ -111,7 +117,9 @@ internal static partial class TomlReader
         new($"{origin}: {parent.Name(key)} is already given at {parent.Given[key].Origin}. Remove one of them.");
 
     // A lone backslash in a quoted path is a Windows separator, never an escape.
-    [GeneratedRegex("""^(?<key>[ \t]*[\w.]*(file|folder|profiles?)[ \t]*=[ \t]*)"(?<path>(?=[^"\n]*(?<!\\)\\(?![\\"]))[^"'\n]*)["]""", RegexOptions.Multiline | RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        """^(?<key>[ \t]*[\w.]*(file|folder|profiles?)[ \t]*=[ \t]*)"(?<path>(?=[^"\n]*(?<!\\)\\(?![\\"]))[^"'\n]*)["]""",
+        RegexOptions.Multiline | RegexOptions.IgnoreCase)]
     private static partial Regex WindowsPath();
 
     [GeneratedRegex(@"=\s*-?\d+,\d")]

@@ -56,8 +56,10 @@ internal static class TomlWriter
         _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
     };
 
-    private static string Escape(char letter) =>
-        letter is '"' or '\\'
-            ? $"\\{letter}"
-            : char.IsControl(letter) || letter is '\u2028' or '\u2029' ? $"\\u{(int)letter:X4}" : letter.ToString();
+    private static string Escape(char letter) => letter switch
+    {
+        '"' or '\\' => $"\\{letter}",
+        _ when char.IsControl(letter) || letter is '\u2028' or '\u2029' => $"\\u{(int)letter:X4}",
+        _ => letter.ToString(),
+    };
 }
