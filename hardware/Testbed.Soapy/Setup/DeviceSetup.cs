@@ -43,17 +43,25 @@ internal sealed class DeviceSetup
         rate.Apply(wanted.SampleRateHz);
         Clock.RequireGeneratorLock();
 
-        // The transmitter is tuned first. A LimeSDR's receiver that borrowed its oscillator would otherwise lose it.
-        transmit?.Apply(gain.Choose(wanted.Transmit!));
-        receive?.Apply(wanted.Receive!.GainDb);
-        Settings = new(rate.RateHz)
+        try
         {
-            Receive = receive?.ReadBack(rate.RateHz),
-            Transmit = transmit?.ReadBack(rate.RateHz),
-            ClockSource = clockSource,
-            TimeSource = timeSource,
-        };
-        gain.Lower();
+            // The transmitter is tuned first. A LimeSDR's receiver that borrowed its oscillator would otherwise lose it.
+            transmit?.Apply(gain.Choose(wanted.Transmit!));
+            receive?.Apply(wanted.Receive!.GainDb);
+            Settings = new(rate.RateHz)
+            {
+                Receive = receive?.ReadBack(rate.RateHz),
+                Transmit = transmit?.ReadBack(rate.RateHz),
+                ClockSource = clockSource,
+                TimeSource = timeSource,
+            };
+        }
+        finally
+        {
+            // Also after a refusal, since a B210 keeps its transmitter on when it is released.
+            gain.Lower();
+        }
+
         transmit?.RequireLock();
         receive?.RequireLock();
     }

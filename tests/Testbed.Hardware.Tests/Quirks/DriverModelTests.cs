@@ -31,6 +31,18 @@ public sealed class DriverModelTests
     }
 
     [Fact]
+    public void A_transmitter_is_turned_down_again_when_its_settings_are_refused()
+    {
+        using var bench = Real("uhd");
+        bench.Coerce = (setting, value) => setting == "frequency" ? value + 5e6 : value;
+
+        Assert.Throws<InputException>(() => bench.Radio.Configure(Transmitter with { Transmit = Chain with { GainDb = 70 } }));
+
+        bench.Device.Received().SetGain(Direction.Tx, 1, 70);
+        Assert.Equal([0, 0], Chain.Channels.Select(channel => bench.Device.GetGain(Direction.Tx, channel)));
+    }
+
+    [Fact]
     public void LimeSuiteNGs_transmitters_are_turned_down_on_opening_even_where_it_only_receives()
     {
         using var bench = Real("limesuiteng");
