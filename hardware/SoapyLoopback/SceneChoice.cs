@@ -1,5 +1,6 @@
 using System.Globalization;
 using Testbed;
+using Testbed.Emulator.Faults;
 using Testbed.Emulator.Hardware;
 using Testbed.Emulator.Scenes;
 using Testbed.Experiments;
@@ -48,7 +49,7 @@ internal sealed record SceneChoice(string? Experiment, string? Profile, string? 
         var scene = Scene.Loopback(profile, seed);
         if (Set is null)
         {
-            return scene with { Faults = SceneReader.ParseFaults([Faults ?? ""], scene.Devices, "faults") };
+            return scene with { Faults = Fault.ParseAll([Faults ?? ""], scene.Devices, "faults") };
         }
 
         throw new InputException("set changes an experiment's keys, but there is no experiment. Add experiment=FILE.");

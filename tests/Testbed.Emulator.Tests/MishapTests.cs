@@ -38,6 +38,17 @@ public class MishapTests
     }
 
     [Fact]
+    public void Two_spurs_on_one_channel_are_both_heard()
+    {
+        var receiver = With("spur:size=-123e3;spur:size=200e3").Start("rx0");
+
+        var samples = receiver.Capture(receiver.Soon, 5000);
+
+        Assert.Equal(-40, Db(Line(samples[1], -0.123)), 0.02);
+        Assert.Equal(-40, Db(Line(samples[1], 0.2)), 0.02);
+    }
+
+    [Fact]
     public void An_unplugged_device_fails_every_call_from_its_time_on()
     {
         var receiver = With("unplug@rx0:at=0.05").Start("rx0");

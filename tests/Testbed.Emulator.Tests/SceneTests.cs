@@ -71,6 +71,8 @@ public class SceneTests
     [InlineData("names no node \"desk\". Choose from: rx0, user0", "emulator.faults=spur@desk")]
     [InlineData("rate must be a number from 0 to 1", "emulator.faults=packet-loss:rate=2")]
     [InlineData("unplug has no option \"rate\". Choose from: at, frame", "emulator.faults=unplug:rate=1")]
+    [InlineData("gives rx0 more than one packet-loss", "emulator.faults=packet-loss:at=1:for=1;packet-loss@rx0:at=5")]
+    [InlineData("gives user0 more than one clock-jump", "emulator.faults=clock-jump:frame=5;clock-jump:frame=50")]
     [InlineData("the channels are 0 to 1", "emulator.faults=dead-channel:channel=2")]
     [InlineData("is on the device of receiver \"rx0\"", "user.shares=rx0", "user.cfo_hz=5")]
     [InlineData("the reference for all offsets", "receiver.free_running=true")]

@@ -11,14 +11,16 @@ internal sealed class DeviceFaults
 
     public DeviceFaults(Scene scene, SceneDevice device, FrameLog frames)
     {
-        faults = [.. scene.Faults.Index().Where(entry => Affects(entry.Item, device)).Select(entry =>
+        faults = [.. scene.Faults.Index().Where(entry => entry.Item.Affects(device)).Select(entry =>
         {
             var (index, fault) = entry;
-            var peers = scene.Devices.Where(other => Affects(fault, other) && InSameRole(fault.Kind, other, device)).ToList();
+            var peers = scene.Devices.Where(other => fault.Affects(other) && InSameRole(fault.Kind, other, device)).ToList();
             return new InjectedFault(
                 fault, frames, (long)new SeededRandom(scene.Seed, "fault", index).NextBits(), peers.IndexOf(device), peers.Count);
         })];
     }
+
+    public ReadOnlySpan<InjectedFault> All => faults;
 
     /// <summary>The fault of a kind, whether or not its time has come.</summary>
     public InjectedFault? this[FaultKind kind]
@@ -44,8 +46,7 @@ internal sealed class DeviceFaults
     {
         foreach (var injected in faults)
         {
-            var target = injected.Fault.Channel ?? (kind == FaultKind.DeadChannel ? 0 : channel);
-            if (injected.Fault.Kind == kind && (channel is null || target == channel) && injected.IsActive(seconds))
+            if (injected.Acts(kind, seconds, channel))
             {
                 return injected.Fault;
             }
@@ -62,10 +63,6 @@ internal sealed class DeviceFaults
     /// <summary>How far an unlocked synthesiser is from its setting.</summary>
     public double DetuningHz(double seconds, double rateHz) =>
         Acting(FaultKind.UnlockedLo, seconds) is { } fault ? fault.Size ?? (3 * rateHz) : 0;
-
-    private static bool Affects(Fault fault, SceneDevice device) => fault.Node is { } node
-        ? device.NodeNames.Contains(node)
-        : fault.Kind is not (FaultKind.Silence or FaultKind.ClockJump) || device.User is not null || device.Receiver is null;
 
     private static bool InSameRole(FaultKind kind, SceneDevice a, SceneDevice b) =>
         kind == FaultKind.SilentDrop ? a.User is null == b.User is null : a.Receiver is null == b.Receiver is null;

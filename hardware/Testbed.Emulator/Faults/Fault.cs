@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using Testbed.Emulator.Scenes;
 
 namespace Testbed.Emulator.Faults;
 
@@ -29,7 +30,45 @@ internal sealed record Fault(FaultKind Kind)
     /// <summary>How large it is, in the fault's own unit.</summary>
     public double? Size { get; init; }
 
+    /// <summary>True for the kinds of which a device follows one alone, so that a second one's options would be lost.</summary>
+    public bool IsOnePerDevice => Kind is FaultKind.ChannelSlip or FaultKind.PacketLoss or FaultKind.DatagramLoss or FaultKind.SilentDrop
+        or FaultKind.ClockJump or FaultKind.TxClockShift or FaultKind.CarrierAfterClose or FaultKind.LateActivation
+        or FaultKind.TxCalibrationFails;
+
     public static string NameOf(FaultKind kind) => JsonNamingPolicy.KebabCaseLower.ConvertName(kind.ToString());
+
+    /// <summary>Faults from texts that each hold one or more, parted by semicolons or commas.</summary>
+    public static Fault[] ParseAll(IEnumerable<string> texts, IReadOnlyList<SceneDevice> devices, string where)
+    {
+        const StringSplitOptions Tidy = StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries;
+        Fault[] faults = [.. texts.SelectMany(text => text.Split([';', ','], Tidy)).Select(text => Parse(text, where))];
+        foreach (var fault in faults)
+        {
+            fault.RequireTarget(devices, where);
+        }
+
+        foreach (var device in devices)
+        {
+            var counts = faults.Where(fault => fault.IsOnePerDevice && fault.Affects(device)).CountBy(fault => fault.Kind);
+            if (counts.FirstOrDefault(count => count.Value > 1) is { Value: > 1, Key: var kind })
+            {
+                throw new InputException($"{where} gives {device.Name} more than one {NameOf(kind)}, and only the first would act. Keep one.");
+            }
+        }
+
+        return faults;
+    }
+
+    /// <summary>With no node named, a silence or a clock jump spares the devices that only receive.</summary>
+    public bool Affects(SceneDevice device)
+    {
+        if (Node is not null)
+        {
+            return device.NodeNames.Contains(Node);
+        }
+
+        return Kind is not (FaultKind.Silence or FaultKind.ClockJump) || device.User is not null || device.Receiver is null;
+    }
 
     /// <param name="where">Opens any message.</param>
     public static Fault Parse(string text, string where)
@@ -59,19 +98,19 @@ internal sealed record Fault(FaultKind Kind)
                 "frame" => fault with { Frame = (long)Number(0, Limits.Frames, whole: true) },
                 "for" => fault with { DurationSeconds = Number(0, 1e7) },
                 "rate" => fault with { Rate = Number(0, 1) },
-                _ => fault with { Size = Number(SizeRange(kind).Least, SizeRange(kind).Most) },
+                _ => fault with { Size = Number(SizeRange(kind).Min, SizeRange(kind).Max) },
             };
 
-            double Number(double least, double most, bool whole = false)
+            double Number(double min, double max, bool whole = false)
             {
                 if (pair.Length > 1 && double.TryParse(pair[1], NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-                    && value >= least && value <= most && (!whole || double.IsInteger(value)))
+                    && value >= min && value <= max && (!whole || double.IsInteger(value)))
                 {
                     return value;
                 }
 
                 throw new InputException(FormattableString.Invariant(
-                    $"{where}: in \"{text}\", {pair[0]} must be a {(whole ? "whole " : "")}number from {least} to {most}."));
+                    $"{where}: in \"{text}\", {pair[0]} must be a {(whole ? "whole " : "")}number from {min} to {max}."));
             }
         }
 
@@ -98,10 +137,26 @@ internal sealed record Fault(FaultKind Kind)
         _ => [],
     };
 
-    private static (double Least, double Most) SizeRange(FaultKind kind) => kind switch
+    private static (double Min, double Max) SizeRange(FaultKind kind) => kind switch
     {
         FaultKind.ChannelSlip or FaultKind.PacketLoss or FaultKind.DatagramLoss or FaultKind.LateActivation => (1, 4096),
         FaultKind.TxCalibrationFails or FaultKind.CarrierAfterClose => (-100, 0),
         _ => (-1e8, 1e8),
     };
+
+    private void RequireTarget(IReadOnlyList<SceneDevice> devices, string where)
+    {
+        var targets = devices.Where(device => Node is null || device.NodeNames.Contains(Node)).ToList();
+        if (targets.Count == 0)
+        {
+            var names = string.Join(", ", devices.SelectMany(device => device.NodeNames));
+            throw new InputException($"{where} names no node \"{Node}\". Choose from: {names}.");
+        }
+
+        var channels = targets.Max(device => device.Channels);
+        if (Channel >= channels)
+        {
+            throw new InputException($"{where} asks for channel {Channel}, but the channels are 0 to {channels - 1}.");
+        }
+    }
 }

@@ -12,6 +12,11 @@ internal readonly record struct Strike(long Index, double Start, double End, dou
 /// </summary>
 internal sealed class InjectedFault(Fault fault, FrameLog frames, long seed, int rank, int peers)
 {
+    private const long DefaultOneOffFrame = 30;
+    private const double DefaultSilenceSeconds = 0.1;
+    private const double DefaultRate = 0.1;
+    private const double DefaultSlipRate = 0.2;
+
     private readonly SeededRandom random = new(0);
     private readonly Lock gate = new();
     private readonly FrameLog strikes = fault.AtSeconds is null ? frames : FrameLog.Slots;
@@ -27,7 +32,8 @@ internal sealed class InjectedFault(Fault fault, FrameLog frames, long seed, int
     {
         get
         {
-            var frame = fault.Frame ?? (fault.Kind is FaultKind.Unplug or FaultKind.Silence or FaultKind.ClockJump ? 30 : null);
+            var isOneOff = fault.Kind is FaultKind.Unplug or FaultKind.Silence or FaultKind.ClockJump;
+            var frame = fault.Frame ?? (isOneOff ? DefaultOneOffFrame : null);
             if (fault.AtSeconds is not null || frame is null)
             {
                 return fault.AtSeconds ?? double.NegativeInfinity;
@@ -42,15 +48,18 @@ internal sealed class InjectedFault(Fault fault, FrameLog frames, long seed, int
         }
     }
 
-    public bool IsActive(double seconds) =>
-        seconds >= StartSeconds && ((fault.DurationSeconds ?? (fault.Kind == FaultKind.Silence ? 0.1 : null)) is not { } duration
-            || seconds < Math.Max(0, StartSeconds) + duration);
+    /// <summary>Whether it is of a kind and acts at a moment, on the channel if one is given.</summary>
+    public bool Acts(FaultKind kind, double seconds, int? channel)
+    {
+        var target = fault.Channel ?? (kind == FaultKind.DeadChannel ? 0 : channel);
+        return fault.Kind == kind && (channel is null || target == channel) && IsActive(seconds);
+    }
 
     /// <summary>The first strike after frame <paramref name="afterIndex"/> that overlaps a span of time.</summary>
     public bool TryFindStrike(double from, double until, long afterIndex, out Strike strike)
     {
-        for (var index = Math.Max(strikes.At(from) - 1, afterIndex + 1); strikes.TryGet(index, out var start, out var end)
-            && start <= until; index++)
+        var first = Math.Max(strikes.At(from) - 1, afterIndex + 1);
+        for (var index = first; strikes.TryGet(index, out var start, out var end) && start <= until; index++)
         {
             if (end > from && Strikes(index, out var draw) && IsActive(start))
             {
@@ -63,12 +72,19 @@ internal sealed class InjectedFault(Fault fault, FrameLog frames, long seed, int
         return false;
     }
 
+    private bool IsActive(double seconds)
+    {
+        var start = StartSeconds;
+        var duration = fault.DurationSeconds ?? (fault.Kind == FaultKind.Silence ? DefaultSilenceSeconds : double.PositiveInfinity);
+        return seconds >= start && seconds < Math.Max(0, start) + duration;
+    }
+
     private bool Strikes(long index, out double draw)
     {
         lock (gate)
         {
             random.Restart(seed, "strike", index);
-            var struck = random.NextDouble() < (fault.Rate ?? (fault.Kind == FaultKind.ChannelSlip ? 0.2 : 0.1));
+            var struck = random.NextDouble() < (fault.Rate ?? (fault.Kind == FaultKind.ChannelSlip ? DefaultSlipRate : DefaultRate));
             draw = random.NextDouble();
             return struck && random.Next(peers) == rank;
         }

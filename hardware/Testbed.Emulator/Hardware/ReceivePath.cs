@@ -12,6 +12,7 @@ namespace Testbed.Emulator.Hardware;
 internal sealed class ReceivePath
 {
     private const double SpurDbfs = -40;
+    private const double DefaultSpurShare = 0.19;
 
     private readonly Medium medium;
     private readonly Transceiver radio;
@@ -91,9 +92,12 @@ internal sealed class ReceivePath
             IqMath.Multiply(samples, phasors, samples);
         }
 
-        if (radio.Faults.Acting(FaultKind.Spur, seconds, channel) is { } spur)
+        foreach (var injected in radio.Faults.All)
         {
-            AddSpur(samples, spur.Size ?? (0.19 * rateHz), gain, seconds, rateHz);
+            if (injected.Acts(FaultKind.Spur, seconds, channel))
+            {
+                AddSpur(samples, injected.Fault.Size ?? (DefaultSpurShare * rateHz), gain, seconds, rateHz);
+            }
         }
 
         if (chain.Image != 0 || chain.Dc != 0)

@@ -89,40 +89,12 @@ internal sealed class SceneReader
             NoisePower = noisePower,
             NoiseCorrelation = table.Number("noise_correlation", 0, 0, 0.99),
             Cabling = Enum.Parse<Cabling>(table.Choice("cabling", "air", "air", "splitter", "loopback", "terminated"), ignoreCase: true),
-            Faults = ReadFaults(table, devices),
+            Faults = Fault.ParseAll(table.OptionalTexts("faults") ?? [], devices, table.Where("faults")),
             BufferSeconds = table.Number("buffer_time", Scene.DefaultBufferSeconds, 0.005, 10, Unit.Seconds),
             ThroughModule = table.Flag("module", false),
             MasterClockHz = table.OptionalNumber("master_clock_rate", 1e5, 5e8, Unit.Hertz),
         };
     }
-
-    /// <summary>Faults from texts that each hold one or more, parted by semicolons or commas.</summary>
-    public static Fault[] ParseFaults(IEnumerable<string> texts, IReadOnlyList<SceneDevice> devices, string where)
-    {
-        Fault[] faults = [.. texts.SelectMany(
-            text => text.Split([';', ','], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
-            .Select(text => Fault.Parse(text, where))];
-        foreach (var fault in faults)
-        {
-            var targets = devices.Where(device => fault.Node is null || device.NodeNames.Contains(fault.Node)).ToList();
-            if (targets.Count == 0)
-            {
-                throw new InputException(
-                    $"{where} names no node \"{fault.Node}\". "
-                    + $"Choose from: {string.Join(", ", devices.SelectMany(device => device.NodeNames))}.");
-            }
-
-            if (targets.Max(device => device.Channels) is var most && fault.Channel >= most)
-            {
-                throw new InputException($"{where} asks for channel {fault.Channel}, but the channels are 0 to {most - 1}.");
-            }
-        }
-
-        return faults;
-    }
-
-    private static Fault[] ReadFaults(Section table, SceneDevice[] devices) =>
-        ParseFaults(table.OptionalTexts("faults") ?? [], devices, table.Where("faults"));
 
     private SceneUser ReadUser(Node node, int index, ChannelReader channels, double maxDelay)
     {
