@@ -35,7 +35,9 @@ internal static class Calibrator
             Known = new(stored, experiment.Calibration, log.Logger),
         };
         var runner = new StepRunner(bench, request, stored, steps, log.Logger, cancel);
-        var radios = runner.Open() is { } rig ? Describe(rig, request.MayTransmit || !steps.Any(step => step.Transmits)) : [];
+        var rig = runner.Open();
+        rig?.RequireConsent(request.MayTransmit || !steps.Any(step => step.Transmits));
+        var radios = rig?.Describe() ?? [];
         var folder = RunFolder.Create(request.Folder, experiment.Name + "-calibration", CalibrationSummary.FileName);
 
         // The folder's own profile.json is the one that is about to be measured.
@@ -97,12 +99,6 @@ internal static class Calibrator
         // The radios are released only after this: a driver that has lost its device may hang then.
         folder.Write(CalibrationSummary.FileName, summary);
         return new(status, folder.Path, StoredJson.ToObject(summary));
-    }
-
-    private static StoredRadio[] Describe(RadioRig rig, bool mayGoOn)
-    {
-        rig.RequireConsent(mayGoOn);
-        return rig.Describe();
     }
 
     private static Profile Load(string? path, bool verifies)

@@ -19,7 +19,6 @@ internal sealed class MixerCheck
 {
     private const int Samples = 1 << 16;
     private const double SureDeviations = 3;
-    private const int CarrierBins = 2;
 
     // Below this, rounding in a 12-bit converter, which has no image, is too large a share of the noise.
     private const double MinNoiseDbfs = -60;
@@ -131,17 +130,7 @@ internal sealed class MixerCheck
         return sum.Ratio;
     }
 
-    private static Complex NearCarrier(ReadOnlySpan<Iq> bins)
-    {
-        var near = bins.Slice((bins.Length / 2) - CarrierBins, (2 * CarrierBins) + 1);
-        var sum = Complex.Zero;
-        foreach (var bin in near)
-        {
-            sum += bin;
-        }
-
-        return sum / near.Length;
-    }
+    private static Complex NearCarrier(ReadOnlySpan<Iq> bins) => Sounding.SumNearCarrier(bins) / Sounding.CarrierBins;
 
     private static IEnumerable<(Reception Reception, int Chain, int Cycle)> Cycles(IEnumerable<Reception> receptions) =>
         from reception in receptions

@@ -81,8 +81,12 @@ internal sealed unsafe class FormattedStream : IDisposable
             return Stream.Write(buffers, count, ref flags, timeNs, timeoutUs);
         }
 
-        flags &= count > MaxSamples ? ~StreamFlags.EndBurst : flags;
-        count = Math.Min(count, MaxSamples);
+        if (count > MaxSamples)
+        {
+            flags &= ~StreamFlags.EndBurst;
+            count = MaxSamples;
+        }
+
         for (var channel = 0; channel < floats.Channels; channel++)
         {
             var parts = IqMath.Floats(floats[channel][..count]);

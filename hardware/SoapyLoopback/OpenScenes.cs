@@ -24,9 +24,8 @@ internal sealed class OpenScenes(Action<LogLevel, string> log)
             {
                 var scene = scenes.TryGetValue(choice, out var live) ? live.Scene : choice.Read();
                 var devices = args.TryGetValue("node", out var node) ? [scene.DeviceOf(node)] : scene.Devices;
-                return [.. devices.Where(device =>
-                    args.GetValueOrDefault("serial", device.Serial) == device.Serial).Select(device => new Dictionary<string, string>(
-                        choice.ToArgs())
+                var matches = devices.Where(device => args.GetValueOrDefault("serial", device.Serial) == device.Serial);
+                return [.. matches.Select(device => new Dictionary<string, string>(choice.ToArgs())
                 {
                     ["node"] = device.Name,
                     ["serial"] = device.Serial,

@@ -57,7 +57,9 @@ struct Result {
 Result invoke(void *target, const char *method, Call call = {}) {
     const int status = testbed_call(target, method, &call);
     Result result{call, {}};
-    for (const char *at = call.reply; int32_t(result.texts.size()) < call.replies; at += result.texts.back().size() + 1) result.texts.emplace_back(at);
+    for (const char *at = call.reply; int32_t(result.texts.size()) < call.replies; at += result.texts.back().size() + 1) {
+        result.texts.emplace_back(at);
+    }
     std::free(call.reply);
     if (status != 0) throw std::runtime_error(result.text());
     return result;
@@ -67,7 +69,8 @@ Result invoke(void *target, const char *method, Call call = {}) {
 int checked(Stream *stream, int result) {
     if (result != SOAPY_SDR_STREAM_ERROR) return result;
     const auto reason = invoke(stream, "lastError").text();
-    return reason.empty() ? result : throw std::runtime_error(reason);
+    if (!reason.empty()) throw std::runtime_error(reason);
+    return result;
 }
 
 // A line for each key and each value, since a path may hold a comma.
@@ -126,7 +129,9 @@ public:
     }
     void closeStream(Stream *s) override { invoke(s, "close"); }
     size_t getStreamMTU(Stream *s) const override { return invoke(s, "getStreamMTU").call.integer; }
-    int activateStream(Stream *s, int flags, long long timeNs, size_t count) override { return checked(s, testbed_activate(s, 1, flags, timeNs, count)); }
+    int activateStream(Stream *s, int flags, long long timeNs, size_t count) override {
+        return checked(s, testbed_activate(s, 1, flags, timeNs, count));
+    }
     int deactivateStream(Stream *s, int flags, long long timeNs) override { return checked(s, testbed_activate(s, 0, flags, timeNs, 0)); }
     int readStream(Stream *s, void *const *buffers, size_t count, int &flags, long long &timeNs, long timeoutUs) override {
         return checked(s, testbed_read(s, buffers, count, &flags, &timeNs, timeoutUs));
@@ -162,7 +167,9 @@ public:
 
     Texts listFrequencies(int, size_t) const override { return {"RF"}; }
     void setFrequency(int d, size_t c, double hz, const Kwargs &) override { ask("setFrequency", d, c, "", hz); }
-    void setFrequency(int d, size_t c, Text name, double hz, const Kwargs &args) override { if (name == "RF") setFrequency(d, c, hz, args); }
+    void setFrequency(int d, size_t c, Text name, double hz, const Kwargs &args) override {
+        if (name == "RF") setFrequency(d, c, hz, args);
+    }
     double getFrequency(int d, size_t c) const override { return ask("getFrequency", d, c).number(); }
     double getFrequency(int d, size_t c, Text name) const override { return name == "RF" ? getFrequency(d, c) : 0; }
     RangeList getFrequencyRange(int d, size_t c) const override { return {ask("getFrequencyRange", d, c).range()}; }

@@ -98,9 +98,12 @@ internal sealed class Truth : IChannelTruth
     public double LoPhaseDegrees(string node, Direction direction) => Radio(node)[direction].LoPhaseDegrees;
 
     /// <summary>A node's carrier offset as the first receiver sees it: now, or at an air time.</summary>
-    public double CfoHz(string node, double? airSeconds = null) =>
-        Radio(node).Transmit.Chains[Radio(node).Device.User?.Channels[0] ?? 0].FrequencyHz * Radio(node).Carrier.Error(
-            airSeconds ?? medium.Time.Now);
+    public double CfoHz(string node, double? airSeconds = null)
+    {
+        var radio = Radio(node);
+        var chain = radio.Transmit.Chains[radio.Device.User?.Channels[0] ?? 0];
+        return chain.FrequencyHz * radio.Carrier.Error(airSeconds ?? medium.Time.Now);
+    }
 
     /// <summary>How much faster a node's sample clock runs than the first receiver's.</summary>
     public double DriftPpm(string node, double? airSeconds = null) =>
@@ -118,8 +121,8 @@ internal sealed class Truth : IChannelTruth
         var own = Radio(node).Clock.Latest;
         var reference = medium.Radios[0].Clock.Latest;
         var seconds = airSeconds ?? medium.Time.Now;
-        return (((own.OriginNs - reference.OriginNs) * 1e-9) + own.SinceOrigin(seconds)
-            - reference.SinceOrigin(seconds)) * medium.Radios[0].Receive.RateHz;
+        var aheadSeconds = ((own.OriginNs - reference.OriginNs) * 1e-9) + own.SinceOrigin(seconds) - reference.SinceOrigin(seconds);
+        return aheadSeconds * medium.Radios[0].Receive.RateHz;
     }
 
     /// <summary>A receive channel's noise power at its present gain, rounding included, in units of full scale.</summary>

@@ -41,12 +41,13 @@ internal static class DeviceProbe
             }
         }
 
-        static string List(JsonNode? node) =>
-            string.Join(
-                ", ",
-                (node is JsonObject pairs
-                    ? pairs.Select(pair => $"{pair.Key}={pair.Value}")
-                    : node?.AsArray().Select(item => $"{item}") ?? []).DefaultIfEmpty("none"));
+        static string List(JsonNode? node)
+        {
+            var items = node is JsonObject pairs
+                ? pairs.Select(pair => $"{pair.Key}={pair.Value}")
+                : node?.AsArray().Select(item => $"{item}") ?? [];
+            return string.Join(", ", items.DefaultIfEmpty("none"));
+        }
 
         static string Span(JsonNode? node, Func<double, string> write) => node is JsonArray { Count: > 0 } ranges
             ? Words.Ranges(
@@ -55,29 +56,27 @@ internal static class DeviceProbe
             : "unknown";
     }
 
-    private static JsonArray Channels(
-        IDevice device,
-        Direction direction) => Json.Array(Enumerable.Range(0, device.GetChannelCount(direction)).Select(channel => new JsonObject
-        {
-            ["channel"] = channel,
-            ["ports"] = Ask(() => Json.Texts(device.ListAntennas(direction, channel))),
-            ["frequency_hz"] = Ask(() => Ranges(device.GetFrequencyRange(direction, channel))),
-            ["sample_rate_hz"] = Ask(() => Ranges(device.GetSampleRateRange(direction, channel))),
-            ["bandwidth_hz"] = Ask(() => Ranges(device.GetBandwidthRange(direction, channel))),
-            ["gain_db"] = Ask(() => Ranges([device.GetGainRange(direction, channel)])),
-            ["amplifiers"] = Ask(() => Json.Texts(device.ListGains(direction, channel))),
-            ["sensors"] = Ask(() => Sensors(device.ListSensors(direction, channel), key => device.ReadSensor(direction, channel, key))),
-        }));
+    private static JsonArray Channels(IDevice device, Direction direction) =>
+        Json.Array(Enumerable.Range(0, device.GetChannelCount(direction)).Select(channel => Channel(device, direction, channel)));
 
-    private static JsonArray Ranges(IEnumerable<ValueRange> ranges) =>
-        Json.Array(
-            ranges.Select(
-                range => new JsonObject
-                {
-                    ["min"] = Json.Number(range.Minimum),
-                    ["max"] = Json.Number(range.Maximum),
-                    ["step"] = Json.Number(range.Step),
-                }));
+    private static JsonObject Channel(IDevice device, Direction direction, int channel) => new()
+    {
+        ["channel"] = channel,
+        ["ports"] = Ask(() => Json.Texts(device.ListAntennas(direction, channel))),
+        ["frequency_hz"] = Ask(() => Ranges(device.GetFrequencyRange(direction, channel))),
+        ["sample_rate_hz"] = Ask(() => Ranges(device.GetSampleRateRange(direction, channel))),
+        ["bandwidth_hz"] = Ask(() => Ranges(device.GetBandwidthRange(direction, channel))),
+        ["gain_db"] = Ask(() => Ranges([device.GetGainRange(direction, channel)])),
+        ["amplifiers"] = Ask(() => Json.Texts(device.ListGains(direction, channel))),
+        ["sensors"] = Ask(() => Sensors(device.ListSensors(direction, channel), key => device.ReadSensor(direction, channel, key))),
+    };
+
+    private static JsonArray Ranges(IEnumerable<ValueRange> ranges) => Json.Array(ranges.Select(range => new JsonObject
+    {
+        ["min"] = Json.Number(range.Minimum),
+        ["max"] = Json.Number(range.Maximum),
+        ["step"] = Json.Number(range.Step),
+    }));
 
     private static JsonObject Sensors(IEnumerable<string> keys, Func<string, string> read) =>
         new(keys.Distinct().Select(key => KeyValuePair.Create(key, Ask(() => read(key)))));

@@ -56,7 +56,7 @@ internal sealed class Bench(
     public Place Place(RigDevice device)
     {
         var place = places[device.Name];
-        var settings = places[device.Name].Settings;
+        var settings = place.Settings;
         ChainSettings? Tuned(ChainSettings? chain) => chain is null ? null : chain with { FrequencyHz = FrequencyHz };
         return place with { Settings = settings with { Receive = Tuned(settings.Receive), Transmit = Tuned(settings.Transmit) } };
     }
@@ -154,7 +154,7 @@ internal sealed class Bench(
 
             device.Configure(wanted, experiment.Limits);
             var place = places[device.Name];
-            var usual = places[device.Name].Settings;
+            var usual = place.Settings;
             places[device.Name] = place with
             {
                 Settings = usual with

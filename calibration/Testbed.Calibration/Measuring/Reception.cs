@@ -60,10 +60,8 @@ internal sealed class Reception
     public double TransitSamples() => (ArrivalTime - SentTime) + PeakSearch.Find(Sounding.Prefix / 4, delay =>
     {
         var ramp = Ramp(delay);
-        return Links.Sum(
-            link =>
-                (double)(IqMath.Correlate(halves[link.Antenna, link.Slot][0], ramp)
-                    + IqMath.Correlate(halves[link.Antenna, link.Slot][1], ramp)).Power);
+        float PowerOf(Iq[][] both) => (IqMath.Correlate(both[0], ramp) + IqMath.Correlate(both[1], ramp)).Power;
+        return Links.Sum(link => (double)PowerOf(halves[link.Antenna, link.Slot]));
     });
 
     /// <summary>A link's received power in units of full scale, with the noise taken out.</summary>

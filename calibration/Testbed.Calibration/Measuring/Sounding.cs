@@ -15,6 +15,11 @@ internal readonly record struct Slot(int Antenna, double LevelDb = 0);
 internal sealed class Sounding
 {
     public const int Repeats = 4;
+
+    private const int BinsBesideCarrier = 2;
+
+    /// <summary>So many bins stand for the channel at the carrier.</summary>
+    public const int CarrierBins = (2 * BinsBesideCarrier) + 1;
     private readonly Iq[] symbol;
 
     /// <param name="frame">The experiment's frame, whose band and prefix are covered.</param>
@@ -77,6 +82,18 @@ internal sealed class Sounding
     public int MiddleSamples => Preamble.BurstSamples + (TrainingSamples / 2);
 
     public static IEnumerable<Slot> Each(int antennas) => Enumerable.Range(0, antennas).Select(antenna => new Slot(antenna));
+
+    /// <summary>The sum of a response over the <see cref="CarrierBins"/> in its middle.</summary>
+    public static Complex SumNearCarrier(ReadOnlySpan<Iq> bins)
+    {
+        var sum = Complex.Zero;
+        foreach (var bin in bins.Slice((bins.Length / 2) - BinsBesideCarrier, CarrierBins))
+        {
+            sum += bin;
+        }
+
+        return sum;
+    }
 
     /// <summary>A bin's frequency in cycles per sample.</summary>
     public double Frequency(int bin) => (double)(bin - HighestBin) / Period;

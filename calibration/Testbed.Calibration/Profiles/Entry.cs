@@ -15,13 +15,12 @@ internal sealed record Entry(ChainKey Key, double FrequencyHz, DateTime Measured
     public Entry Towards(Entry next, double frequencyHz)
     {
         var share = (frequencyHz - FrequencyHz) / (next.FrequencyHz - FrequencyHz);
-        Estimate Along(Estimate from, Estimate to, double? step = null) =>
-            new(
-                from.Value + (share * (step ??= to.Value - from.Value)),
-                Math.Max(from.Uncertainty, to.Uncertainty) + (Math.Abs(step.Value) / 4));
+        Estimate Step(Estimate from, Estimate to, double step) =>
+            new(from.Value + (share * step), Math.Max(from.Uncertainty, to.Uncertainty) + (Math.Abs(step) / 4));
+        Estimate Along(Estimate from, Estimate to) => Step(from, to, to.Value - from.Value);
         Estimate? Turn(Estimate? from, Estimate? to) =>
             (from, to) is ({ } a, { } b) && b.Minus(a).Wrapped(360).Value is var step and > -MaxPhaseStepDegrees and < MaxPhaseStepDegrees
-                ? Along(a, b, step).Wrapped(360)
+                ? Step(a, b, step).Wrapped(360)
                 : null;
         return new(Key, frequencyHz, Measured < next.Measured ? Measured : next.Measured)
         {

@@ -63,8 +63,9 @@ internal static class ProfileFile
         };
         if (entry.Response is { } response)
         {
-            (json["gain_db"], json["phase_deg"], json["delay_samples"]) =
-                (Real(response.GainDb), Real(response.PhaseDegrees), Real(response.DelaySamples));
+            json["gain_db"] = Real(response.GainDb);
+            json["phase_deg"] = Real(response.PhaseDegrees);
+            json["delay_samples"] = Real(response.DelaySamples);
         }
         else
         {

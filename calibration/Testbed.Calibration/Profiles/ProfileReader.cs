@@ -20,14 +20,11 @@ internal sealed class ProfileReader(Profile profile, CalibrationOptions options,
     public Corrections Read(Experiment experiment, IReadOnlyDictionary<string, Place> places, bool transmits)
     {
         var nodes = transmits ? experiment.Nodes : experiment.Receivers;
-        foreach (var place in nodes.Select(node => places[node.DeviceName])
-            .Distinct()
-            .Where(place => !profile.Entries.Any(entry => entry.Key.Serial == place.Serial)))
+        var serials = profile.Entries.Select(entry => entry.Key.Serial).ToHashSet();
+        foreach (var place in nodes.Select(node => places[node.DeviceName]).Distinct().Where(place => !serials.Contains(place.Serial)))
         {
             log.Warning(
-                "The calibration profile has nothing for {Radio} (serial {Serial}), so it runs uncorrected",
-                place.Name,
-                place.Serial);
+                "The calibration profile has nothing for {Radio} (serial {Serial}), so it runs uncorrected", place.Name, place.Serial);
         }
 
         var chains = Chains(experiment, places);

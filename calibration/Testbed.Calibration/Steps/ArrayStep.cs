@@ -16,7 +16,9 @@ internal static class ArrayStep
     public static void Run(StepContext context)
     {
         var isFirst = true;
-        new ResponseCalibration(context, Kind.ReceiveChain, "chain", samples =>
+        new ResponseCalibration(context, Kind.ReceiveChain, "chain", Measure) { Reopenings = context.Options.Reopenings }.Run();
+
+        Dictionary<(Node Node, int Channel), Response> Measure(int samples)
         {
             var bench = context.Bench;
             var source = context.Rig.Users[0];
@@ -32,8 +34,7 @@ internal static class ArrayStep
                 isFirst = false;
                 return Responses(context, heard);
             });
-        })
-        { Reopenings = context.Options.Reopenings }.Run();
+        }
     }
 
     private static Reception[] Sound(StepContext context, Session session, Sounding sounding)
@@ -45,10 +46,8 @@ internal static class ArrayStep
 
         // An open port still picks up a little from its neighbours.
         var chains = receivers.Zip(heard)
-            .SelectMany(
-                pair =>
-                    pair.First.Receiver!.Channels.Select(
-                        (channel, antenna) => (pair.First.Name, Channel: channel, Power: pair.Second!.Power(antenna, 0))))
+            .SelectMany(pair => pair.First.Receiver!.Channels.Select(
+                (channel, antenna) => (pair.First.Name, Channel: channel, Power: pair.Second!.Power(antenna, 0))))
             .ToList();
         var weakest = chains.MinBy(chain => chain.Power);
         if (Decibels.FromPower(chains.Max(chain => chain.Power) / weakest.Power) is var spreadDb && spreadDb < MaxSpreadDb)
@@ -61,14 +60,21 @@ internal static class ArrayStep
             + "Look for a missing cable between it and the splitter.");
     }
 
-    private static Dictionary<(Node Node, int Channel), Response> Responses(
-        StepContext context, Reception[] heard) => context.Rig.Receivers.Zip(heard)
-        .SelectMany(pair => pair.First.Receiver!.Channels.Select((channel, antenna) =>
-            ((pair.First.Receiver, channel), Compare(pair.Second, antenna, pair.Second) with
+    /// <summary>Each chain's gain against the array's first chain, and its phase and delay against its own device's first.</summary>
+    private static Dictionary<(Node Node, int Channel), Response> Responses(StepContext context, Reception[] heard)
+    {
+        Dictionary<(Node Node, int Channel), Response> responses = [];
+        foreach (var (device, reception) in context.Rig.Receivers.Zip(heard))
+        {
+            foreach (var (antenna, channel) in device.Receiver!.Channels.Index())
             {
-                GainDb = Compare(pair.Second, antenna, heard[0]).GainDb,
-            })))
-        .ToDictionary();
+                var gainDb = Compare(reception, antenna, heard[0]).GainDb;
+                responses.Add((device.Receiver, channel), Compare(reception, antenna, reception) with { GainDb = gainDb });
+            }
+        }
+
+        return responses;
+    }
 
     /// <summary>A chain against the first chain of a reception.</summary>
     private static Response Compare(Reception reception, int antenna, Reception reference)

@@ -90,10 +90,13 @@ internal static class GainSweep
         List<(double GainDb, double CompressionDb)> points = [Measure(context, device, usualDb, usualDb)];
         var rising = points[0].CompressionDb <= LinearDb;
         var ceilingDb = context.Bench.Experiment.Limits.MaxTransmitGainDb ?? usualDb;
+        bool GoesOn((double GainDb, double CompressionDb) last) =>
+            rising ? last.GainDb < ceilingDb && last.CompressionDb < CompressedDb : last.CompressionDb > LinearDb;
+
         try
         {
-            for (var gainDb = usualDb; points.Count < MaxSteps
-                && (rising ? gainDb < ceilingDb && points[^1].CompressionDb < CompressedDb : points[^1].CompressionDb > LinearDb);)
+            var gainDb = usualDb;
+            while (points.Count < MaxSteps && GoesOn(points[^1]))
             {
                 gainDb = rising ? Math.Min(gainDb + StepDb, ceilingDb) : gainDb - StepDb;
                 points.Add(Measure(context, device, gainDb, usualDb));

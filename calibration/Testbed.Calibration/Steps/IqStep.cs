@@ -16,7 +16,6 @@ namespace Testbed.Calibration.Steps;
 internal static class IqStep
 {
     private const int Neighbours = 2;
-    private const int CarrierBins = 2;
     private const int MaxSoundings = 16;
 
     // An error's share of its limit: what is aimed for, and what must be within reach for more soundings to be worth it.
@@ -176,7 +175,7 @@ internal static class IqStep
         {
             var reference = Reference(reception, chain, cycle);
             var signal = IqMath.Correlate(parts.Signal(chain, cycle, 0), reference);
-            var weight = Complex.Conjugate(NearCarrier(reference));
+            var weight = Complex.Conjugate(Sounding.SumNearCarrier(reference));
             receiveImage.Add(IqMath.Correlate(mirrored.Signal(chain, cycle, 0), reference).Conjugate(), signal.Conjugate());
             transmitImage.Add(IqMath.Correlate(parts.Image(chain, cycle, 0), reference), signal);
             leakage.Add(
@@ -196,7 +195,4 @@ internal static class IqStep
 
         return sum;
     }
-
-    private static Complex NearCarrier(Iq[] bins) =>
-        bins.Skip((bins.Length / 2) - CarrierBins).Take((2 * CarrierBins) + 1).Aggregate(Complex.Zero, (sum, bin) => sum + bin);
 }

@@ -96,8 +96,8 @@ internal static class LinkStep
     {
         // Forward transit is the delay plus the clocks' difference, and reverse transit the delay less it.
         var origin = readings.Forward[0].Transit;
-        double[] times = [.. readings.Forward.Select(reading => reading.Time)], transits =
-            [.. readings.Forward.Select(reading => reading.Transit - origin)];
+        double[] times = [.. readings.Forward.Select(reading => reading.Time)];
+        double[] transits = [.. readings.Forward.Select(reading => reading.Transit - origin)];
         var (start, slope) = Fit.Line(times, transits);
         var scatter = Math.Sqrt(
             times.Zip(transits, (time, transit) => Math.Pow(transit - start - (slope * time), 2)).Sum() / (times.Length - 2));
@@ -110,9 +110,15 @@ internal static class LinkStep
             // Two radios may have been set by different pulses, or by none.
             var rateHz = context.Bench.SampleRateHz;
             var maxSeconds = context.Bench.Experiment.Radio.SearchSeconds;
-            (delay, readings.Method) = delay.Wrapped(rateHz) is var near && Math.Abs(near.Value) < maxSeconds * rateHz
-                ? (near, readings.Method)
-                : (delay, "one_way");
+            var near = delay.Wrapped(rateHz);
+            if (Math.Abs(near.Value) < maxSeconds * rateHz)
+            {
+                delay = near;
+            }
+            else
+            {
+                readings.Method = "one_way";
+            }
         }
 
         if (readings.Method == "one_way")

@@ -69,12 +69,10 @@ internal static class NoiseStep
 
         if (antennas.Length > 1)
         {
-            var most = antennas.SelectMany(
-                row =>
-                    antennas.Take(row).Select(column =>
-                        covariance[row][column].Magnitude / Math.Sqrt(covariance[row][row].Real * covariance[column][column].Real)))
-                .Max();
-            context.Add(new Figure(node.Name, null, "noise_correlation", "").Reading(most, 1 / Math.Sqrt(capture.Length)));
+            double Correlation(int row, int column) =>
+                covariance[row][column].Magnitude / Math.Sqrt(covariance[row][row].Real * covariance[column][column].Real);
+            var largest = antennas.SelectMany(row => antennas.Take(row), Correlation).Max();
+            context.Add(new Figure(node.Name, null, "noise_correlation", "").Reading(largest, 1 / Math.Sqrt(capture.Length)));
         }
     }
 
@@ -86,11 +84,13 @@ internal static class NoiseStep
         var blocks = spectrum.Segments;
         IEnumerable<(int Bin, double Power)> Around(int bin, int reach) =>
             Enumerable.Range(bin - reach, (2 * reach) + 1).Select(near => (near, spectrum.Power(near)));
+        // The fewer segments were averaged, the further chance alone lifts a bin above the median around it.
+        var clearance = 1.5 + (7 / Math.Sqrt(blocks)) + (16.0 / blocks);
         List<(double Frequency, double Power)> spurs = [];
         foreach (var bin in Enumerable.Range(0, FftSize).Where(bin => Around(bin, Skirt).MaxBy(near => near.Power).Bin == bin))
         {
             var floor = Around(bin, Neighbourhood).Select(near => near.Power).Order().ElementAt(Neighbourhood);
-            if (spectrum.Power(bin) > floor * (1.5 + (7 / Math.Sqrt(blocks)) + (16.0 / blocks)))
+            if (spectrum.Power(bin) > floor * clearance)
             {
                 var power = Around(bin, Skirt).Sum(near => near.Power - floor);
                 var frequency = Around(bin, Skirt).Sum(near => spectrum.Frequency(near.Bin) * (near.Power - floor)) / power;

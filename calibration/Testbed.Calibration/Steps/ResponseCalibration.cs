@@ -77,12 +77,14 @@ internal sealed class ResponseCalibration(
     private Dictionary<(Node Node, int Channel), Response> Precisely()
     {
         var responses = measure(context.Options.Samples);
-        if (responses.FirstOrDefault(entry =>
-            !(entry.Value.PhaseDegrees!.Value.Uncertainty < MaxPhaseErrorDegrees)) is { Value: { } rough, Key: var (node, channel) })
+        foreach (var ((node, channel), response) in responses)
         {
-            var errorDegrees = rough.PhaseDegrees!.Value.Uncertainty;
-            throw new RunFailedException($"the phase of {node.Name} channel {channel} is uncertain by {errorDegrees:0.#}°: "
-                + $"the signal is too weak. {WeakRemedy}");
+            var errorDegrees = response.PhaseDegrees!.Value.Uncertainty;
+            if (!(errorDegrees < MaxPhaseErrorDegrees))
+            {
+                throw new RunFailedException($"the phase of {node.Name} channel {channel} is uncertain by {errorDegrees:0.#}°: "
+                    + $"the signal is too weak. {WeakRemedy}");
+            }
         }
 
         return responses;

@@ -69,10 +69,11 @@ internal sealed class BurstAssembler(Medium medium, Transceiver radio, int[] cha
         var frame = -1L;
         var arrival = burst.StartSeconds + DelaySeconds(burst);
         var length = medium.Scene.FrameSamples;
-        if (sentAny && radio.Device.User is not null && length > 0 && burst.Length >= length && burst.Length <= length + MaxTrailingZeros
-            && !outlastsFrame)
+        var hasFrameLength = length > 0 && burst.Length >= length && burst.Length <= length + MaxTrailingZeros && !outlastsFrame;
+        if (sentAny && radio.Device.User is not null && hasFrameLength)
         {
-            lastFrame = frame = medium.Frames.Join(arrival, arrival + (length / burst.Clock.RateHz), lastFrame);
+            frame = medium.Frames.Join(arrival, arrival + (length / burst.Clock.RateHz), lastFrame);
+            lastFrame = frame;
         }
 
         var sent = sentAny && !IsDroppedSilently(frame, arrival, burst);

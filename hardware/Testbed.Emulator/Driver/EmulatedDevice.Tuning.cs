@@ -18,10 +18,7 @@ internal sealed partial class EmulatedDevice
 
     public double MasterClockRateHz
     {
-        get =>
-            Ask(fixedMasterClockHz
-                ?? (Radio.Receive.RateHz * Math.Pow(
-                    2, Math.Max(0, Math.Floor(Math.Log2(TwoChannelMasterClockHz / Radio.Receive.RateHz))))));
+        get => Ask(fixedMasterClockHz ?? AutomaticMasterClockHz);
         set => Change(() =>
         {
             if (!IsLime)
@@ -33,12 +30,22 @@ internal sealed partial class EmulatedDevice
         });
     }
 
+    /// <summary>The sample rate, doubled as often as a two-channel B210 allows.</summary>
+    private double AutomaticMasterClockHz =>
+        Radio.Receive.RateHz * Math.Pow(2, Math.Max(0, Math.Floor(Math.Log2(TwoChannelMasterClockHz / Radio.Receive.RateHz))));
+
     public IReadOnlyList<string> ListAntennas(Direction direction, int channel) => Profile[direction].Ports;
 
-    public void SetAntenna(Direction direction, int channel, string name) =>
-        Change(() => ChainOf(direction, channel).Port = Profile[direction].Ports.Contains(name)
-            ? name
-            : throw Unknown("port", name, Profile[direction].Ports));
+    public void SetAntenna(Direction direction, int channel, string name) => Change(() =>
+    {
+        var chain = ChainOf(direction, channel);
+        if (!Profile[direction].Ports.Contains(name))
+        {
+            throw Unknown("port", name, Profile[direction].Ports);
+        }
+
+        chain.Port = name;
+    });
 
     public string GetAntenna(Direction direction, int channel) => ChainOf(direction, channel).Port;
 
@@ -116,7 +123,10 @@ internal sealed partial class EmulatedDevice
         {
             var start = Time.RestartCounter();
             Radio.Tape.CutOff(Medium.Time.Now);
-            (IsReceiving ? receiving : null)?.Restart(start);
+            if (IsReceiving)
+            {
+                receiving!.Restart(start);
+            }
         }
     });
 
@@ -148,9 +158,15 @@ internal sealed partial class EmulatedDevice
     private void ChangeRate(Direction direction, double rateHz)
     {
         rateHz = Chain.Coerce(rateHz, Profile.RateHz);
-        rateHz = fixedMasterClockHz is { } master ? master / Math.Clamp(Math.Round(master / rateHz), 1, MaxDecimation)
-            : Profile.Family == DriverFamily.Uhd ? Math.Round(rateHz)
-            : rateHz;
+        if (fixedMasterClockHz is { } master)
+        {
+            rateHz = master / Math.Clamp(Math.Round(master / rateHz), 1, MaxDecimation);
+        }
+        else if (Profile.Family == DriverFamily.Uhd)
+        {
+            rateHz = Math.Round(rateHz);
+        }
+
         if (Profile.Family == DriverFamily.Uhd && fixedMasterClockHz is null && rateHz != Radio[direction].RateHz)
         {
             Time.Rewrite();

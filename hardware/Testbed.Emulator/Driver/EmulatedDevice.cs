@@ -96,9 +96,14 @@ internal sealed partial class EmulatedDevice : IDevice
             if (direction == Direction.Tx)
             {
                 Time.NoteTransmitStream();
+                transmitting = new(this, chosen);
+                stream = transmitting;
             }
-
-            stream = direction == Direction.Rx ? receiving = new(this, chosen) : transmitting = new(this, chosen);
+            else
+            {
+                receiving = new(this, chosen);
+                stream = receiving;
+            }
         });
         return stream!;
     }
@@ -153,15 +158,22 @@ internal sealed partial class EmulatedDevice : IDevice
         if (key == "cabling")
         {
             var index = Array.IndexOf(Cablings, value.Trim().ToLowerInvariant());
-            Change(() => Medium.Cabling = index >= 0 ? (Cabling)index : throw Unknown("cabling", value, Cablings));
+            if (index < 0)
+            {
+                throw Unknown("cabling", value, Cablings);
+            }
+
+            Change(() => Medium.Cabling = (Cabling)index);
         }
         else if (key == "advance_time")
         {
-            var valid = double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds)
-                && seconds is >= 0 and <= 1e6;
-            Medium.Time.Wait(valid
-                ? seconds
-                : throw new SoapyException($"advance_time cannot be \"{value}\". Give a number of seconds from 0 to 1000000."));
+            var isNumber = double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds);
+            if (!isNumber || seconds is not (>= 0 and <= 1e6))
+            {
+                throw new SoapyException($"advance_time cannot be \"{value}\". Give a number of seconds from 0 to 1000000.");
+            }
+
+            Medium.Time.Wait(seconds);
         }
     }
 
@@ -199,9 +211,8 @@ internal sealed partial class EmulatedDevice : IDevice
     private void CheckStream(Direction direction, int[] channels)
     {
         Array.ForEach(channels, channel => ChainOf(direction, channel));
-        var (same, other) = direction == Direction.Rx
-            ? ((EmulatedStream?)receiving, (EmulatedStream?)transmitting)
-            : (transmitting, receiving);
+        EmulatedStream? same = direction == Direction.Rx ? receiving : transmitting;
+        EmulatedStream? other = direction == Direction.Rx ? transmitting : receiving;
         if (same is { IsClosed: false } || channels.Distinct().Count() < channels.Length)
         {
             throw new SoapyException("A direction has one stream at a time, and a stream has each channel once.");

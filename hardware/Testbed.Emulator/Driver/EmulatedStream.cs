@@ -75,10 +75,15 @@ internal abstract class EmulatedStream(EmulatedDevice device, int[] channels) : 
         }
     }
 
-    public int ReadStatus(ref ulong channelMask, ref StreamFlags flags, ref long timeNs, long timeoutUs) =>
-        !IsUsable(Time.Now) ? StreamError.Failed
-        : !CollectStatus() ? StreamError.NotSupported
-        : Statuses.Take(ref channelMask, ref flags, ref timeNs, timeoutUs);
+    public int ReadStatus(ref ulong channelMask, ref StreamFlags flags, ref long timeNs, long timeoutUs)
+    {
+        if (!IsUsable(Time.Now))
+        {
+            return StreamError.Failed;
+        }
+
+        return CollectStatus() ? Statuses.Take(ref channelMask, ref flags, ref timeNs, timeoutUs) : StreamError.NotSupported;
+    }
 
     public void Dispose()
     {
@@ -132,7 +137,9 @@ internal abstract class EmulatedStream(EmulatedDevice device, int[] channels) : 
     /// </summary>
     protected bool IsUsable(double seconds)
     {
-        var reason = LastError = IsClosed ? "The stream is closed." : Radio.IsUnplugged(seconds) ? EmulatedDevice.UnpluggedMessage : "";
+        var reason = Radio.IsUnplugged(seconds) ? EmulatedDevice.UnpluggedMessage : "";
+        reason = IsClosed ? "The stream is closed." : reason;
+        LastError = reason;
         return reason.Length == 0;
     }
 

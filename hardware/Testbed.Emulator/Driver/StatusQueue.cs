@@ -19,7 +19,8 @@ internal sealed class StatusQueue(AirTime time, bool countsOnly)
     {
         lock (gate)
         {
-            if (countsOnly && queue.Contains(status = new(0, status.Code)))
+            status = countsOnly ? new(0, status.Code) : status;
+            if (countsOnly && queue.Contains(status))
             {
                 return;
             }

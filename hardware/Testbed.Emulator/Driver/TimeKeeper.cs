@@ -9,6 +9,7 @@ namespace Testbed.Emulator.Driver;
 internal sealed class TimeKeeper(EmulatedDevice device)
 {
     private const string Internal = "internal";
+    private const double DefaultShiftSamples = 5.3;
 
     private readonly Transceiver radio = device.Radio;
     private readonly AirTime air = device.Medium.Time;
@@ -36,7 +37,7 @@ internal sealed class TimeKeeper(EmulatedDevice device)
 
     private bool HasPulses => TimeSource == Internal || (TimeSource != "none" && !radio.Faults.Has(FaultKind.MissingPps));
 
-    private double ShiftSeconds => (radio.Faults[FaultKind.TxClockShift]?.Fault.Size ?? 5.3) / radio.Transmit.RateHz;
+    private double ShiftSeconds => (radio.Faults[FaultKind.TxClockShift]?.Fault.Size ?? DefaultShiftSamples) / radio.Transmit.RateHz;
 
     public void SetClockSource(string source)
     {
@@ -68,12 +69,8 @@ internal sealed class TimeKeeper(EmulatedDevice device)
     {
         if (IsLime)
         {
-            if (what.Length == 0)
-            {
-                return LatestPacketNs() + limeOffsetNs;
-            }
-
-            throw NoSuchTime(what);
+            RequireUnnamed(what);
+            return LatestPacketNs() + limeOffsetNs;
         }
 
         var now = air.Now;
@@ -84,12 +81,19 @@ internal sealed class TimeKeeper(EmulatedDevice device)
     {
         if (IsLime)
         {
-            limeOffsetNs = what.Length == 0 ? timeNs - LatestPacketNs() : throw NoSuchTime(what);
+            RequireUnnamed(what);
+            limeOffsetNs = timeNs - LatestPacketNs();
         }
         else if (what == "UNKNOWN_PPS")
         {
-            air.Wait(HasPulses ? LastEdge(air.Now) + 1.001 - air.Now : 1.1);
-            Set(HasPulses ? timeNs : throw new SoapyException("No pulse per second was seen within 1.1 s."), "PPS");
+            if (!HasPulses)
+            {
+                air.Wait(1.1);
+                throw new SoapyException("No pulse per second was seen within 1.1 s.");
+            }
+
+            air.Wait(LastEdge(air.Now) + 1.001 - air.Now);
+            Set(timeNs, "PPS");
             air.Wait(1);
         }
         else if (what != "CMD" && (what != "PPS" || HasPulses))
@@ -125,7 +129,13 @@ internal sealed class TimeKeeper(EmulatedDevice device)
         }
     }
 
-    private static SoapyException NoSuchTime(string what) => new($"The device has no time named \"{what}\".");
+    private static void RequireUnnamed(string what)
+    {
+        if (what.Length > 0)
+        {
+            throw new SoapyException($"The device has no time named \"{what}\".");
+        }
+    }
 
     private static void Require(string source, IReadOnlyList<string> sources, string kind)
     {

@@ -9,6 +9,9 @@ namespace Testbed.Emulator.Driver;
 internal sealed class TransmitStream : EmulatedStream
 {
     private const double LimeIdleSeconds = 0.1;
+    private const int LimeQueueSamples = 4 << 20;
+    private const int TimedQueueSamples = 1 << 20;
+    private const int UntimedQueueSamples = 1 << 16;
 
     private readonly BurstAssembler assembler;
     private readonly bool hasFirstChannel;
@@ -89,7 +92,11 @@ internal sealed class TransmitStream : EmulatedStream
             EndBurst();
         }
 
-        flags &= taken == count ? flags : ~StreamFlags.EndBurst;
+        if (taken < count)
+        {
+            flags &= ~StreamFlags.EndBurst;
+        }
+
         return taken;
     }
 
@@ -140,7 +147,8 @@ internal sealed class TransmitStream : EmulatedStream
 
     private int AwaitRoom(int count, bool timed, double deadline)
     {
-        var capacity = IsLime ? 4 << 20 : timed ? 1 << 20 : 1 << 16;
+        var usualCapacity = timed ? TimedQueueSamples : UntimedQueueSamples;
+        var capacity = IsLime ? LimeQueueSamples : usualCapacity;
         while (true)
         {
             var room = capacity - Radio.Tape.Queued(Time.Now);

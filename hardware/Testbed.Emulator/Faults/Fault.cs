@@ -52,7 +52,8 @@ internal sealed record Fault(FaultKind Kind)
             var counts = faults.Where(fault => fault.IsOnePerDevice && fault.Affects(device)).CountBy(fault => fault.Kind);
             if (counts.FirstOrDefault(count => count.Value > 1) is { Value: > 1, Key: var kind })
             {
-                throw new InputException($"{where} gives {device.Name} more than one {NameOf(kind)}, and only the first would act. Keep one.");
+                throw new InputException(
+                    $"{where} gives {device.Name} more than one {NameOf(kind)}, and only the first would act. Keep one.");
             }
         }
 

@@ -56,8 +56,8 @@ internal sealed class FrontEnd
         {
             var turned = faults.Has(FaultKind.QuarterTurns) ? 90 * random.Next(4) : 0;
             chain.Errors = chain.Built with { PhaseDegrees = chain.Built.PhaseDegrees + turned };
-            (chain.FrequencyHz, chain.BandwidthHz) =
-                (Chain.Coerce(scene.FrequencyHz, radio.FrequencyHz), Chain.Coerce(RateHz, radio.BandwidthHz));
+            chain.FrequencyHz = Chain.Coerce(scene.FrequencyHz, radio.FrequencyHz);
+            chain.BandwidthHz = Chain.Coerce(RateHz, radio.BandwidthHz);
             chain.Port = Profile.Ports[0];
             chain.AutomaticDc = false;
             chain.DcTrim = Complex.Zero;

@@ -80,8 +80,10 @@ internal abstract unsafe class BlockKernels
             var minusPlus = TLanes.MinusPlus(1);
             for (var i = 0; i + (4 * width) <= length; i += 4 * width)
             {
-                T re0 = TLanes.Load(y + i), re1 = TLanes.Load(y + i + width), re2 = TLanes.Load(y + i + (2 * width)), re3 = TLanes.Load(
-                    y + i + (3 * width));
+                var re0 = TLanes.Load(y + i);
+                var re1 = TLanes.Load(y + i + width);
+                var re2 = TLanes.Load(y + i + (2 * width));
+                var re3 = TLanes.Load(y + i + (3 * width));
                 T im0 = default, im1 = default, im2 = default, im3 = default;
                 var at = rows + i;
                 foreach (ref readonly var weight in weights)

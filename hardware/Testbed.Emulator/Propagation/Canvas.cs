@@ -63,6 +63,13 @@ internal sealed class Canvas(int channels, int blockSamples, int margin)
     /// <summary>Room for that many signals, each of <see cref="Length"/>.</summary>
     public Span<Iq> Signals(int count) => Room(ref signals, count * Length);
 
-    private static Span<Iq> Room(ref AlignedSamples space, int samples) =>
-        (space.Length < samples ? space = new(samples + 64) : space).Span[..samples];
+    private static Span<Iq> Room(ref AlignedSamples space, int samples)
+    {
+        if (space.Length < samples)
+        {
+            space = new(samples + 64);
+        }
+
+        return space.Span[..samples];
+    }
 }

@@ -28,12 +28,14 @@ internal sealed class LinkGains(FadingChannel channel, double blockSeconds)
 
     public void MoveTo(long frame, double from, double until)
     {
-        FadingTime start = channel.DopplerHz > 0
-            ? new(0, Ramps ? from : (from + until) / 2)
-            : new(channel.Varies ? frame : 0, 0), end = new(0, until);
+        var start = channel.DopplerHz > 0
+            ? new FadingTime(0, Ramps ? from : (from + until) / 2)
+            : new FadingTime(channel.Varies ? frame : 0, 0);
+        var end = new FadingTime(0, until);
         if (endTime == start)
         {
-            (AtStart, AtEnd, startTime, endTime) = (AtEnd, AtStart, endTime, startTime);
+            (AtStart, AtEnd) = (AtEnd, AtStart);
+            (startTime, endTime) = (endTime, startTime);
         }
 
         Update(ref startTime, start, AtStart);

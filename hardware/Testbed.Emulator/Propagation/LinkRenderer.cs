@@ -71,7 +71,8 @@ internal sealed class LinkRenderer(Link link, int[] streamChannels, Medium mediu
 
             if (frequenciesHz[input.Channel] != carrierHz)
             {
-                Beat(canvas, carrierHz = frequenciesHz[input.Channel]);
+                carrierHz = frequenciesHz[input.Channel];
+                Beat(canvas, carrierHz);
             }
 
             for (var path = 0; path < paths; path++)

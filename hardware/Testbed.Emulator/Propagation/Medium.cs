@@ -10,6 +10,8 @@ internal sealed class Medium
 {
     // A slipped channel reads up to 4096 samples into the past.
     private const int HistorySamples = 6000;
+    private const int MinBlockSamples = 32;
+    private const double MaxDopplerCyclesPerBlock = 0.03;
 
     private readonly Link[]?[] links = new Link[Enum.GetValues<Cabling>().Length][];
     private volatile Cabling cabling;
@@ -26,7 +28,7 @@ internal sealed class Medium
 
         // Doppler fading runs along a straight line within a block, which must stay a small part of a cycle.
         var dopplerHz = scene.Users.Select(user => user.Channel.DopplerHz).DefaultIfEmpty().Max();
-        while (BlockSamples > 32 && dopplerHz * BlockSamples / scene.SampleRateHz > 0.03)
+        while (BlockSamples > MinBlockSamples && dopplerHz * BlockSamples / scene.SampleRateHz > MaxDopplerCyclesPerBlock)
         {
             BlockSamples /= 2;
         }

@@ -236,8 +236,11 @@ internal sealed class Tape(int channels)
 
     private static void ClearOnce(Span<Iq> samples, ref bool cleared)
     {
-        samples[..(cleared ? 0 : samples.Length)].Clear();
-        cleared = true;
+        if (!cleared)
+        {
+            samples.Clear();
+            cleared = true;
+        }
     }
 
     private static long Reached(Burst burst, double seconds) => (long)Math.Clamp(burst.Clock.Since(burst.Start, seconds), 0, ForEver);

@@ -52,16 +52,14 @@ internal sealed class ChannelReader
         var how = fading ?? DefaultFading(speed);
         if (speed > 0 && (how != "jakes" || kind == "splitter"))
         {
-            Unused(
-                speedTable, "speed_mps", kind == "splitter" ? "a splitter does not fade" : $"emulator.fading is \"{how}\", not \"jakes\"");
+            var reason = kind == "splitter" ? "a splitter does not fade" : $"emulator.fading is \"{how}\", not \"jakes\"";
+            UnusedKeys.Warn(speedTable, ["speed_mps"], reason);
         }
 
         if (how != "block" && kind != "splitter")
         {
-            Unused(
-                table,
-                "coherence_frames",
-                fading is null ? "a user with a speed has \"jakes\" fading" : $"emulator.fading is \"{how}\", not \"block\"");
+            var reason = fading is null ? "a user with a speed has \"jakes\" fading" : $"emulator.fading is \"{how}\", not \"block\"";
+            UnusedKeys.Warn(table, ["coherence_frames"], reason);
         }
 
         if (kind == "splitter")
@@ -90,14 +88,6 @@ internal sealed class ChannelReader
         return userModel.Create(Rows, columns, experiment.Seed, user);
     }
 
-    private static void Unused(Section section, string key, string reason)
-    {
-        if (section.IsChosen(key))
-        {
-            section.Warn(key, $"has no effect: {reason}.");
-        }
-    }
-
     private string DefaultFading(double speed)
     {
         if (speed > 0)
@@ -121,26 +111,26 @@ internal sealed class ChannelReader
     {
         if (kind is "splitter" or "file")
         {
-            Array.ForEach(ModelKeys, key => Unused(table, key, $"emulator.channel is \"{kind}\", which is not drawn"));
+            UnusedKeys.Warn(table, ModelKeys, $"emulator.channel is \"{kind}\", which is not drawn");
         }
         else if (table.IsChosen("rx_correlation") && table.IsChosen("tx_correlation"))
         {
-            Unused(table, "correlation", "rx_correlation and tx_correlation are both given");
+            UnusedKeys.Warn(table, ["correlation"], "rx_correlation and tx_correlation are both given");
         }
 
         if (kind == "splitter")
         {
-            Unused(table, "coherence_frames", "a splitter does not fade");
+            UnusedKeys.Warn(table, ["coherence_frames"], "a splitter does not fade");
         }
 
         if (kind == "splitter" && fading != "static")
         {
-            Unused(table, "fading", "a splitter does not fade");
+            UnusedKeys.Warn(table, ["fading"], "a splitter does not fade");
         }
 
         if (file is { Varies: true } && fading == "static")
         {
-            Unused(table, "fading", "channel_file has a time axis, and each frame takes its next matrix");
+            UnusedKeys.Warn(table, ["fading"], "channel_file has a time axis, and each frame takes its next matrix");
         }
     }
 

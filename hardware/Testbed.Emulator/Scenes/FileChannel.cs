@@ -83,11 +83,7 @@ internal sealed class FileChannel(Section table, ChannelFile file, OfdmBand band
     {
         if (!hasFile)
         {
-            foreach (var key in OptionKeys.Where(table.IsChosen))
-            {
-                table.Warn(key, "has no effect: there is no channel_file.");
-            }
-
+            UnusedKeys.Warn(table, OptionKeys, "there is no channel_file");
             return;
         }
 

@@ -69,7 +69,8 @@ internal static class UnusedKeys
     /// <summary>The simulator's module may stand in for a device, and may read this very experiment.</summary>
     private static bool IsReal(Node node) => node.Device is { } device && !device.Contains("driver=testbed", StringComparison.Ordinal);
 
-    private static void Warn(Section section, IEnumerable<string> keys, string reason)
+    /// <summary>Warns of those of the keys that were given.</summary>
+    public static void Warn(Section section, IEnumerable<string> keys, string reason)
     {
         foreach (var key in keys.Where(section.IsChosen))
         {

@@ -57,7 +57,14 @@ internal sealed class FrameLog(double slackSeconds, double slotSeconds = 0)
             while (low < high)
             {
                 var middle = (low + high + 1) / 2;
-                (low, high) = frames[middle % Kept].Start - slackSeconds <= seconds ? (middle, high) : (low, middle - 1);
+                if (frames[middle % Kept].Start - slackSeconds <= seconds)
+                {
+                    low = middle;
+                }
+                else
+                {
+                    high = middle - 1;
+                }
             }
 
             return low;

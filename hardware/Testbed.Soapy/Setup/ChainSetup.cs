@@ -9,6 +9,7 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
     // A synthesiser's step is far below this share of the sample rate; a larger error means that the tuning did not hold.
     private const double TuningTolerance = 0.01;
     private const double SynthesiserStepHz = 10;
+    private const double SameBandwidthShare = 0.01;
 
     // LimeSuite works its gain out from a measured level, and reads 21 dB back as 21.05.
     private const double SameGainDb = 0.1;
@@ -121,7 +122,7 @@ internal sealed class ChainSetup(OpenDevice open, Direction direction, ChainSett
             }
         }
 
-        var bandwidthHz = Read("bandwidth", BandwidthHz, device.GetBandwidth, sampleRateHz * 0.01, Words.Hertz);
+        var bandwidthHz = Read("bandwidth", BandwidthHz, device.GetBandwidth, sampleRateHz * SameBandwidthShare, Words.Hertz);
         var frequencyHz = Read("frequency", wanted.FrequencyHz, device.GetFrequency, SynthesiserStepHz, Words.Hertz);
 
         var gainDb = Read("gain", appliedGainDb, ReadGain, SameGainDb, Words.Decibels);

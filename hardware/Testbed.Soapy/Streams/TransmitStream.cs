@@ -70,13 +70,8 @@ internal sealed partial class TransmitStream : IDisposable
             }
 
             var isFirst = firstTime is null;
-            var taken = Send(
-                buffer,
-                offset,
-                count,
-                time,
-                endsBurst && count > 0 && IsZero(buffer, offset + count - 1),
-                Timeouts.Microseconds(timeout));
+            var endsInZero = endsBurst && count > 0 && IsZero(buffer, offset + count - 1);
+            var taken = Send(buffer, offset, count, time, endsInZero, Timeouts.Microseconds(timeout));
             if (endsBurst && taken == count)
             {
                 EndBurst();

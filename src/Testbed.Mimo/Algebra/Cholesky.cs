@@ -40,7 +40,7 @@ internal sealed class Cholesky(int size)
             product *= pivot;
             if (product is > 1e100 or < 1e-100)
             {
-                logarithm = logarithm + Math.Log(product);
+                logarithm += Math.Log(product);
                 product = 1;
             }
         }

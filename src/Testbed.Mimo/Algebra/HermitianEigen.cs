@@ -102,7 +102,10 @@ internal sealed class HermitianEigen(int capacity)
     /// <summary>Two antennas are the commonest case, and have a closed form.</summary>
     private void DecomposePair(MatrixView a)
     {
-        double mean = (a.Re(0, 0) + a.Re(1, 1)) / 2, half = (a.Re(0, 0) - a.Re(1, 1)) / 2, re = a.Re(0, 1), im = a.Im(0, 1);
+        var mean = (a.Re(0, 0) + a.Re(1, 1)) / 2;
+        var half = (a.Re(0, 0) - a.Re(1, 1)) / 2;
+        var re = a.Re(0, 1);
+        var im = a.Im(0, 1);
         var off = (re * re) + (im * im);
         var radius = Math.CopySign(Math.Sqrt((half * half) + off), half);
         values[0] = mean + radius;
@@ -118,8 +121,11 @@ internal sealed class HermitianEigen(int capacity)
     private void ComposePair(MatrixView rows, MatrixView result)
     {
         MatrixView.Require(result.Rows == 2 && result.Columns == 2);
-        double cos = rows.Re(0, 0), re = rows.Re(0, 1), im = rows.Im(0, 1), sinSquared = (re * re)
-            + (im * im), cross = (values[0] - values[1]) * cos;
+        var cos = rows.Re(0, 0);
+        var re = rows.Re(0, 1);
+        var im = rows.Im(0, 1);
+        var sinSquared = (re * re) + (im * im);
+        var cross = (values[0] - values[1]) * cos;
         result[0, 0] = (values[0] * cos * cos) + (values[1] * sinSquared);
         result[1, 1] = (values[1] * cos * cos) + (values[0] * sinSquared);
         result[0, 1] = new(cross * re, cross * im);

@@ -12,6 +12,10 @@ internal sealed class AutomaticStep
     private const double MaxGrowth = 16;
     private const double Decay = 0.75;
 
+    // A move whose ratio is no higher has not paid. A delayed loop is critically damped near 1/e, and already rings at 0.
+    private const double MinPromptRatio = 0.1;
+    private const double MinDelayedRatio = 0.3;
+
     /// <summary>Scores that are being forgotten need a larger step to stay sharp.</summary>
     private const double GrowthWhileForgetting = 2.5;
 
@@ -32,8 +36,7 @@ internal sealed class AutomaticStep
     /// <param name="delay">Updates from a move to the first gradient that shows it. That many verdicts weigh as one.</param>
     public double Next(double? ratio, int delay)
     {
-        // A delayed loop is critically damped near a ratio of 1/e, and already rings at 0.
-        var surplus = ratio - (delay > 1 ? 0.3 : 0.1);
+        var surplus = ratio - (delay > 1 ? MinDelayedRatio : MinPromptRatio);
         if (surplus <= 0)
         {
             cuts += (0.5 - (2 * surplus.Value)) / delay;

@@ -5,6 +5,9 @@ namespace Testbed.Mimo.Learning;
 /// <summary>The steps γ_n of a group of users who update together, under one <see cref="StepRule"/>.</summary>
 internal sealed class StepSchedule(StepRule rule, long horizon, UplinkLayout layout, int firstUser, int users)
 {
+    /// <summary>The running level of a gradient follows about its last hundred values.</summary>
+    private const double MinLevelGain = 0.01;
+
     private readonly OvershootDetector detector = new(layout, firstUser, users);
     private readonly AutomaticStep automatic = new();
     private readonly double[] sizes = new double[users];
@@ -63,7 +66,8 @@ internal sealed class StepSchedule(StepRule rule, long horizon, UplinkLayout lay
         var guard = Math.Min(0.5, step * delay / 4);
         for (var i = 0; i < users; i++)
         {
-            steps[i] = sizes[i] == 0 ? 0 : rule.Kind == StepKind.Automatic ? step / Math.Max(levels[i], guard * sizes[i]) : step;
+            var own = rule.Kind == StepKind.Automatic ? step / Math.Max(levels[i], guard * sizes[i]) : step;
+            steps[i] = sizes[i] == 0 ? 0 : own;
         }
     }
 
@@ -79,12 +83,14 @@ internal sealed class StepSchedule(StepRule rule, long horizon, UplinkLayout lay
         var square = gradients.Dot(firstUser + i, gradients);
         if (!present || square is not (> 1e-200 and < 1e200))
         {
-            return sizes[i] = 0;
+            sizes[i] = 0;
+            return 0;
         }
 
         sizes[i] = Math.Max(
             gradients.Dot(firstUser + i, carried.Matrices), Math.Sqrt(square / (layout.Subbands * layout.Antennas(firstUser + i))));
-        levels[i] += Math.Max(2.0 / (++counts[i] + 1), 0.01) * (sizes[i] - levels[i]);
+        counts[i]++;
+        levels[i] += Math.Max(2.0 / (counts[i] + 1), MinLevelGain) * (sizes[i] - levels[i]);
         return square;
     }
 

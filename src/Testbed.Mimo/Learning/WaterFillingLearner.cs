@@ -26,7 +26,8 @@ internal sealed class WaterFillingLearner(UplinkLayout layout, bool simultaneous
 
     public void Update(Measurement measurement)
     {
-        var (first, end) = simultaneous ? (0, layout.Users) : (turn, turn + 1);
+        var first = simultaneous ? 0 : turn;
+        var end = simultaneous ? layout.Users : turn + 1;
         turn = (turn + 1) % layout.Users;
         for (var tone = 0; tone < layout.ToneSpan.Length; tone++)
         {
@@ -74,9 +75,9 @@ internal sealed class WaterFillingLearner(UplinkLayout layout, bool simultaneous
     private void SetLink(CovarianceProfile carried, int tone, int user)
     {
         var subband = layout.ToneSpan[tone].Subband;
-        MatrixView own = layout.Columns(channel, user), shaped = tall.View.ColumnBlock(0, own.Columns), adjoint = wide.View.RowBlock(
-            0,
-            own.Columns);
+        var own = layout.Columns(channel, user);
+        var shaped = tall.View.ColumnBlock(0, own.Columns);
+        var adjoint = wide.View.RowBlock(0, own.Columns);
         Product.Set(own, carried[user, subband], shaped, 1 / layout.SubbandWeight(subband));
         adjoint.SetAdjoint(own);
         interference.CopyFrom(received);

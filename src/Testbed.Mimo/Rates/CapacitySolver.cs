@@ -47,7 +47,8 @@ internal sealed class CapacitySolver(UplinkLayout layout)
             step = NextStep(step);
             Covariances.CopyFrom(trial);
             (gradients, trialGradients) = (trialGradients, gradients);
-            rate = recent[iteration % Memory] = reached;
+            rate = reached;
+            recent[iteration % Memory] = reached;
             bound = Math.Min(bound, rate + calculator.DualityGap(gradients, Covariances));
         }
 

@@ -38,10 +38,15 @@ internal sealed class GuaranteeTracker(UplinkLayout layout)
             return;
         }
 
-        double users = 0, inverses = 0;
+        var users = 0;
+        var inverses = 0.0;
         for (var user = 0; user < layout.Users; user++)
         {
-            (users, inverses) = steps[user] > 0 ? (users + 1, inverses + (1 / steps[user])) : (users, inverses);
+            if (steps[user] > 0)
+            {
+                users++;
+                inverses += 1 / steps[user];
+            }
         }
 
         var common = users > 0 ? users / inverses : 0;

@@ -45,7 +45,8 @@ internal static class ErgodicRates
             SampleBudget / tones / layout.ReceiveAntennas / layout.TransmitAntennas, 1, Math.Min(frames, MaxSampledFrames));
         Tone[] stacked = [.. Enumerable.Range(0, count)
             .SelectMany(_ => layout.Tones.Select(tone => tone with { Weight = tone.Weight / count }))];
-        ChannelSet sample = new(new UplinkLayout(layout.ReceiveAntennas, layout.UserAntennas, stacked)), one = new(layout);
+        var sample = new ChannelSet(new UplinkLayout(layout.ReceiveAntennas, layout.UserAntennas, stacked));
+        var one = new ChannelSet(layout);
         for (var i = 0; i < count; i++)
         {
             channel.Fill(firstFrame + ((long)i * frames / count), one);

@@ -138,8 +138,15 @@ internal sealed class Solver
         return stoppedOn;
     }
 
-    private string? Stop(CancellationToken interrupt) =>
-        scores.Count >= options.Iterations ? "iterations" : interrupt.IsCancellationRequested ? "interrupt" : null;
+    private string? Stop(CancellationToken interrupt)
+    {
+        if (scores.Count >= options.Iterations)
+        {
+            return "iterations";
+        }
+
+        return interrupt.IsCancellationRequested ? "interrupt" : null;
+    }
 
     private Score Benchmarks(double tolerance)
     {

@@ -136,7 +136,8 @@ internal sealed class DeviceReader : IDisposable
 
     private void Pump()
     {
-        IqBuffer fresh = new(Channels, info.ReadSamples), spare = new(Channels, info.ReadSamples);
+        var fresh = new IqBuffer(Channels, info.ReadSamples);
+        var spare = new IqBuffer(Channels, info.ReadSamples);
         var published = long.MinValue;
         var held = default(SampleBlock);
         while (true)
@@ -159,7 +160,10 @@ internal sealed class DeviceReader : IDisposable
             if (info.HidesGapsInReads)
             {
                 // Such a read is known to be whole only once the next one follows on from it.
-                (fresh, spare, block, held) = (spare, fresh, jumped ? default : held, block);
+                var whole = jumped ? default : held;
+                held = block;
+                block = whole;
+                (fresh, spare) = (spare, fresh);
             }
 
             if (block.Count > 0)

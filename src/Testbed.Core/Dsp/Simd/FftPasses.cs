@@ -107,24 +107,11 @@ internal static unsafe class FftPasses<TLanes, T>
         T turn = TLanes.MinusPlus(sign), signs = TLanes.Broadcast(sign);
         for (nint p = 0; p < butterflies; p += TLanes.Count, w += 14 * TLanes.Count)
         {
-            Radix8(
-                x + p,
-                butterflies,
-                turn,
-                out var a0,
-                out var a1,
-                out var a2,
-                out var a3,
-                out var a4,
-                out var a5,
-                out var a6,
-                out var a7);
+            Radix8(x + p, butterflies, turn,
+                out var a0, out var a1, out var a2, out var a3, out var a4, out var a5, out var a6, out var a7);
             TLanes.StoreTransposed(
                 a0, TwiddleEach(a1, w, 0, signs), TwiddleEach(a2, w, 1, signs), TwiddleEach(a3, w, 2, signs),
-                TwiddleEach(a4, w, 3, signs),
-                TwiddleEach(a5, w, 4, signs),
-                TwiddleEach(a6, w, 5, signs),
-                TwiddleEach(a7, w, 6, signs),
+                TwiddleEach(a4, w, 3, signs), TwiddleEach(a5, w, 4, signs), TwiddleEach(a6, w, 5, signs), TwiddleEach(a7, w, 6, signs),
                 y + (8 * p));
         }
     }
@@ -137,18 +124,8 @@ internal static unsafe class FftPasses<TLanes, T>
         {
             for (nint q = 0; q < stride; q += TLanes.Count)
             {
-                Radix8(
-                    x + q,
-                    butterflies * stride,
-                    turn,
-                    out var a0,
-                    out var a1,
-                    out var a2,
-                    out var a3,
-                    out var a4,
-                    out var a5,
-                    out var a6,
-                    out var a7);
+                Radix8(x + q, butterflies * stride, turn,
+                    out var a0, out var a1, out var a2, out var a3, out var a4, out var a5, out var a6, out var a7);
                 Store4(a0, TwiddleAll(a1, w, turn), TwiddleAll(a2, w + 1, turn), TwiddleAll(a3, w + 2, turn), y + q, stride);
                 Store4(
                     TwiddleAll(a4, w + 3, turn),
@@ -191,8 +168,8 @@ internal static unsafe class FftPasses<TLanes, T>
     private static void Radix4(Iq* x, nint stride, T turn, out T y0, out T y1, out T y2, out T y3)
     {
         T x0 = TLanes.Load(x), x1 = TLanes.Load(x + stride), x2 = TLanes.Load(x + (2 * stride)), x3 = TLanes.Load(x + (3 * stride));
-        T evenSum = TLanes.Add(x0, x2), oddSum = TLanes.Add(x1, x3), even = TLanes.Subtract(x0, x2), odd = Turn(
-            TLanes.Subtract(x1, x3), turn);
+        T evenSum = TLanes.Add(x0, x2), oddSum = TLanes.Add(x1, x3);
+        T even = TLanes.Subtract(x0, x2), odd = Turn(TLanes.Subtract(x1, x3), turn);
         y0 = TLanes.Add(evenSum, oddSum);
         y1 = TLanes.Add(even, odd);
         y2 = TLanes.Subtract(evenSum, oddSum);

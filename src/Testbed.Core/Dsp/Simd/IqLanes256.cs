@@ -74,7 +74,8 @@ internal readonly unsafe struct IqLanes256 : IIqLanes<Vector256<float>>
     private static void StoreSquare(Vector256<double> a, Vector256<double> b, Vector256<double> c, Vector256<double> d, double* to)
     {
         const byte Lower = 0x20, Upper = 0x31;
-        Vector256<double> evenLeft = Avx.UnpackLow(a, b), evenRight = Avx.UnpackLow(c, d), oddLeft = Avx.UnpackHigh(a, b), oddRight = Avx.UnpackHigh(c, d);
+        Vector256<double> evenLeft = Avx.UnpackLow(a, b), evenRight = Avx.UnpackLow(c, d);
+        Vector256<double> oddLeft = Avx.UnpackHigh(a, b), oddRight = Avx.UnpackHigh(c, d);
         Avx.Permute2x128(evenLeft, evenRight, Lower).Store(to);
         Avx.Permute2x128(oddLeft, oddRight, Lower).Store(to + 8);
         Avx.Permute2x128(evenLeft, evenRight, Upper).Store(to + 16);

@@ -68,8 +68,12 @@ internal readonly unsafe struct IqLanes512 : IIqLanes<Vector512<float>>
     {
         Vector512<double> d0 = a0.AsDouble(), d1 = a1.AsDouble(), d2 = a2.AsDouble(), d3 = a3.AsDouble();
         Vector512<double> d4 = a4.AsDouble(), d5 = a5.AsDouble(), d6 = a6.AsDouble(), d7 = a7.AsDouble();
-        StoreEveryOtherRow(Avx512F.UnpackLow(d0, d1), Avx512F.UnpackLow(d2, d3), Avx512F.UnpackLow(d4, d5), Avx512F.UnpackLow(d6, d7), (double*)to);
-        StoreEveryOtherRow(Avx512F.UnpackHigh(d0, d1), Avx512F.UnpackHigh(d2, d3), Avx512F.UnpackHigh(d4, d5), Avx512F.UnpackHigh(d6, d7), (double*)to + 8);
+        StoreEveryOtherRow(
+            Avx512F.UnpackLow(d0, d1), Avx512F.UnpackLow(d2, d3), Avx512F.UnpackLow(d4, d5), Avx512F.UnpackLow(d6, d7),
+            (double*)to);
+        StoreEveryOtherRow(
+            Avx512F.UnpackHigh(d0, d1), Avx512F.UnpackHigh(d2, d3), Avx512F.UnpackHigh(d4, d5), Avx512F.UnpackHigh(d6, d7),
+            (double*)to + 8);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -67,8 +67,8 @@ internal readonly unsafe struct OuterProductTiles<TLanes, T>(Iq* samples, int ch
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddRectangle(int row, int column)
     {
-        Iq* y0 = Channel(row), y1 = Channel(row + 1), y2 = Channel(row + 2), y3 = Channel(row + 3), z0 = Channel(column), z1 = Channel(
-            column + 1);
+        Iq* y0 = Channel(row), y1 = Channel(row + 1), y2 = Channel(row + 2), y3 = Channel(row + 3);
+        Iq* z0 = Channel(column), z1 = Channel(column + 1);
         Sum s00 = default, s01 = default, s10 = default, s11 = default, s20 = default, s21 = default, s30 = default, s31 = default;
         for (nint n = 0, end = count; n < end; n += TLanes.Count)
         {

@@ -14,7 +14,9 @@ internal sealed class TrackingLearner : ILearner
     private const double Step = 2;
 
     // Trust never reaches 0, so there is always a direction to judge. It may pass 1, so that one bad frame costs nothing.
-    private const double FirstTrust = 0.8, MinTrust = 0.02, MaxTrust = 1.1;
+    private const double FirstTrust = 0.8;
+    private const double MinTrust = 0.02;
+    private const double MaxTrust = 1.1;
 
     private readonly UplinkLayout layout;
     private readonly int stepsPerFrame;
