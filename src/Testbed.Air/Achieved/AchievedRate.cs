@@ -21,6 +21,7 @@ internal sealed class AchievedRate
     private readonly ToneGroup group;
     private readonly StreamFit fit;
     private readonly PhaseTrack[] tracks;
+    private readonly CarrierMemory[] carriers;
     private readonly double[] nats;
 
     // Entry n is ψ(1) + … + ψ(n).
@@ -33,6 +34,7 @@ internal sealed class AchievedRate
         group = new(plan, tones);
         fit = new(plan.ReceiveAntennas, plan.TransmitAntennas);
         tracks = [.. plan.UserAntennas.Select(_ => new PhaseTrack(plan.DataSymbols))];
+        carriers = [.. plan.UserAntennas.Select(_ => new CarrierMemory(plan))];
         nats = new double[plan.Users];
         digammaSums = new double[(plan.DataSymbols * plan.ActiveSubcarriers) + 1];
         for (var n = 1; n < digammaSums.Length; n++)
@@ -73,6 +75,7 @@ internal sealed class AchievedRate
             var promised = StepTracks(present, userRates);
             if (!(promised > SmallStep * tones.Samples) || pass == MaxPasses)
             {
+                RememberCarriers(present);
                 return true;
             }
         }
@@ -83,7 +86,20 @@ internal sealed class AchievedRate
     {
         for (var user = 0; user < plan.Users; user++)
         {
-            tracks[user].Start(tones.MaxWidth == 1 ? 0 : -Math.Tau * frame.DelaySamples(user) / plan.FftSize);
+            var radiansPerSubcarrier = tones.MaxWidth == 1 ? 0 : -Math.Tau * frame.DelaySamples(user) / plan.FftSize;
+            var radiansPerSymbol = carriers[user].Expect(frame.CorrectedCfoHz[user], frame.Users[user]);
+            tracks[user].Start(radiansPerSubcarrier, radiansPerSymbol, tones.Symbols);
+        }
+    }
+
+    private void RememberCarriers(ReadOnlySpan<bool> present)
+    {
+        for (var user = 0; user < plan.Users; user++)
+        {
+            if (present[user])
+            {
+                carriers[user].Add(tracks[user].RadiansPerSymbol(tones.Symbols));
+            }
         }
     }
 

@@ -28,12 +28,16 @@ internal sealed class PhaseTrack(int maxSymbols)
     /// <summary>What the parameters would add to the log likelihood of a frame that had no use for them.</summary>
     public double ChanceGain { get; private set; }
 
-    /// <summary>Starts a frame, with the turn from one subcarrier to the next that the pilots showed.</summary>
-    public void Start(double radiansPerSubcarrier)
+    /// <summary>Starts a frame, with the turns that are expected from one subcarrier, and from one symbol, to the next.</summary>
+    public void Start(double radiansPerSubcarrier, double radiansPerSymbol, ReadOnlySpan<int> symbols)
     {
-        Array.Clear(phases);
+        for (var index = 0; index < symbols.Length; index++)
+        {
+            phases[index] = (float)(radiansPerSymbol * symbols[index]);
+        }
+
         Array.Fill(phasesPerSubcarrier, (float)radiansPerSubcarrier);
-        Turns = radiansPerSubcarrier != 0;
+        Turns = radiansPerSubcarrier != 0 || radiansPerSymbol != 0;
         wanders = false;
         ClearGradients();
     }
@@ -44,6 +48,9 @@ internal sealed class PhaseTrack(int maxSymbols)
         var (sine, cosine) = Vector.SinCos(new Vector<float>(phases[symbol]) + (phasesPerSubcarrier[symbol] * frequency));
         return new(cosine, sine);
     }
+
+    /// <summary>The mean turn from one symbol to the next, from the first clean one to the last. NaN if there is only one.</summary>
+    public double RadiansPerSymbol(ReadOnlySpan<int> symbols) => (phases[symbols.Length - 1] - phases[0]) / (symbols[^1] - symbols[0]);
 
     /// <summary>Adds Im(ŷ†R⁻¹e) of some samples, where ŷ is the user's fitted signal and e the residual.</summary>
     public void AddGradient(int symbol, Vector<float> gradient, Vector<float> frequency)

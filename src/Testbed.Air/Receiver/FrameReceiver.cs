@@ -118,7 +118,7 @@ internal sealed class FrameReceiver
     }
 
     /// <summary>Copies the frame just accepted, for work on another thread.</summary>
-    public void CopyTo(ReceivedFrame copy) => copy.Fill(pilots, spectra, DataHit);
+    public void CopyTo(ReceivedFrame copy) => copy.Fill(current!, pilots, spectra, DataHit);
 
     /// <summary>It may run on a spare core while the data is read.</summary>
     private void Predict(FrameTicket ticket)

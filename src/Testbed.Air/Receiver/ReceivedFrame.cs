@@ -31,6 +31,9 @@ internal sealed class ReceivedFrame(FramePlan plan, ToneMap tones)
 
     public UserReading[] Users { get; } = new UserReading[plan.Users];
 
+    /// <summary>The carrier offset that each user took out before sending.</summary>
+    public double[] CorrectedCfoHz { get; } = new double[plan.Users];
+
     /// <summary>What went into each user's <see cref="Channel"/>.</summary>
     public PilotSum[] Pilots { get; } = new PilotSum[plan.Users];
 
@@ -61,7 +64,7 @@ internal sealed class ReceivedFrame(FramePlan plan, ToneMap tones)
     public ComplexMatrix Noise(int tone) => noises[tone];
 
     /// <summary>For <see cref="FrameReceiver.CopyTo"/>.</summary>
-    public void Fill(PilotReceiver pilots, IqBuffer data, ReadOnlySpan<bool> dataHit)
+    public void Fill(FrameTicket ticket, PilotReceiver pilots, IqBuffer data, ReadOnlySpan<bool> dataHit)
     {
         DataSymbols = dataHit.Length;
         dataHit.CopyTo(SymbolHit);
@@ -83,6 +86,7 @@ internal sealed class ReceivedFrame(FramePlan plan, ToneMap tones)
 
         for (var user = 0; user < plan.Users; user++)
         {
+            CorrectedCfoHz[user] = ticket.Links[user].CfoHz;
             FillChannel(pilots, user);
         }
     }
