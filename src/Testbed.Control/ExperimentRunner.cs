@@ -146,7 +146,7 @@ public static class ExperimentRunner
         {
             log.Warning(
                 "{Share:0%} of the channel's energy varies within a tone, so measured rates will be off. "
-                + "Raise frame.fft_size, or frame.silence_symbols and frame.data_symbols",
+                + "Raise frame.fft_size, or frame.silence_symbols and frame.data_symbols; for weak users, raise frame.pilots",
                 measured.Unresolved);
         }
 

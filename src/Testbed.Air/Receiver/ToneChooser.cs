@@ -13,17 +13,27 @@ internal sealed class ToneChooser
     private const double BearableShareOfNoise = 0.1;
     private const double MinBearableShare = 0.003;
     private const double MaxBearableShare = 0.03;
-    private const double DoubtSigmas = 3;
+
+    // A channel counts as flat unless it surely is not. Once it is not, too few tones do more harm than too many.
+    private const double SureSigmas = 3;
+    private const double LikelySigmas = 1;
+
+    /// <summary>A tone stays wide enough that a frame's estimate of it holds at most so many times as much error as signal.</summary>
+    private const double MaxErrorOverSignal = 2.5;
+
+    // The probes are enough once they would show this share of the energy to vary between so many tones of a subband.
+    private const double MaxHiddenShare = 0.05;
+    private const int RevealingTones = 4;
 
     private readonly FramePlan plan;
-    private readonly ToneMap[] candidates;
-    private readonly ToneMap finest;
+
+    // The candidates from coarse to fine, and then one tone for each subcarrier, which captures all of the energy.
+    private readonly ToneMap[] maps;
     private readonly double[] captured;
     private readonly Iq[] even;
     private readonly Iq[] odd;
-    private double energy;
     private double links;
-    private double noiseVariance;
+    private double noiseVariancePerTone;
 
     public ToneChooser(FramePlan plan, int dataSymbols)
     {
@@ -33,12 +43,19 @@ internal sealed class ToneChooser
         bool HasEnoughSamples(int count) => width / count * symbols >= MinSamplesPerAntenna * plan.ReceiveAntennas;
         bool IsMostOfItsWidth(int count) => width / count > width / (count + 1);
         var counts = Enumerable.Range(1, width).Where(count => count == 1 || (HasEnoughSamples(count) && IsMostOfItsWidth(count)));
-        candidates = [.. counts.Select(count => new ToneMap(plan, count))];
-        finest = new(plan, plan.ActiveSubcarriers);
-        captured = new double[candidates.Length];
+        maps = [.. counts.Append(plan.ActiveSubcarriers).Select(count => new ToneMap(plan, count))];
+        captured = new double[maps.Length];
         even = new Iq[plan.ActiveSubcarriers];
         odd = new Iq[plan.ActiveSubcarriers];
     }
+
+    /// <summary>Whether noise could still hide a variation that calls for more tones, as it does for weak users.</summary>
+    public bool NeedsProbes => FinestCandidate > 0
+        && SureSigmas * Deviation(RevealingTones * plan.Subbands) > MaxHiddenShare * Energy;
+
+    private int FinestCandidate => maps.Length - 2;
+
+    private double Energy => captured[^1];
 
     /// <summary>Takes in the estimator's last user. Even repeats are paired with odd ones, so noise adds nothing on average.</summary>
     public void Add(int user, PilotEstimator estimator, SubcarrierMask mask)
@@ -57,11 +74,10 @@ internal sealed class ToneChooser
             }
 
             links++;
-            noiseVariance += 1.0 / (2 * mask.Kept * pairs * pairs);
-            energy += Captured(finest, estimator.Ramp, mask);
-            for (var candidate = 0; candidate < candidates.Length; candidate++)
+            noiseVariancePerTone += 0.5 / Math.Pow(mask.Kept * pairs, 2);
+            for (var map = 0; map < maps.Length; map++)
             {
-                captured[candidate] += Captured(candidates[candidate], estimator.Ramp, mask);
+                captured[map] += Captured(maps[map], estimator.Ramp, mask);
             }
         }
     }
@@ -69,15 +85,29 @@ internal sealed class ToneChooser
     /// <param name="unresolved">The share of the channel's energy that varies within the chosen tones, beyond what noise explains.</param>
     public ToneMap Choose(out double unresolved)
     {
-        var snr = energy / links;
+        var snr = Energy / links;
         var bearable = Math.Clamp(BearableShareOfNoise / (snr * plan.Users), MinBearableShare, MaxBearableShare);
-        var doubt = DoubtSigmas * Math.Sqrt(noiseVariance);
-        double Loss(int candidate) => energy > 0 ? Math.Max(0, energy - captured[candidate] - doubt) / energy : 0;
-        var last = candidates.Length - 1;
-        var chosen = Enumerable.Range(0, last).FirstOrDefault(candidate => !(Loss(candidate) > bearable), last);
-        unresolved = Loss(chosen);
-        return candidates[chosen];
+        var sigmas = Loss(0, SureSigmas) > bearable ? LikelySigmas : SureSigmas;
+        bool IsFineEnough(int candidate) => !(Loss(candidate, sigmas) > bearable);
+        var maxTones = MaxErrorOverSignal * snr * plan.ActiveSubcarriers * plan.Pilots;
+        var finest = Enumerable.Range(0, FinestCandidate + 1).LastOrDefault(candidate => maps[candidate].Count <= maxTones);
+        var chosen = Enumerable.Range(0, finest).FirstOrDefault(IsFineEnough, finest);
+        unresolved = Loss(chosen, SureSigmas);
+        return maps[chosen];
     }
+
+    /// <summary>
+    /// The share of the energy that some finer map captures beyond a candidate, less so many standard errors. Each tone adds
+    /// noise, so for weak users a few tones show what one for each subcarrier cannot.
+    /// </summary>
+    private double Loss(int candidate, double sigmas)
+    {
+        var finer = Enumerable.Range(candidate + 1, maps.Length - candidate - 1);
+        var finerEnergy = finer.Max(map => captured[map] - (sigmas * Deviation(maps[map].Count)));
+        return Energy > 0 ? Math.Max(0, finerEnergy - captured[candidate]) / Energy : 0;
+    }
+
+    private double Deviation(int tones) => Math.Sqrt(noiseVariancePerTone * tones);
 
     private double Captured(ToneMap tones, ReadOnlySpan<Iq> ramp, SubcarrierMask mask)
     {

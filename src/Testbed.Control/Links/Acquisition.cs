@@ -16,7 +16,7 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
 {
     private const int SettlingProbes = 6;
 
-    /// <summary>Several receivers are compared on probes that no burst has hit, for which this many are tried.</summary>
+    /// <summary>Up to this many are sent for weak users' tones, or to compare several receivers on probes that no burst has hit.</summary>
     private const int MaxProbes = 60;
 
     private const int MinSearches = 32;
@@ -32,7 +32,9 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
         var coherence = new ArrayCoherence([.. experiment.Receivers.Select(node => node.Antennas)], coarse.Layout);
         var probe = new FrameTicket(coarse.Layout) { IsProbe = true };
         uplink.AdvanceTo(uplink.Events.Origin + 1, []);
-        for (var settled = 0; settled < SettlingProbes || (coherence.NeedsProbes && settled < MaxProbes);)
+        var settled = 0;
+        bool NeedsProbes() => coherence.NeedsProbes || chooser.NeedsProbes;
+        while (settled < SettlingProbes || (settled < MaxProbes && NeedsProbes()))
         {
             cancel.ThrowIfCancellationRequested();
             uplink.CatchUp();

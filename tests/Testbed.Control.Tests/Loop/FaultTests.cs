@@ -121,8 +121,9 @@ public sealed class FaultTests
         Assert.Contains(message, run.Result.Error, StringComparison.Ordinal);
     }
 
+    /// <summary>The tones are fixed, since their width sets how far the link gains scatter.</summary>
     private static Emulated Run(string profile, string fault, params string[] settings) =>
-        Emulated.Run([$"emulator.profile={profile}", $"emulator.faults={fault}", "user.snr_db=5", "seed=2", .. settings]);
+        Emulated.Run([$"emulator.profile={profile}", $"emulator.faults={fault}", "user.snr_db=5", "seed=2", "estimator.tones_per_subband=2", .. settings]);
 
     /// <summary>The channel is static, so every frame that was used must show the same link gains and measure the rate that it truly had.</summary>
     private static void AssertSound(Emulated run)
