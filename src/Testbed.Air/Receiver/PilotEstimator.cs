@@ -172,7 +172,7 @@ internal sealed class PilotEstimator
         }
 
         SetRamp(inside.DelaySamples);
-        return Reading(inside);
+        return Reading(inside) with { FittedParameters = 1 };
     }
 
     private UserReading ReadFaint(int user, DelayPeak strongest)
@@ -188,7 +188,7 @@ internal sealed class PilotEstimator
         var reading = Reading(peak);
         var trust = Math.Pow(TrackedDelaySamples / double.Hypot(TrackedDelaySamples, reading.DelayErrorSamples), 2);
         SetRamp(trust * peak.DelaySamples);
-        return reading;
+        return reading with { FittedParameters = trust };
     }
 
     private UserReading Reading(DelayPeak peak) => new(Heard: true, Mistimed: false, peak.DelaySamples, 0, double.NaN)

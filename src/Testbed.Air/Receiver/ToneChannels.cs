@@ -99,11 +99,15 @@ internal sealed class ToneChannels
         stored[user] = new(frameStart, floor.Epoch, repeats.Length);
         var repeatsPerSecond = plan.SampleRateHz / (plan.UserAntennas[user] * plan.SymbolSamples);
         var snr = Math.Max(MinSnr, (sums.Energy - sums.Error) / Links(user));
+
+        // Tones have phases of their own, which leave little for the delay to fit.
+        var fittedDelay = reading.FittedParameters / Math.Pow(tones.Count, 2);
         return reading with
         {
             CfoHz = turn.Turns * repeatsPerSecond,
             CfoErrorHz = turn.Error * repeatsPerSecond,
             SnrDb = Decibels.FromPower(snr),
+            FittedParameters = fittedDelay + turn.Trust,
         };
     }
 
@@ -178,7 +182,7 @@ internal sealed class ToneChannels
     }
 
     /// <summary>Measures and undoes the turn from each repeat to the next, which is what is left of the carrier offset.</summary>
-    private (double Turns, double Error) AlignRepeats(int user, ReadOnlySpan<int> repeats)
+    private (double Turns, double Error, double Trust) AlignRepeats(int user, ReadOnlySpan<int> repeats)
     {
         var laterTimesEarlier = Complex.Zero;
         var steps = 0;
@@ -195,7 +199,7 @@ internal sealed class ToneChannels
 
         if (steps == 0)
         {
-            return (0, double.PositiveInfinity);
+            return (0, double.PositiveInfinity, 0);
         }
 
         // The angle's variance has a term for signal times noise, and one for noise times noise.
@@ -206,13 +210,14 @@ internal sealed class ToneChannels
 
         // Undoing a turn that is mostly noise would put the repeats out of phase.
         var expected = Math.Max(TrackedTurns * TrackedTurns, (turns * turns) - Math.Pow(SureSigmas * error, 2));
-        var undone = turns * expected / (expected + (error * error));
+        var trust = expected / (expected + (error * error));
+        var undone = turns * trust;
         for (var index = 1; index < repeats.Length; index++)
         {
             IqMath.Scale(Means(user, index), Iq.FromTurns((repeats[0] - repeats[index]) * undone), Means(user, index));
         }
 
-        return (turns, error);
+        return (turns, error, trust);
     }
 
     private void StoreTone(int user, int tone, int count, int repeats, ref ToneSums sums)

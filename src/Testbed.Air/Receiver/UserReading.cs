@@ -16,4 +16,10 @@ internal readonly record struct UserReading(bool Heard, bool Mistimed, double De
 
     /// <summary>The standard error that noise gives <see cref="DelaySamples"/>.</summary>
     public double DelayErrorSamples { get; init; }
+
+    /// <summary>
+    /// The delay and the carrier offset that were fitted to these same pilots, each counted by how far it was trusted.
+    /// Each adds half of one entry's error variance to the energy of the estimate.
+    /// </summary>
+    public double FittedParameters { get; init; }
 }

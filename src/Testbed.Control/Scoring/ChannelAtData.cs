@@ -12,11 +12,6 @@ internal sealed class ChannelAtData(FramePlan plan, UplinkLayout layout)
 {
     /// <summary>Two estimates that correlate less than this say nothing of the time between them.</summary>
     private const double MinCorrelation = 0.5;
-    private double errorEnergy;
-    private double signalEnergy;
-
-    /// <summary>The energy of the estimates' error over that of the channel, in all frames so far.</summary>
-    public double ErrorShare => errorEnergy == 0 ? 0 : errorEnergy / Math.Max(0, signalEnergy);
 
     public ChannelSet Channels { get; } = new(layout);
 
@@ -29,8 +24,6 @@ internal sealed class ChannelAtData(FramePlan plan, UplinkLayout layout)
         for (var user = 0; user < layout.Users; user++)
         {
             Errors[user] = frame.Present[user] ? frame.EstimateError : 0;
-            errorEnergy += Errors[user] * Channels.Entries(user);
-            signalEnergy += frame.Present[user] ? SignalEnergy(frame, user) : 0;
             if (next is not null && frame.IsFresh[user] && next.IsFresh[user])
             {
                 Interpolate(frame, next, user);
@@ -38,8 +31,7 @@ internal sealed class ChannelAtData(FramePlan plan, UplinkLayout layout)
         }
     }
 
-    private static double SignalEnergy(FrameRecord frame, int user) =>
-        frame.Estimate.Energy(user) - (frame.EstimateError * frame.Estimate.Entries(user));
+    private static double SignalEnergy(FrameRecord frame, int user) => frame.Estimate.SignalEnergy(user, frame.EstimateError);
 
     private void Interpolate(FrameRecord frame, FrameRecord next, int user)
     {
@@ -59,7 +51,7 @@ internal sealed class ChannelAtData(FramePlan plan, UplinkLayout layout)
 
         // A chord is shorter than the arc, and matching the phases of noisy estimates lengthens it. Their energies have neither fault.
         var error = (early * early * frame.EstimateError) + (late * late * next.EstimateError);
-        var blended = Channels.Energy(user) - (error * Channels.Entries(user));
+        var blended = Channels.SignalEnergy(user, error);
         var power = ((early * before) + (late * after)) / blended;
         Channels.Scale(user, Math.Sqrt(power));
         Errors[user] = error * power;

@@ -17,6 +17,7 @@ internal sealed class ChannelAverage(UplinkLayout layout)
     private const double SurpriseMargin = 1.25;
     private readonly MovementTest movement = new(layout);
     private readonly double[] surprises = new double[layout.Users];
+    private readonly double[] signalEnergies = new double[layout.Users];
     private readonly int[] counts = new int[layout.Users];
 
     public ChannelSet Channels { get; } = new(layout);
@@ -25,6 +26,8 @@ internal sealed class ChannelAverage(UplinkLayout layout)
     public double[] Errors { get; } = new double[layout.Users];
 
     public bool Varies => movement.Varies;
+
+    public double ErrorShare => movement.ErrorShare;
 
     /// <summary>The variance of one entry of a measurement's whitened mean channel, from the spread of its pilots' estimates.</summary>
     public static double ErrorOf(Measurement measurement)
@@ -57,7 +60,18 @@ internal sealed class ChannelAverage(UplinkLayout layout)
                 var weight = NextWeight(latest, user, error);
                 Channels.Blend(latest, user, weight);
                 Errors[user] = ((1 - weight) * (1 - weight) * Errors[user]) + (weight * weight * error);
+                signalEnergies[user] = double.Lerp(signalEnergies[user], latest.SignalEnergy(user, error), weight);
+                RestoreEnergy(user);
             }
+        }
+    }
+
+    /// <summary>Matching the phases of noisy estimates lengthens their mean. The mean of their energies has no such fault.</summary>
+    private void RestoreEnergy(int user)
+    {
+        if (signalEnergies[user] > 0)
+        {
+            Channels.Scale(user, Math.Sqrt(signalEnergies[user] / Channels.Energy(user)));
         }
     }
 

@@ -22,14 +22,16 @@ internal sealed class ChannelScorer
     private readonly ChannelSet whole;
     private readonly ChannelSet present;
     private readonly ChannelAtData moving;
-    private readonly EstimationEffect estimation;
+
+    // The error's effect depends on the covariances, so each trial has its own.
+    private readonly EstimationEffect[] estimation;
     private readonly CapacitySolver solver;
     private readonly RateCalculator rates;
     private Benchmarks? fixedBenchmarks;
     private bool hasTruth;
     private bool hasWarned;
 
-    public ChannelScorer(FramePlan plan, ToneMap measuredTones, IChannelTruth? truth, ILogger log)
+    public ChannelScorer(FramePlan plan, ToneMap measuredTones, int trials, IChannelTruth? truth, ILogger log)
     {
         this.plan = plan;
         this.truth = truth;
@@ -37,7 +39,7 @@ internal sealed class ChannelScorer
         tones = truth is null ? measuredTones : new(plan, truth.IsFlat ? 1 : plan.ActiveSubcarriers);
         Measured = new(measuredTones.Layout);
         moving = new(plan, measuredTones.Layout);
-        estimation = new(measuredTones.Layout);
+        estimation = [.. Enumerable.Range(0, trials).Select(_ => new EstimationEffect(measuredTones.Layout))];
         whole = truth is null ? Measured.Channels : new(tones.Layout);
         present = new(tones.Layout);
         rates = new(tones.Layout);
@@ -53,10 +55,10 @@ internal sealed class ChannelScorer
     public bool Varies => truth?.Varies ?? Measured.Varies;
 
     /// <summary>How far the available gain in the frames' scores may be off: by what was corrected for estimation error.</summary>
-    public double FrameGainError => Math.Abs(estimation.Bias.AvailableGain) / 2;
+    public double FrameGainError => Math.Abs(estimation[0].Bias.AvailableGain) / 2;
 
-    /// <summary>The error over the signal in the single frames' estimates that were scored on; 0 if none was.</summary>
-    public double FrameErrorShare => moving.ErrorShare;
+    /// <summary>The error over the signal in one frame's estimate; 0 where the truth is scored on.</summary>
+    public double FrameErrorShare => truth is null ? Measured.ErrorShare : 0;
 
     /// <summary>Takes in a sound frame's channel.</summary>
     public void Observe(FrameRecord frame) => Measured.Add(frame.Estimate, frame.IsFresh, frame.EstimateError);
@@ -91,7 +93,7 @@ internal sealed class ChannelScorer
         var score = new Score(
             rates.SumRate(channels, q), rates.UniformRate(channels), new CapacitySolver(tones.Layout).Solve(channels).Rate);
         double[] errors = [.. Measured.Errors.Select((error, user) => onAir[user] ? error : 0)];
-        return new(score, userRates, truth is null ? estimation.GainError(channels, errors, score) : 0)
+        return new(score, userRates, truth is null ? estimation[0].GainError(channels, errors, q, score) : 0)
         {
             NashGap = rates.NashGap(channels, q),
             DualityGap = rates.DualityGap(channels, q),
@@ -102,8 +104,8 @@ internal sealed class ChannelScorer
     {
         moving.Set(frame, next);
         var biased = Score(moving.Channels, frame.Carried, Solve(moving.Channels, FrameTolerance));
-        estimation.Observe(moving.Channels, moving.Errors, biased);
-        var score = biased - estimation.Bias;
+        estimation[frame.Trial].Observe(moving.Channels, moving.Errors, frame.Carried, biased);
+        var score = biased - estimation[frame.Trial].Bias;
         TensorPrimitives.Multiply<double>(UserRates, biased.Rate > 0 ? score.Rate / biased.Rate : 1, UserRates);
         return score;
     }

@@ -91,6 +91,7 @@ internal sealed class FrameRecord(FramePlan plan, ToneMap tones)
             Learned.CopyFrom(learned);
             Estimate.TryWhiten(receiver.Measurement);
             EstimateError = ChannelAverage.ErrorOf(receiver.Measurement);
+            RemoveFittedNoise(report);
         }
     }
 
@@ -103,4 +104,17 @@ internal sealed class FrameRecord(FramePlan plan, ToneMap tones)
 
     private static LinkReading WholeLink(LinkCorrection applied, UserReading left) =>
         left.Heard ? new(applied.DelaySamples + left.DelaySamples, applied.CfoHz + left.CfoHz, left.SnrDb) : LinkReading.Unheard;
+
+    private void RemoveFittedNoise(FrameReport report)
+    {
+        for (var user = 0; user < plan.Users; user++)
+        {
+            var fitted = report.Users[user].FittedParameters * EstimateError / 2;
+            var energy = Estimate.Energy(user);
+            if (energy > fitted)
+            {
+                Estimate.Scale(user, Math.Sqrt(1 - (fitted / energy)));
+            }
+        }
+    }
 }

@@ -27,11 +27,15 @@ internal sealed class MovementTest(UplinkLayout layout)
     private double pilotError;
     private double entries;
 
+    /// <summary>The energy of one frame's estimation error over that of the channel.</summary>
+    public double ErrorShare => pilotError == 0 ? 0 : pilotError / Math.Max(0, energy - pilotError);
+
     public bool Varies
     {
         get
         {
-            var error = Math.Min(steps, MaxErrorOverPilots * pilotError);
+            // Matching the phases of very noisy estimates leaves the steps shorter than the error.
+            var error = Math.Clamp(steps, pilotError, MaxErrorOverPilots * pilotError);
             var doubt = error * (MatchingBias + (SureDeviations / Math.Sqrt(entries)));
             return spread - error > (MaxStillShare * energy) + doubt;
         }

@@ -22,8 +22,11 @@ internal sealed class ResultWarnings(ILogger log)
     /// <summary>No decoder passes the true rate. One that passes the estimate's by this factor shows the estimate to be wrong.</summary>
     private const double MaxAchievedShare = 1.05;
 
-    /// <summary>With more error than this in a frame's estimate, the delay and phase that were fitted to it pass for signal.</summary>
+    /// <summary>With more error than this in a frame's estimate, the scores on it rest much on their correction.</summary>
     private const double MaxErrorShare = 0.25;
+
+    /// <summary>With more than this, a channel that moves can pass for a still one.</summary>
+    private const double MaxErrorShareToSeeMovement = 3;
     private const string LearningAdvice = "On a channel that moves, try mxl-track or a shorter frame.period; "
         + "otherwise a smaller learner.step, or with TDD a reciprocity calibration";
 
@@ -46,12 +49,16 @@ internal sealed class ResultWarnings(ILogger log)
         }
     }
 
-    public void CheckFrameEstimates(double errorShare)
+    public void CheckFrameEstimates(double errorShare, bool channelVaries)
     {
-        if (errorShare > MaxErrorShare)
+        if (errorShare > (channelVaries ? MaxErrorShare : MaxErrorShareToSeeMovement))
         {
-            log.Warning("The channel moves and each frame's estimate of it is noisy, so the rate and the capacity may read up to 10% high. "
-                + "Quote the achieved rate, or raise frame.pilots");
+            var cause = channelVaries
+                ? "The channel moves and each frame's estimate of it is noisy"
+                : "Each frame's estimate is too noisy to show whether the channel moves";
+            log.Warning(
+                "{Cause:l}, so the rate, the capacity and the gain share are uncertain. Quote the achieved rate, or raise frame.pilots",
+                cause);
         }
     }
 
@@ -79,7 +86,7 @@ internal sealed class ResultWarnings(ILogger log)
     {
         var plan = summary.Plan!;
         var samples = (double)(summary.Frames.Used + summary.Frames.Dropped) * plan.BurstSamples;
-        if (achieved.FramesFromPilots > achieved.FramesMeasured / 2)
+        if (achieved.AreMostlyFromPilots)
         {
             return "A subband has too few samples to fit the channel, so the pilots' error counts as noise. "
                 + "Raise frame.data_symbols, or use fewer subbands";
@@ -124,18 +131,20 @@ internal sealed class ResultWarnings(ILogger log)
 
     private void CheckAchievedRate(RunSummary summary, AchievedRates achieved)
     {
-        if (summary.Trials[0] is not { Rate: { } rate, AchievedRateInterval: [var low, var high] } main)
+        if (summary.Trials[0] is not { Rate: { } rate } main || achieved.Excess(0) is not { } excess)
         {
             return;
         }
 
-        if (high < MinAchievedShare * rate)
+        // The pilots' error is known to lower the achieved rate, so a shortfall then needs no interval to be believed.
+        var highestExcess = achieved.AreMostlyFromPilots ? excess.Mean : excess.High;
+        if (rate + highestExcess < MinAchievedShare * rate)
         {
             log.Warning(
                 "The achieved rate, {Achieved:0.00} bit/s/Hz, is well below the rate of {Rate:0.00} that the channel allows. {Cause}",
                 main.AchievedRate, rate, CauseOfShortfall(summary, achieved));
         }
-        else if (low > MaxAchievedShare * rate && summary.ScoredOn == ScoredOn.Estimate)
+        else if (rate + excess.Low > MaxAchievedShare * rate && summary.ScoredOn == ScoredOn.Estimate)
         {
             log.Warning(
                 "The achieved rate, {Achieved:0.00} bit/s/Hz, is above the rate of {Rate:0.00} on the measured channel, "

@@ -15,7 +15,7 @@ namespace Testbed.Control.Scoring;
 internal sealed class RunScores(FramePlan plan, ToneMap tones, FrameReceiver receiver, TrialSet trials, IChannelTruth? truth, ILogger log)
 {
     private const int Main = 0;
-    private readonly ChannelScorer scorer = new(plan, tones, truth, log);
+    private readonly ChannelScorer scorer = new(plan, tones, trials.Count, truth, log);
     private readonly LinkTally links = new(plan.Users);
     private readonly SteadyScores steady = new(trials.Count);
     private readonly AchievedRates achieved = new(plan, [.. trials.All.Select(trial => trial.Entrant.IsOnAir)]);
@@ -30,7 +30,7 @@ internal sealed class RunScores(FramePlan plan, ToneMap tones, FrameReceiver rec
     {
         links.Add(frame);
         var score = frame.IsSound ? AddSound(frame, next, isBehind) : null;
-        var achievedRate = frame.IsSound ? achieved.Add(frame, isBehind) : double.NaN;
+        var achievedRate = frame.IsSound ? achieved.Add(frame, score) : double.NaN;
         if (row is not null)
         {
             Fill(row, frame, score, achievedRate);
@@ -186,7 +186,7 @@ internal sealed class RunScores(FramePlan plan, ToneMap tones, FrameReceiver rec
         if (final is not null)
         {
             warnings.CheckFinal(summary, final, achieved);
-            warnings.CheckFrameEstimates(scorer.Varies ? scorer.FrameErrorShare : 0);
+            warnings.CheckFrameEstimates(scorer.FrameErrorShare, scorer.Varies);
         }
     }
 

@@ -9,8 +9,10 @@ internal sealed class TrialScores(UplinkLayout layout, int averageFrames)
 {
     private readonly double[] measuredRates = new double[averageFrames];
     private readonly double[] userSums = new double[layout.Users];
+    private readonly bool[] present = new bool[layout.Users];
     private Score sums;
     private int frames;
+    private int framesWithTheseUsers;
     private int scored;
 
     /// <summary>The learner's covariances after its last frame here.</summary>
@@ -26,12 +28,16 @@ internal sealed class TrialScores(UplinkLayout layout, int averageFrames)
 
     public double[] MeanUserRates => [.. userSums.Select(sum => sum / scored)];
 
-    /// <summary>The mean over the last frames, but never over the first half of the run, when the learner was still climbing.</summary>
+    /// <summary>
+    /// The mean over the last frames. It never reaches into the first half of the run, when the learner was still climbing,
+    /// nor back past a user's leaving or return.
+    /// </summary>
     public double? MeasuredRate
     {
         get
         {
-            var count = Math.Min(averageFrames, (frames + 1) / 2);
+            var settled = Math.Min(framesWithTheseUsers, (frames + 1) / 2);
+            var count = Math.Min(averageFrames, settled);
             var mean = Enumerable.Range(1, count).Sum(back => measuredRates[(frames - back) % averageFrames]) / count;
             return double.IsFinite(mean) ? mean : null;
         }
@@ -41,6 +47,8 @@ internal sealed class TrialScores(UplinkLayout layout, int averageFrames)
     {
         measuredRates[frames % averageFrames] = frame.MeasuredRate;
         frames++;
+        framesWithTheseUsers = frame.Present.AsSpan().SequenceEqual(present) ? framesWithTheseUsers + 1 : 1;
+        frame.Present.CopyTo(present, 0);
         Learned.CopyFrom(frame.Learned);
     }
 

@@ -26,6 +26,10 @@ internal static class UserBlocks
         return energy;
     }
 
+    /// <summary>An estimate's energy without that of its error, which has this variance in each entry. It may be negative.</summary>
+    public static double SignalEnergy(this ChannelSet estimate, int user, double error) =>
+        estimate.Energy(user) - (error * estimate.Entries(user));
+
     /// <summary>The inner product of two channels at the best phases.</summary>
     public static double Overlap(this ChannelSet channels, ChannelSet other, int user)
     {

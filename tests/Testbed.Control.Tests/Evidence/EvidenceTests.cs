@@ -10,6 +10,8 @@ public sealed class EvidenceTests
     [Theory]
     [InlineData(0.97, "user.snr_db=-5")]
     [InlineData(0.93, "user.snr_db=-15")]
+    [InlineData(0.93, "user.snr_db=-15", "radio.sample_rate=7.68e6")]
+    [InlineData(0.93, "user.snr_db=-15", "radio.sample_rate=7.68e6", "emulator.channel=eva", "seed=2")]
     [InlineData(0.97, "user.snr_db=30")]
     [InlineData(0.85, "emulator.channel=eva", "radio.sample_rate=7.68e6", "radio.subbands=4")]
     [InlineData(0.5, "emulator.channel=etu", "radio.sample_rate=30.72e6", "frames=40")]
@@ -26,6 +28,8 @@ public sealed class EvidenceTests
     [InlineData("clipping", "user.snr_db=30", "user.power_dbfs=-3")]
     [InlineData("IQ images", "user.snr_db=30", "emulator.profile=b210")]
     [InlineData("too few samples", "user.count=12", "user.snr_db=10", "radio.subbands=52")]
+    [InlineData("too few samples", "user.count=12", "user.snr_db=10", "radio.subbands=52", "frames=3")]
+    [InlineData("IQ images", "user.snr_db=25", "emulator.profile=b210", "emulator.fading=fast")]
     public void A_shortfall_is_warned_of_with_its_cause(string cause, params string[] settings)
     {
         var warning = Assert.Single(Run(["frames=20", .. settings]).Warnings, line => line.Contains("well below", StringComparison.Ordinal));
@@ -151,6 +155,11 @@ public sealed class EvidenceTests
     [InlineData(true, "emulator.speed_mps=3", "learner.algorithm=mxl-track", "frames=200", "user.snr_db=30")]
     [InlineData(true, "emulator.speed_mps=3", "learner.algorithm=mxl-track", "frames=200", "user.snr_db=-20")]
     [InlineData(true, "emulator.fading=fast")]
+    [InlineData(true, "emulator.speed_mps=1", "frames=300", "user.snr_db=-20")]
+    [InlineData(true, "emulator.speed_mps=1", "frames=300", "estimator.tones_per_subband=26")]
+    [InlineData(true, "emulator.speed_mps=1", "emulator.channel=eva", "radio.sample_rate=7.68e6", "radio.subbands=4", "learner.algorithm=mxl-track")]
+    [InlineData(false, "user.snr_db=-15", "emulator.channel=eva", "radio.sample_rate=7.68e6")]
+    [InlineData(false, "user.snr_db=-15", "estimator.tones_per_subband=13")]
     public void Scores_on_the_estimate_agree_with_the_truth(bool varies, params string[] settings)
     {
         var truth = Run(settings);
@@ -164,13 +173,14 @@ public sealed class EvidenceTests
 
     [Theory]
     [InlineData(true, "user.snr_db=-20", "emulator.speed_mps=1")]
+    [InlineData(true, "user.snr_db=-15", "estimator.tones_per_subband=26")]
     [InlineData(false, "user.snr_db=-10", "emulator.speed_mps=1")]
     [InlineData(false, "user.snr_db=-20")]
     public void Scores_on_single_noisy_estimates_carry_a_warning(bool warns, params string[] settings)
     {
         using var run = Emulated.With(options => options with { Truth = null }, settings);
 
-        Assert.Equal(warns, run.Result.ToSummary().Warnings.Any(line => line.Contains("10% high", StringComparison.Ordinal)));
+        Assert.Equal(warns, run.Result.ToSummary().Warnings.Any(line => line.Contains("are uncertain", StringComparison.Ordinal)));
     }
 
     private static RunSummary Run(params string[] settings)

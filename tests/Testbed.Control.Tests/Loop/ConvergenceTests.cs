@@ -145,18 +145,21 @@ public sealed class ConvergenceTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void Scores_on_the_measured_channel_agree_with_the_truth(bool varies)
+    public void Scores_on_the_measured_channel_agree_with_the_truth(bool varies) =>
+        Assert.Equal(0, Enumerable.Range(1, 4).Average(seed => GainShareError(varies, seed)), tolerance: 0.01);
+
+    private static double GainShareError(bool varies, int seed)
     {
-        string[] settings = ["user.snr_db=0", $"emulator.speed_mps={(varies ? 1 : 0)}"];
+        string[] settings = ["user.snr_db=0", $"emulator.speed_mps={(varies ? 1 : 0)}", $"seed={seed}"];
         using Emulated truth = Emulated.Run(settings), estimate = Emulated.With(options => options with { Truth = null }, settings);
 
         Assert.Equal(varies, (bool)estimate.Summary["channel_varies"]!);
         Assert.Equal(truth["capacity"], estimate["capacity"], tolerance: 0.02 * truth["capacity"]);
         Assert.Equal(truth["rate"], estimate["rate"], tolerance: 0.02 * truth["rate"]);
-        Assert.Equal(truth.GainShare, estimate.GainShare, tolerance: 0.01);
 
         // The truth reaches nothing but the scores.
         Assert.Equal(File.ReadAllBytes(truth.Path("covariances.npy")), File.ReadAllBytes(estimate.Path("covariances.npy")));
+        return Math.Abs(estimate.GainShare - truth.GainShare);
     }
 
     [Fact]

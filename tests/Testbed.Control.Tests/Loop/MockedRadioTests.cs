@@ -151,8 +151,10 @@ public sealed class MockedRadioTests : IDisposable
         Assert.Equal((int)result.Summary["frames"]!["used"]! + 1, File.ReadAllLines(Path.Combine(result.Folder, "frames.csv")).Length);
     }
 
-    [Fact]
-    public void No_figure_counts_a_user_who_has_gone_off_the_air()
+    [Theory]
+    [InlineData(150)]
+    [InlineData(55)]
+    public void No_figure_counts_a_user_who_has_gone_off_the_air(int frames)
     {
         var room = new MockRadios(new Complex[,] { { 0.6, 0, 0 }, { 0, 0.15, 0.6 } }, NoiseDbfs);
         var radios = new Dictionary<string, IRadio> { ["base"] = room.Receiver("base"), ["phone"] = room.User("phone", 0), ["gone"] = room.User("gone", 2) };
@@ -161,11 +163,12 @@ public sealed class MockedRadioTests : IDisposable
             : room.Write(2, call.Arg<IqBuffer>(), call.ArgAt<int>(1), call.ArgAt<int>(2), call.Arg<long>()));
 
         var summary = Run(
-            Options with { OpenRadio = request => radios[request.Name] }, "frames=150", "user=[{ name = 'phone', antennas = 2 }, { name = 'gone' }]").ToSummary();
+            Options with { OpenRadio = request => radios[request.Name] }, $"frames={frames}", "user=[{ name = 'phone', antennas = 2 }, { name = 'gone' }]").ToSummary();
 
         Assert.Equal(Capacity, summary.Rate!.Value, tolerance: 0.03 * Capacity);
         Assert.Equal(Capacity, summary.Capacity!.Value, tolerance: 0.03 * Capacity);
-        Assert.Equal(Capacity, summary.AchievedRate!.Value, tolerance: 0.03 * Capacity);
+        Assert.Equal(Capacity, summary.MeasuredRate!.Value, tolerance: 0.03 * Capacity);
+        Assert.Equal(summary.Trials[0].Rate!.Value, summary.AchievedRate!.Value, tolerance: 0.03 * Capacity);
         Assert.Equal((false, 0), (summary.Users[1].OnAir, summary.Users[1].Rate));
         Assert.Contains(summary.Warnings, line => line.StartsWith("User \"gone\" was absent", StringComparison.Ordinal));
     }
