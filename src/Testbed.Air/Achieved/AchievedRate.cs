@@ -140,6 +140,11 @@ internal sealed class AchievedRate
         {
             end -= present[user] ? AddShare(user, end) : 0;
         }
+
+        for (int user = 0, first = 0; user < plan.Users; user++)
+        {
+            first += present[user] ? CorrectForSymbolPowers(user, first) : 0;
+        }
     }
 
     /// <summary>Returns the user's streams.</summary>
@@ -207,6 +212,23 @@ internal sealed class AchievedRate
             var samples = (int)group.Samples[lane];
             var bias = ExpectedLogDeterminant(samples - firstStream) - ExpectedLogDeterminant(samples - endStream);
             nats[user] += group.Weights[lane] * samples * (rise[lane] - bias);
+        }
+
+        return plan.UserAntennas[user];
+    }
+
+    /// <summary>
+    /// The Wishart bias allows for a stream's mean power to scatter by 1/n, as that of Gaussian symbols does. QAM scatters less,
+    /// so the scatter that the stream really had is put in its place. Returns the user's streams.
+    /// </summary>
+    private int CorrectForSymbolPowers(int user, int firstStream)
+    {
+        for (var stream = firstStream; stream < firstStream + plan.UserAntennas[user]; stream++)
+        {
+            var excessEnergy = fit.SentEnergy(stream) - group.Samples;
+            var excessScatter = (excessEnergy * excessEnergy / group.Samples) - Vector<float>.One;
+            var share = fit.SignalShare(stream);
+            nats[user] += Vector.Sum(group.Weights * share * share * excessScatter) / 2;
         }
 
         return plan.UserAntennas[user];

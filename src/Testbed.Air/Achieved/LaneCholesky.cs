@@ -31,6 +31,9 @@ internal sealed class LaneCholesky(int maxSize)
         }
     }
 
+    /// <summary>An entry on the diagonal of Z·Z†.</summary>
+    public Vector<float> Energy(int row) => LaneRows.Correlate(Row(row), Row(row)).Re;
+
     /// <summary>x ← x·L⁻†, for a row vector.</summary>
     public void DivideByAdjoint(Span<ComplexLanes> x)
     {

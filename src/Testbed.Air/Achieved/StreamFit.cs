@@ -65,13 +65,7 @@ internal sealed class StreamFit(int antennas, int maxStreams)
     /// <summary>g†R⁻¹e for each sample, where g is the stream's column of G. The <paramref name="power"/> is g†R⁻¹g.</summary>
     public ReadOnlySpan<ComplexLanes> MatchedResidual(int stream, out Vector<float> power)
     {
-        for (var antenna = 0; antenna < antennas; antenna++)
-        {
-            column[antenna] = gains[(antenna * streams) + stream].Conjugate;
-        }
-
-        residual.DivideByAdjoint(column);
-        power = LaneRows.Correlate(column, column).Re;
+        power = WhitenGains(stream);
         residual.Divide(column);
         var matched = Received(antennas);
         matched.Clear();
@@ -95,5 +89,23 @@ internal sealed class StreamFit(int antennas, int maxStreams)
         }
 
         return residual.Update(column);
+    }
+
+    /// <summary>Σ |s|² of a stream.</summary>
+    public Vector<float> SentEnergy(int stream) => sent.Energy(stream);
+
+    /// <summary>SINR/(1 + SINR) of a stream under a linear receiver, once every stream has been added to the residual.</summary>
+    public Vector<float> SignalShare(int stream) => Vector.Min(Vector<float>.One, WhitenGains(stream) * SentEnergy(stream));
+
+    /// <summary>Leaves g†·L⁻† in the column, and returns g†R⁻¹g.</summary>
+    private Vector<float> WhitenGains(int stream)
+    {
+        for (var antenna = 0; antenna < antennas; antenna++)
+        {
+            column[antenna] = gains[(antenna * streams) + stream].Conjugate;
+        }
+
+        residual.DivideByAdjoint(column);
+        return LaneRows.Correlate(column, column).Re;
     }
 }

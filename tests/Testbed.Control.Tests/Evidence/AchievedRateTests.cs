@@ -13,6 +13,7 @@ public sealed class AchievedRateTests
 {
     private const int Frames = 40;
     private readonly SeededRandom random = new(1, "achieved");
+    private bool hasConstantPower;
 
     [Theory]
     [InlineData(4, new[] { 2, 2, 2 }, -15, 1)]
@@ -47,6 +48,21 @@ public sealed class AchievedRateTests
         var (shares, error) = Measure(plan, gains, Phase);
 
         Assert.Equal(Rate(gains), shares.Sum(), tolerance: 4 * error);
+    }
+
+    [Theory]
+    [InlineData(new[] { 2, 2 }, 30)]
+    [InlineData(new[] { 2, 2, 2 }, 30)]
+    [InlineData(new[] { 1, 1, 1 }, 0)]
+    public void Symbols_of_constant_power_give_the_same_rate_as_Gaussian_ones(int[] users, double snrDb)
+    {
+        var plan = new FramePlan(new() { DataSymbols = 32 }, 1e6, 4, users);
+        var gains = Draw(plan, snrDb);
+        hasConstantPower = true;
+
+        var (shares, error) = Measure(plan, gains, (_, _, _) => 0);
+
+        Assert.Equal(Rate(gains), shares.Sum(), tolerance: 3 * error);
     }
 
     [Fact]
@@ -100,6 +116,11 @@ public sealed class AchievedRateTests
         for (var number = 0; number < Frames; number++)
         {
             random.FillGaussian(codewords.All);
+            foreach (ref var symbol in hasConstantPower ? codewords.All : [])
+            {
+                symbol = Iq.FromTurns(random.NextDouble());
+            }
+
             random.FillGaussian(frame.Data.All);
             AddSignal(frame, codewords, gains, phase);
             spoil?.Invoke(frame);
