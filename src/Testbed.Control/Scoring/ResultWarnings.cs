@@ -40,7 +40,8 @@ internal sealed class ResultWarnings(ILogger log)
     {
         var margin = -Score.MinWorthwhileGain * trial.Capacity;
         var loss = trial.GainInterval is [_, var high] && high < margin ? -trial.Gain : null;
-        loss ??= advantage?.High < margin ? -advantage?.Mean : null;
+        var hasMeasuredGain = trial.GainInterval is [> 0, _];
+        loss ??= advantage?.High < margin && !hasMeasuredGain ? -advantage?.Mean : null;
         if (loss is not null && losingTrials.Add(index))
         {
             var isBetterInTheory = advantage?.Mean > 0;

@@ -178,7 +178,7 @@ internal sealed class RunScores(FramePlan plan, ToneMap tones, FrameReceiver rec
 
     private void Warn(RunSummary summary, FinalScore? final)
     {
-        foreach (var (index, trial) in summary.Trials.Index())
+        foreach (var (index, trial) in summary.Trials.Index().Where(pair => !trials[pair.Index].Entrant.IsUniform))
         {
             warnings.CheckAgainstUniform(index, trial, steady.Advantage(index));
         }

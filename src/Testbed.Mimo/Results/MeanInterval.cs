@@ -7,6 +7,9 @@ internal readonly record struct MeanInterval(double Mean, double? HalfWidth)
 {
     public const int MinValues = 4;
 
+    /// <summary>A short series has few cosines, which can all be small by chance. Its plain standard error then sets a floor.</summary>
+    private const double MinStandardErrors = 1;
+
     /// <summary>Neighbouring values count as alike where their correlation is so many standard errors above zero.</summary>
     private const double CorrelationSigmas = 3;
 
@@ -25,8 +28,8 @@ internal readonly record struct MeanInterval(double Mean, double? HalfWidth)
 
     /// <summary>
     /// The variance of a mean is the series' spectrum at zero frequency over its length. That is estimated from its ν slowest
-    /// cosines, with ν = 0.4·n^⅔, and the interval is Student's with ν degrees of freedom. It is exact for independent
-    /// Gaussian values. Where neighbours are alike, the slow part of the spectrum is taken to have the long memory of fading.
+    /// cosines, with ν = 0.4·n^⅔, and the interval is Student's with ν degrees of freedom. Where neighbours are alike,
+    /// the slow part of the spectrum is taken to have the long memory of fading.
     /// </summary>
     public static MeanInterval Of(IReadOnlyList<double> series)
     {
@@ -47,7 +50,9 @@ internal readonly record struct MeanInterval(double Mean, double? HalfWidth)
             spectrum += (LongMemoryFactor - 1) * Math.Max(0, spectrum - whitePart);
         }
 
-        return new(mean, StudentT.InvCDF(0, 1, cosines, 0.975) * Math.Sqrt(spectrum / count));
+        var fromCosines = StudentT.InvCDF(0, 1, cosines, 0.975) * Math.Sqrt(spectrum / count);
+        var fromWhitePart = MinStandardErrors * Math.Sqrt(Math.Min(whitePart, variance) / count);
+        return new(mean, Math.Max(fromCosines, fromWhitePart));
     }
 
     private static double CosineCoefficient(IReadOnlyList<double> series, int order)

@@ -9,11 +9,20 @@ public sealed class IntervalTests
     private const int Series = 1000;
     private readonly SeededRandom random = new(1, "interval");
 
+    /// <summary>The floor takes two of the five misses in 100 from a series with a single cosine.</summary>
     [Theory]
-    [InlineData(10)]
-    [InlineData(100)]
-    public void The_interval_holds_the_mean_of_independent_values_95_times_in_100(int length) =>
-        Assert.InRange(Coverage(0, () => Enumerable.Range(0, length).Select(_ => random.NextGaussian())), 0.93, 0.97);
+    [InlineData(10, 0.97)]
+    [InlineData(100, 0.95)]
+    public void The_interval_holds_the_mean_of_independent_values_as_often_as_it_should(int length, double expected) =>
+        Assert.Equal(expected, Coverage(0, () => Enumerable.Range(0, length).Select(_ => random.NextGaussian())), tolerance: 0.02);
+
+    [Fact]
+    public void A_short_series_whose_slow_cosines_vanish_by_chance_gets_no_narrow_interval()
+    {
+        double[] symmetric = [1, -1, -1, 1, 1, -1, -1, 1];
+
+        Assert.Equal(1 / Math.Sqrt(symmetric.Length), MeanInterval.Of(symmetric).HalfWidth!.Value, tolerance: 1e-9);
+    }
 
     [Fact]
     public void It_errs_on_the_wide_side_for_a_correlation_that_dies_out_quickly()
