@@ -10,10 +10,6 @@ namespace Testbed.Air.Receiver;
 /// <summary>Averages a user's estimates over each tone into a measurement, with its repeats brought into phase.</summary>
 internal sealed class ToneChannels
 {
-    /// <summary>The turn from one repeat to the next that the tracker usually leaves.</summary>
-    private const double TrackedTurns = 0.01;
-
-    private const double SureSigmas = 3;
     private const double MinSnr = 1e-6;
 
     private readonly FramePlan plan;
@@ -83,7 +79,8 @@ internal sealed class ToneChannels
             }
         }
 
-        var turn = AlignRepeats(user, repeats);
+        var aligner = new RepeatAligner(means.AsSpan(0, repeats.Length * tones.Count * Links(user)), repeats);
+        var turn = aligner.Align((double)floor.Mask.Kept / tones.Count);
         var sums = default(ToneSums);
         for (var tone = 0; tone < tones.Count; tone++)
         {
@@ -179,45 +176,6 @@ internal sealed class ToneChannels
 
             Average(user, estimator, 0, halfRamp, weights, half);
         }
-    }
-
-    /// <summary>Measures and undoes the turn from each repeat to the next, which is what is left of the carrier offset.</summary>
-    private (double Turns, double Error, double Trust) AlignRepeats(int user, ReadOnlySpan<int> repeats)
-    {
-        var laterTimesEarlier = Complex.Zero;
-        var steps = 0;
-        var energy = IqMath.Energy(Means(user, 0));
-        for (var index = 1; index < repeats.Length; index++)
-        {
-            energy += IqMath.Energy(Means(user, index));
-            if (repeats[index] == repeats[index - 1] + 1)
-            {
-                laterTimesEarlier += IqMath.Correlate(Means(user, index), Means(user, index - 1));
-                steps++;
-            }
-        }
-
-        if (steps == 0)
-        {
-            return (0, double.PositiveInfinity, 0);
-        }
-
-        // The angle's variance has a term for signal times noise, and one for noise times noise.
-        var values = Means(user, 0).Length;
-        var repeatSnr = Math.Max(MinSnr, (energy / repeats.Length * floor.Mask.Kept / tones.Count) - values);
-        var error = Math.Sqrt((1 / repeatSnr) + (values * steps / (2 * repeatSnr * repeatSnr))) / steps / Math.Tau;
-        var turns = laterTimesEarlier.Phase / Math.Tau;
-
-        // Undoing a turn that is mostly noise would put the repeats out of phase.
-        var expected = Math.Max(TrackedTurns * TrackedTurns, (turns * turns) - Math.Pow(SureSigmas * error, 2));
-        var trust = expected / (expected + (error * error));
-        var undone = turns * trust;
-        for (var index = 1; index < repeats.Length; index++)
-        {
-            IqMath.Scale(Means(user, index), Iq.FromTurns((repeats[0] - repeats[index]) * undone), Means(user, index));
-        }
-
-        return (turns, error, trust);
     }
 
     private void StoreTone(int user, int tone, int count, int repeats, ref ToneSums sums)

@@ -148,6 +148,8 @@ public sealed class EvidenceTests
 
     [Theory]
     [InlineData(false, "user.snr_db=-20", "frame.pilots=16", "seed=3")]
+    [InlineData(false, "user.snr_db=-20", "frame.pilots=16", "seed=5")]
+    [InlineData(false, "user.snr_db=-22", "frame.pilots=64", "frames=50")]
     [InlineData(false, "user.snr_db=-20")]
     [InlineData(false, "user.snr_db=30")]
     [InlineData(false, "user.snr_db=0", "user.count=1")]
