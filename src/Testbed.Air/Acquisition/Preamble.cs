@@ -17,7 +17,7 @@ internal sealed class Preamble
     public Preamble(FramePlan plan)
     {
         Slope = (double)plan.ActiveSubcarriers / plan.FftSize / ChirpSamples;
-        Rising = [.. Enumerable.Range(0, ChirpSamples).Select(n => Iq.FromTurns(Slope / 2 * Math.Pow(n - ((ChirpSamples - 1) / 2.0), 2)))];
+        Rising = [.. Enumerable.Range(0, ChirpSamples).Select(n => RisingAt(n))];
         Falling = [.. Rising.Select(sample => sample.Conjugate())];
     }
 
@@ -28,12 +28,18 @@ internal sealed class Preamble
 
     public Iq[] Falling { get; }
 
-    /// <summary>Fills a burst with the preamble on one antenna and zeros on the others.</summary>
-    public void Build(IqBuffer burst, int antenna, double powerDbfs)
+    /// <summary>Fills a burst with the preamble on one antenna and zeros on the others, late by a fraction of a sample.</summary>
+    public void Build(IqBuffer burst, int antenna, double powerDbfs, double lateSamples = 0)
     {
         var amplitude = new Iq((float)Decibels.ToAmplitude(powerDbfs), 0);
         burst.All.Clear();
-        IqMath.Scale(Rising, amplitude, burst[antenna][GuardSamples..]);
-        IqMath.Scale(Falling, amplitude, burst[antenna][FallingStart..]);
+        for (var n = 0; n < ChirpSamples; n++)
+        {
+            var sample = RisingAt(n - lateSamples) * amplitude;
+            burst[antenna][GuardSamples + n] = sample;
+            burst[antenna][FallingStart + n] = sample.Conjugate();
+        }
     }
+
+    private Iq RisingAt(double time) => Iq.FromTurns(Slope / 2 * Math.Pow(time - ((ChirpSamples - 1) / 2.0), 2));
 }

@@ -10,6 +10,7 @@ namespace Testbed.Control.Links;
 /// </summary>
 internal sealed class UserSearch
 {
+    private const int StepsPerSample = 4;
     private readonly RadioRig rig;
     private readonly ReceiveArray array;
     private readonly Preamble preamble;
@@ -32,17 +33,22 @@ internal sealed class UserSearch
     /// </summary>
     public double[]? DeviceFractions { get; private set; }
 
-    /// <summary>Queues a preamble. Each try uses the user's next antenna, in case one is in a fade or not connected.</summary>
+    /// <summary>
+    /// Queues a preamble. Each try uses the user's next antenna, in case one is in a fade or not connected. Each round of the antennas
+    /// is a part of a sample later, since a peak that falls between two samples is up to 2.5 dB lower.
+    /// </summary>
     public PendingSearch Send(UserLink link, Schedule schedule, Exchange exchange)
     {
         var burst = bursts[link.Node.Antennas];
-        preamble.Build(burst, link.Searches % link.Node.Antennas, link.Node.PowerDbfs);
+        var (round, antenna) = Math.DivRem(link.Searches, link.Node.Antennas);
+        var lateSamples = (double)(round % StepsPerSample) / StepsPerSample;
+        preamble.Build(burst, antenna, link.Node.PowerDbfs, lateSamples);
         link.Searches++;
         var clockOffset = link.Device == rig.Receivers[0] ? 0 : link.Device.Radio.ReadClock() - rig.Receivers[0].Radio.ReadClock();
         var start = schedule.Reserve(search.WindowSamples);
         exchange.Queue(link.Device.Radio, burst, burst.Length, start + search.AimSamples + clockOffset);
         exchange.Send();
-        return new(link, start, start + search.WindowSamples, clockOffset);
+        return new(link, start, start + search.WindowSamples, clockOffset, lateSamples);
     }
 
     /// <summary>Listens through the window, and locks the link if the preamble is in it. False if samples were lost.</summary>
@@ -52,7 +58,8 @@ internal sealed class UserSearch
         var whole = search.Listen(source, pending.Start);
         if (whole && (DeviceFractions is null ? AlignDevices() : search.FindOnArray()) is { } arrival)
         {
-            pending.Link.Lock(pending.ClockOffset, pending.Start + search.AimSamples, arrival, rig.SampleRateHz);
+            var onTime = arrival with { DelaySamples = arrival.DelaySamples - pending.LateSamples };
+            pending.Link.Lock(pending.ClockOffset, pending.Start + search.AimSamples, onTime, rig.SampleRateHz);
         }
 
         return whole;
@@ -90,4 +97,4 @@ internal sealed class UserSearch
 }
 
 /// <summary>A preamble on its way, and the window in which to listen for it.</summary>
-internal sealed record PendingSearch(UserLink Link, long Start, long End, long ClockOffset);
+internal sealed record PendingSearch(UserLink Link, long Start, long End, long ClockOffset, double LateSamples);

@@ -29,6 +29,16 @@ public sealed class MovingChannelTests
         Assert.DoesNotContain(runs.SelectMany(run => run.Warnings), warning => warning.Contains("There was", StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData(52)]
+    [InlineData(67)]
+    public void A_faint_user_whose_preamble_falls_between_two_samples_is_found(int seed)
+    {
+        using var run = Emulated.Run("user.snr_db=-20", $"seed={seed}");
+
+        run.AssertGainShare(0.9);
+    }
+
     [Fact]
     public void A_faint_user_who_falls_silent_is_still_missed_and_found_again()
     {
