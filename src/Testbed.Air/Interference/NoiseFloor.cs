@@ -75,6 +75,9 @@ internal sealed class NoiseFloor
     /// <summary>False until a silence has been clean.</summary>
     public bool IsKnown => symbolsHeld > 0;
 
+    /// <summary>The silent symbols that the covariances are the mean of.</summary>
+    public int Symbols => symbolsHeld;
+
     /// <summary>Goes up whenever the floor starts again, after which nothing whitened before compares with what follows.</summary>
     public int Epoch { get; private set; }
 

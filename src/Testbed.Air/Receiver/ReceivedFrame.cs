@@ -29,6 +29,9 @@ internal sealed class ReceivedFrame(FramePlan plan, ToneMap tones)
     /// <summary>The active subcarriers that were left out. The data and the channel are zero on them.</summary>
     public bool[] SubcarrierHit { get; } = new bool[plan.ActiveSubcarriers];
 
+    /// <summary>The silent symbols that <see cref="Noise"/> is the mean of.</summary>
+    public int NoiseSymbols { get; set; } = plan.SilenceSymbols;
+
     public UserReading[] Users { get; } = new UserReading[plan.Users];
 
     /// <summary>The carrier offset that each user took out before sending.</summary>
@@ -67,6 +70,7 @@ internal sealed class ReceivedFrame(FramePlan plan, ToneMap tones)
     public void Fill(FrameTicket ticket, PilotReceiver pilots, IqBuffer data, ReadOnlySpan<bool> dataHit)
     {
         DataSymbols = dataHit.Length;
+        NoiseSymbols = pilots.Floor.Symbols;
         dataHit.CopyTo(SymbolHit);
         pilots.Report.Users.CopyTo(Users, 0);
         for (var antenna = 0; antenna < data.Channels; antenna++)

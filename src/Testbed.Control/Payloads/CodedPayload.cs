@@ -44,7 +44,7 @@ internal sealed class CodedPayload : ILivePayload
         var cells = new CellMap(plan);
         seeds = new(seed);
         mapper = new(plan, cells, seed);
-        adaptation = new(plan, cells, context.Trials.Count);
+        adaptation = new(plan, context.Tones, cells, context.Trials.Count);
         decoder = new(plan, cells, seed);
         senders = new FileSender?[plan.Users];
         foreach (var file in files)

@@ -13,7 +13,10 @@ namespace Testbed.Modem.Adaptation;
 /// </summary>
 internal sealed class ChannelMemory
 {
-    private const int WantedProbes = 13;
+    /// <summary>There is a probe for each tone, within these bounds. Too few would misjudge a channel with echoes in every frame.</summary>
+    private const int MinProbes = 13;
+    private const int MaxProbes = 128;
+
     private const double MinGain = 1.0 / 16;
 
     /// <summary>An estimate that is this many times further from the memory than noise explains shows a change of the channel.</summary>
@@ -29,16 +32,17 @@ internal sealed class ChannelMemory
     private readonly ComplexMatrix weighted;
     private readonly double[] errorVariances;
 
-    public ChannelMemory(FramePlan plan)
+    public ChannelMemory(FramePlan plan, ToneMap tones)
     {
         this.plan = plan;
+        var wantedProbes = Math.Clamp(tones.Count, MinProbes, MaxProbes);
         List<int> probes = [];
         firstProbes = new int[plan.Subbands + 1];
         for (var subband = 0; subband < plan.Subbands; subband++)
         {
             var first = plan.FirstSubcarrier(subband);
             var width = plan.FirstSubcarrier(subband + 1) - first;
-            var count = Math.Min(width, (WantedProbes + plan.Subbands - 1) / plan.Subbands);
+            var count = Math.Min(width, (wantedProbes + plan.Subbands - 1) / plan.Subbands);
             probes.AddRange(Enumerable.Range(0, count).Select(probe => first + (((2 * probe) + 1) * width / (2 * count))));
             firstProbes[subband + 1] = probes.Count;
         }

@@ -23,11 +23,11 @@ internal sealed class LinkAdaptation
     private readonly Scheduler scheduler;
     private readonly int[] turns;
 
-    public LinkAdaptation(FramePlan plan, CellMap cells, int trials)
+    public LinkAdaptation(FramePlan plan, ToneMap tones, CellMap cells, int trials)
     {
-        learnedChannel = new(plan);
-        sharedChannel = new(plan);
-        scheduledChannel = new(plan);
+        learnedChannel = new(plan, tones);
+        sharedChannel = new(plan, tones);
+        scheduledChannel = new(plan, tones);
         adapters = [.. Enumerable.Range(0, trials).Select(_ => new LinkAdapter(plan, learnedChannel.Probes))];
         sharedLinks = [.. adapters.Select(_ => new LinkState(plan))];
         scheduledLink = new(plan);

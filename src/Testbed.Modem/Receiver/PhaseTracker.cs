@@ -8,8 +8,12 @@ namespace Testbed.Modem.Receiver;
 /// </summary>
 internal sealed class PhaseTracker
 {
-    /// <summary>The search for the line tries this many slopes on each side of zero.</summary>
-    private const int SearchSteps = 24;
+    /// <summary>The search for the line tries so many slopes on each side of zero.</summary>
+    private const int MinSearchSteps = 24;
+    private const int MaxSearchSteps = 512;
+
+    /// <summary>In radians for each symbol. A long frame has finer steps, and needs more of them to find a weak user's offset.</summary>
+    private const double SearchedSlope = 0.1;
 
     /// <summary>Neighbouring slopes of the search part by this many radians at the last symbol.</summary>
     private const double SearchStepRadians = 0.5;
@@ -96,7 +100,9 @@ internal sealed class PhaseTracker
     private void SearchLine()
     {
         var best = double.NegativeInfinity;
-        for (var step = -SearchSteps; step <= SearchSteps; step++)
+        var wantedSteps = (int)(SearchedSlope * (firstLag + sums.Length) / SearchStepRadians);
+        var steps = Math.Clamp(wantedSteps, MinSearchSteps, MaxSearchSteps);
+        for (var step = -steps; step <= steps; step++)
         {
             var tried = step * SearchStepRadians / (firstLag + sums.Length);
             var advance = Complex.FromPolarCoordinates(1, -tried);

@@ -3,25 +3,27 @@ using Testbed.Air.Frames;
 
 namespace Testbed.Modem.Receiver;
 
-/// <summary>Polynomials of frequency, of rising order, that are orthonormal over the clean subcarriers and zero on the others.</summary>
+/// <summary>Polynomials of frequency, of rising order: orthonormal over a segment's clean subcarriers, and zero on its others.</summary>
 internal sealed class PolynomialBasis
 {
-    /// <summary>In exact arithmetic two would do. More are needed as the order nears the number of subcarriers.</summary>
-    private const int OrdersProjectedOut = 64;
-
     private readonly double[] frequencies;
     private readonly double[][] exact;
     private readonly IqBuffer polynomials;
     private readonly bool[] leftOut;
 
-    public PolynomialBasis(FramePlan plan, int maxOrders)
+    public PolynomialBasis(FramePlan plan, int first, int end, int maxOrders)
     {
-        frequencies = [.. Enumerable.Range(0, plan.ActiveSubcarriers).Select(subcarrier => (double)plan.Frequency(subcarrier))];
+        Subcarriers = first..end;
+        var middle = (plan.Frequency(first) + plan.Frequency(end - 1)) / 2.0;
+        frequencies = [.. Enumerable.Range(first, end - first).Select(subcarrier => plan.Frequency(subcarrier) - middle)];
         exact = [.. Enumerable.Range(0, maxOrders).Select(_ => new double[frequencies.Length])];
         polynomials = new(maxOrders, frequencies.Length);
         leftOut = new bool[frequencies.Length];
         Build();
     }
+
+    /// <summary>The segment's place among the active subcarriers.</summary>
+    public Range Subcarriers { get; }
 
     public int CleanSubcarriers { get; private set; }
 
@@ -29,16 +31,21 @@ internal sealed class PolynomialBasis
 
     public ReadOnlySpan<Iq> this[int order] => polynomials[order];
 
+    /// <param name="subcarrierHit">For every active subcarrier.</param>
     public void LeaveOut(ReadOnlySpan<bool> subcarrierHit)
     {
-        if (!subcarrierHit.SequenceEqual(leftOut))
+        var ownHit = subcarrierHit[Subcarriers];
+        if (!ownHit.SequenceEqual(leftOut))
         {
-            subcarrierHit.CopyTo(leftOut);
+            ownHit.CopyTo(leftOut);
             Build();
         }
     }
 
-    /// <summary>Gram-Schmidt, on each polynomial times the frequency.</summary>
+    /// <summary>
+    /// Gram-Schmidt, on each polynomial times the frequency. In exact arithmetic only the last two orders would have to be
+    /// projected out. But rounding error along any order that is skipped grows exponentially, so all are.
+    /// </summary>
     private void Build()
     {
         CleanSubcarriers = leftOut.AsSpan().Count(false);
@@ -51,7 +58,7 @@ internal sealed class PolynomialBasis
                 next[subcarrier] = leftOut[subcarrier] ? 0 : value;
             }
 
-            for (var lower = order - 1; lower >= Math.Max(0, order - OrdersProjectedOut); lower--)
+            for (var lower = order - 1; lower >= 0; lower--)
             {
                 TensorPrimitives.MultiplyAdd(exact[lower], -TensorPrimitives.Dot<double>(exact[lower], next), next, next);
             }

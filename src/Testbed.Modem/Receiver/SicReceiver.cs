@@ -1,6 +1,5 @@
 using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
-using Testbed.Mimo.Algebra;
 using Testbed.Modem.Coding;
 using Testbed.Modem.Framing;
 
@@ -21,7 +20,7 @@ internal sealed class SicReceiver
     private readonly StreamDecoder decoder;
     private readonly StreamMapper mapper;
     private readonly PhaseTracker[] phases;
-    private readonly Cholesky cholesky;
+    private readonly NoisePooler pooler;
     private readonly ExcessMeter excess;
     private readonly Iq[] estimates;
     private readonly Iq[] symbols;
@@ -39,7 +38,7 @@ internal sealed class SicReceiver
         decoder = new(cells, seed, maxIterations);
         mapper = new(plan, cells, seed);
         phases = [.. Enumerable.Range(0, plan.Users).Select(_ => new PhaseTracker(cells.Symbols))];
-        cholesky = new(plan.ReceiveAntennas);
+        pooler = new(plan.ReceiveAntennas);
         excess = new(plan.ReceiveAntennas, cells);
         estimates = new Iq[cells.Count];
         symbols = new Iq[cells.Count];
@@ -49,9 +48,10 @@ internal sealed class SicReceiver
 
     public DecodedFrame Result { get; }
 
+    /// <summary>It may replace the frame's noise by a better estimate.</summary>
     public void Decode(ReceivedFrame frame, Grant grant)
     {
-        InvertNoise(frame);
+        pooler.Pool(frame, Result.NoisePrecision);
         for (var user = 0; user < plan.Users; user++)
         {
             if (grant.Present[user])
@@ -68,21 +68,6 @@ internal sealed class SicReceiver
         for (var user = 0; user < plan.Users; user++)
         {
             Result.MeanSquareTurns[user] = phases[user].MeanSquareSlope;
-        }
-    }
-
-    private void InvertNoise(ReceivedFrame frame)
-    {
-        var precision = Result.NoisePrecision;
-        precision.Clear();
-        for (var tone = 0; tone < frame.Tones.Count; tone++)
-        {
-            precision.View.Add(frame.Noise(tone), frame.Tones.Layout.Tones[tone].Weight);
-        }
-
-        if (cholesky.TryFactor(precision))
-        {
-            cholesky.Invert(precision);
         }
     }
 

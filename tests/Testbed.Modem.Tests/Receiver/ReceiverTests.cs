@@ -106,6 +106,14 @@ public class ReceiverTests
     }
 
     [Fact]
+    public void A_long_frame_follows_the_same_carrier_offset_as_a_short_one()
+    {
+        var link = new SimulatedLink(2, [1], 0, dataSymbols: 600) { Phase = (_, lag) => 0.04 * lag };
+
+        Assert.InRange(link.Run(10).Goodput / link.Rate, 0.65, 0.9);
+    }
+
+    [Fact]
     public void A_user_whose_pilots_were_hit_is_decoded_from_the_references()
     {
         var link = new SimulatedLink(4, [2, 2], 10);

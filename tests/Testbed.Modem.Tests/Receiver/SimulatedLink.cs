@@ -30,15 +30,17 @@ internal sealed class SimulatedLink
     /// <param name="echoes">The delay of each of the channel's equally strong paths, in samples.</param>
     /// <param name="subbands">Of the frame.</param>
     /// <param name="seed">Of the channel and the noise.</param>
-    public SimulatedLink(int antennas, int[] users, double snrDb, double[]? echoes = null, int subbands = 1, int seed = 1)
+    /// <param name="dataSymbols">Of the frame.</param>
+    public SimulatedLink(
+        int antennas, int[] users, double snrDb, double[]? echoes = null, int subbands = 1, int seed = 1, int dataSymbols = 28)
     {
-        Plan = new(new() { Subbands = subbands, Pilots = 4, DataSymbols = 28 }, 1e6, antennas, users);
+        Plan = new(new() { Subbands = subbands, Pilots = 4, DataSymbols = dataSymbols }, 1e6, antennas, users);
         var tones = new ToneMap(Plan, 1);
         var cells = new CellMap(Plan);
         random = new(seed, "link");
         mapper = new(Plan, cells, seed);
         receiver = new(Plan, cells, seed);
-        adaptation = new(Plan, cells, trials: 1);
+        adaptation = new(Plan, tones, cells, trials: 1);
         seeds = new(seed);
         codewords = new(users.Sum(), cells.Count);
         sent = new byte[DecodedFrame.MaxBytes(Plan)];
