@@ -237,6 +237,7 @@ internal sealed class RunSession : IDisposable
     {
         Folder.Write(RunFolder.Summary, summary);
         File.Delete(Folder[RunFolder.Progress]);
+        File.Delete(Folder[SavedFiles.FileName]);
         if (scores is not null && summary.Frames.Used > 0)
         {
             Folder.Write(RunFolder.Signals, DescribeSignals() with { Interference = interference });

@@ -19,6 +19,7 @@ namespace Testbed.Results;
 [JsonSerializable(typeof(PointResult))]
 [JsonSerializable(typeof(RunManifest))]
 [JsonSerializable(typeof(RunSummary))]
+[JsonSerializable(typeof(SavedFiles))]
 [JsonSerializable(typeof(Signals))]
 [JsonSerializable(typeof(SolveSummary))]
 [JsonSerializable(typeof(StoredSweep))]

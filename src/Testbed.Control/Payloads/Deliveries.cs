@@ -69,7 +69,7 @@ internal sealed class Deliveries(PayloadContext context, IReadOnlyList<FileHeade
             }
         }
 
-        Files.Save();
+        Files.Finish();
         PayloadSummary[] payloads = [.. tallies.Select(tally => tally.Describe(new()).Payload!)];
         var decoded = payloads.Sum(payload => payload.FramesDecoded);
         var notDecoded = payloads.Sum(payload => payload.FramesNotDecoded);
@@ -107,7 +107,11 @@ internal sealed class Deliveries(PayloadContext context, IReadOnlyList<FileHeade
 
     public Signals Describe(Signals signals) => signals with { Constellations = [.. tallies.SelectMany(tally => tally.Constellations())] };
 
-    public void Dispose() => table.Dispose();
+    public void Dispose()
+    {
+        Files.Dispose();
+        table.Dispose();
+    }
 
     private TrialSummary Describe(TrialSummary trial, int index) => context.Trials[index].IsOnAir ? tallies[index].Describe(trial) : trial;
 

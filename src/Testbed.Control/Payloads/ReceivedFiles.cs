@@ -1,137 +1,123 @@
-using Testbed.Modem.Files;
+using Serilog.Events;
 using Testbed.Modem.Framing;
 using Testbed.Modem.Receiver;
 using Testbed.Results;
 using Testbed.Results.Recording;
-using Testbed.Text;
 
 namespace Testbed.Control.Payloads;
 
-/// <summary>The users' files as they arrive. One is named userK.bin only once it is on disk whole, with the original's SHA-256.</summary>
-internal sealed class ReceivedFiles(PayloadContext context, IReadOnlyList<FileHeader> headers)
+/// <summary>The users' files as they arrive. A thread of its own saves them meanwhile, so that they outlast a process that dies.</summary>
+internal sealed class ReceivedFiles : IDisposable
 {
-    private const string FolderName = "received";
-    private const int MaxListedGaps = 100;
-    private readonly Lock gate = new();
-    private readonly Dictionary<int, Transfer> transfers = headers.ToDictionary(header => header.User, header => new Transfer(header));
+    /// <summary>The longest that bytes wait to be saved. A file that has become whole does not wait.</summary>
+    private static readonly TimeSpan SavingInterval = TimeSpan.FromSeconds(0.25);
+
+    private readonly PayloadContext context;
+    private readonly Dictionary<int, ReceivedFile> files;
+    private readonly Repeater? saver;
     private volatile bool haveAllArrived;
+
+    public ReceivedFiles(PayloadContext context, IReadOnlyList<FileHeader> headers)
+    {
+        this.context = context;
+        files = headers.ToDictionary(header => header.User, header => new ReceivedFile(header, context.Folder));
+        if (files.Count > 0)
+        {
+            SaveList();
+            saver = new("files", SavingInterval, () => SaveNew(LogEventLevel.Verbose));
+        }
+    }
 
     /// <summary>False where there are no files.</summary>
     public bool HaveAllArrived => haveAllArrived;
 
     public void Add(Grant grant, DecodedFrame decoded)
     {
-        lock (gate)
+        foreach (var piece in grant.Pieces)
         {
-            foreach (var piece in grant.Pieces)
+            var wasLastPiece = decoded.Passed[piece.Block] && files[piece.User].Add(piece, decoded.Bytes);
+            if (wasLastPiece)
             {
-                if (decoded.Passed[piece.Block])
-                {
-                    transfers[piece.User].Receiver.Add(piece, decoded.Bytes);
-                }
+                saver!.Hurry();
             }
-
-            var isNoneMissing = transfers.Count > 0;
-            foreach (var transfer in transfers.Values)
-            {
-                isNoneMissing &= transfer.Receiver.Missing.IsEmpty;
-            }
-
-            haveAllArrived = isNoneMissing;
         }
+
+        var isNoneMissing = files.Count > 0;
+        foreach (var file in files.Values)
+        {
+            isNoneMissing &= file.HasArrived;
+        }
+
+        haveAllArrived = isNoneMissing;
     }
 
     public void CountLost(Grant grant, ReadOnlySpan<bool> passed)
     {
-        lock (gate)
+        foreach (var piece in grant.Pieces)
         {
-            foreach (var piece in grant.Pieces)
+            if (piece.IsLost(passed))
             {
-                transfers[piece.User].LostBytes += piece.IsLost(passed) ? piece.Length : 0;
+                files[piece.User].CountLost(piece);
             }
         }
     }
 
-    /// <summary>Writes each file, or what arrived of it, and warns of each that is not whole. No frame may follow.</summary>
-    public void Save()
+    /// <summary>Saves the rest, and warns of each file that is not whole. No frame may follow.</summary>
+    public void Finish()
     {
-        foreach (var transfer in transfers.Values)
+        saver?.Dispose();
+        SaveNew(LogEventLevel.Warning);
+        foreach (var file in files.Values)
         {
-            var problem = Problem(transfer);
-            var name = $"{FolderName}/user{transfer.Header.User}.{(problem is null ? "bin" : "partial")}";
-            var user = context.Experiment.Users[transfer.Header.User].Name;
-            var hasArrived = transfer.Receiver.Missing.Bytes < transfer.Header.Bytes || problem is null;
-            if (hasArrived && TryWrite(name, transfer.Receiver.Content))
+            var saved = file.Describe();
+            if (!saved.Complete && file.Problem() is { } problem)
             {
-                transfer.File = name;
-                transfer.IsComplete = problem is null;
-            }
-
-            if (problem is not null)
-            {
-                var kept = transfer.File is null ? "" : $". What arrived is in {name}";
-                context.Log.Warning("{User}: its payload_file did not arrive whole: {Problem}{Kept}", user, problem, kept);
+                var kept = saved.File is null ? "" : $". What arrived is in {saved.File}";
+                context.Log.Warning("{User}: its payload_file did not arrive whole: {Problem}{Kept}", UserName(file), problem, kept);
             }
         }
+
+        saver?.ThrowIfFailed();
     }
 
-    public FileSummary[] Describe()
+    /// <summary>What is on disk.</summary>
+    public FileSummary[] Describe() => [.. files.Values.Select(file => file.Describe())];
+
+    public void Dispose() => saver?.Dispose();
+
+    /// <summary>Only the last try warns of an error, since a full disk may have room again by then.</summary>
+    private void SaveNew(LogEventLevel errorLevel)
     {
-        lock (gate)
+        var hasChanged = false;
+        foreach (var file in files.Values)
         {
-            return [.. transfers.Values.Select(Describe)];
+            try
+            {
+                hasChanged |= file.Save();
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                context.Log.Write(errorLevel, "{User}: its payload_file could not be saved: {Reason}", UserName(file), error.Message);
+            }
+        }
+
+        if (hasChanged)
+        {
+            SaveList();
         }
     }
 
-    private static FileSummary Describe(Transfer transfer)
-    {
-        var header = transfer.Header;
-        var missing = transfer.Receiver.Missing;
-        var received = header.Bytes - missing.Bytes;
-        return new(header.User, transfer.IsComplete, transfer.File, header.Bytes, received, transfer.LostBytes, header.Sha256)
-        {
-            Missing = [.. missing.Runs.Take(MaxListedGaps).Select(run => new[] { run.Start, run.End })],
-        };
-    }
+    private string UserName(ReceivedFile file) => context.Experiment.Users[file.User].Name;
 
-    /// <summary>Null for a file that is whole.</summary>
-    private static string? Problem(Transfer transfer)
-    {
-        var missing = transfer.Receiver.Missing.Bytes;
-        if (missing > 0)
-        {
-            return $"{missing} of {transfer.Header.Bytes} bytes were missing when the run ended. Send it with more frames or a higher SNR";
-        }
-
-        var isOriginal = PayloadFile.Sha256Of(transfer.Receiver.Content) == transfer.Header.Sha256;
-        return isOriginal ? null : "every block passed its CRC, but the SHA-256 is not the original's. Send it again";
-    }
-
-    private bool TryWrite(string name, ReadOnlySpan<byte> content)
+    private void SaveList()
     {
         try
         {
-            Directory.CreateDirectory(context.Folder[FolderName]);
-            AtomicFile.Write(context.Folder[name], content);
-            return true;
+            context.Folder.Write(SavedFiles.FileName, new SavedFiles { Files = Describe() }, durable: false);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            context.Log.Warning("{File} could not be saved: {Reason}", name, error.Message);
-            return false;
+            context.Log.Debug("{File} was not saved: {Reason}", SavedFiles.FileName, error.Message);
         }
-    }
-
-    private sealed class Transfer(FileHeader header)
-    {
-        public FileHeader Header => header;
-
-        public FileReceiver Receiver { get; } = new(header.Bytes);
-
-        public long LostBytes { get; set; }
-
-        public string? File { get; set; }
-
-        public bool IsComplete { get; set; }
     }
 }

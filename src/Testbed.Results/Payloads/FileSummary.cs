@@ -5,7 +5,7 @@ namespace Testbed.Results;
 /// <param name="Complete">Whether every byte arrived, the SHA-256 is the original's, and the file was saved.</param>
 /// <param name="File">Where it is, as a path from the run folder. Only a complete one ends in .bin. Null if nothing was saved.</param>
 /// <param name="Bytes">The original's size.</param>
-/// <param name="BytesReceived">How many of those arrived.</param>
+/// <param name="BytesReceived">How many of those arrived and were saved.</param>
 /// <param name="BytesLost">Bytes that were sent and did not arrive, each counted as often as that happened.</param>
 /// <param name="Sha256">The original's, in hexadecimal.</param>
 public sealed record FileSummary(int User, bool Complete, string? File, long Bytes, long BytesReceived, long BytesLost, string Sha256)

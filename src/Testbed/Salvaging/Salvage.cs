@@ -22,6 +22,7 @@ internal static class Salvage
         summary = summary with { Status = Outcomes.Failed, Error = Join(summary.Error, cause) };
         folder.Write(RunFolder.Summary, summary);
         File.Delete(folder[RunFolder.Progress]);
+        File.Delete(folder[SavedFiles.FileName]);
         FolderReport.TryWrite(folder.Path, log);
         return summary;
     }
@@ -79,13 +80,14 @@ internal static class Salvage
         var warning = $"The figures are those of the last checkpoint, after {summary.Frames.Used} of the {frames.Used} frames that "
             + "were used. The mean channel and the covariances were not exported as .npy.";
         log.Warning("{Warning:l}", warning);
-        return summary with
+        summary = summary with
         {
             Frames = frames,
             Signals = null,
             Recording = FinishRecording(folder),
             Warnings = [.. summary.Warnings, warning],
         };
+        return SalvagedFiles.Describe(summary, folder, log);
     }
 
     private static FrameCounts CountFrames(RunFolder folder, FrameCounts checkpoint)

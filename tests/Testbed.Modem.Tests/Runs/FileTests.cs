@@ -78,6 +78,18 @@ public sealed class FileTests : IDisposable
     }
 
     [Fact]
+    public void A_file_that_cannot_be_saved_is_not_whole()
+    {
+        var folder = lab.NextFolder();
+        static void Obstruct(string run) => File.WriteAllText(Path.Combine(run, "received"), "");
+
+        var run = Lab.Run(lab.WithFiles("user.snr_db=15"), new() { Folder = folder, Started = Obstruct });
+
+        Assert.All(run.Files!, file => Assert.Equal((false, null, 0), (file.Complete, file.File, file.BytesReceived)));
+        Assert.Equal(3, run.Warnings.Count(warning => warning.Contains("could not be saved", StringComparison.Ordinal)));
+    }
+
+    [Fact]
     public void A_file_whose_hash_is_not_the_originals_is_not_whole()
     {
         var run = lab.Run(lab.WithFiles("user.snr_db=15"), record: true);
