@@ -90,9 +90,15 @@ internal sealed class Deliveries(PayloadContext context, IReadOnlyList<FileHeade
         }
     }
 
+    /// <summary>The summary of a run that has ended also draws the warnings that need its scores.</summary>
     public RunSummary Describe(RunSummary summary)
     {
         TrialSummary[] trials = [.. summary.Trials.Select(Describe)];
+        if (summary.Status != Outcomes.Running)
+        {
+            WarnOfGoodput(summary, trials);
+        }
+
         var main = trials.FirstOrDefault() ?? Describe(new(), 0);
         return summary with
         {
@@ -114,6 +120,17 @@ internal sealed class Deliveries(PayloadContext context, IReadOnlyList<FileHeade
     }
 
     private TrialSummary Describe(TrialSummary trial, int index) => context.Trials[index].IsOnAir ? tallies[index].Describe(trial) : trial;
+
+    private void WarnOfGoodput(RunSummary summary, TrialSummary[] trials)
+    {
+        foreach (var (index, trial) in trials.Index())
+        {
+            if (GoodputWarning.Of(summary, trial, tallies[index]) is { } warning)
+            {
+                context.Log.Warning("{Warning:l}", warning);
+            }
+        }
+    }
 
     /// <summary>A period with no frame is charged to the trial of the frame after it.</summary>
     private void ChargePeriods(FrameTicket ticket)

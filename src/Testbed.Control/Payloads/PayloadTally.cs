@@ -28,6 +28,15 @@ internal sealed class PayloadTally(PayloadContext context, int trial)
     private long notDecoded;
     private long undetectedErrors;
     private int lastFrame;
+    private long sentBlocks;
+    private long sentBits;
+    private double erasedBlocks;
+
+    /// <summary>The share of the blocks' symbols that interference erased. Read it once no frame can follow.</summary>
+    public double ErasedShare => erasedBlocks / sentBlocks;
+
+    /// <summary>The mean information bits in a block. Read it once no frame can follow.</summary>
+    public double MeanBlockBits => (double)sentBits / sentBlocks;
 
     public void CountNotDecoded() => Interlocked.Increment(ref notDecoded);
 
@@ -44,6 +53,9 @@ internal sealed class PayloadTally(PayloadContext context, int trial)
                 streams[stream.Column].Add(row, decoded.Streams[stream.Column]);
                 rows.Add(row);
                 goodput += row.Goodput;
+                sentBlocks += stream.Blocks;
+                sentBits += 8L * stream.Blocks * stream.Format.Bytes;
+                erasedBlocks += stream.Blocks * (1 - decoded.Streams[stream.Column].CleanShare);
             }
 
             // The first frames are sent before anything is known of the channel. They would weigh on a short run.

@@ -84,6 +84,32 @@ public sealed class GoodputTests : IDisposable
     }
 
     [Fact]
+    public void A_wide_frame_with_echoes_delivers_the_usual_share_from_its_first_frames()
+    {
+        string[] wide = ["frame.fft_size=512", "radio.sample_rate=7.68e6", "frame.data_symbols=12", "emulator.channel=etu"];
+
+        var run = lab.Run(CodedRun.Quickstart(["frames=24", "user.snr_db=10", .. wide]));
+
+        Assert.InRange((run.Goodput / run.Rate)!.Value, 0.68, 0.9);
+        Assert.InRange((double)run.Payload!.BlockErrors / run.Payload.Blocks, 0, 0.2);
+    }
+
+    [Theory]
+    [InlineData(null, "user.snr_db=10")]
+    [InlineData("a channel that moves", "user.snr_db=10", "emulator.fading=fast")]
+    [InlineData("interference", "user.snr_db=10", "emulator.interferer.duty=0.3")]
+    [InlineData("weak signals", "user.snr_db=-14")]
+    [InlineData("short blocks", "user.snr_db=0", "frame.data_symbols=2")]
+    [InlineData("a very high SINR", "user.snr_db=45")]
+    public void Goodput_far_below_the_achieved_rate_draws_a_warning_with_its_cause(string? cause, params string[] settings)
+    {
+        var run = lab.Run(CodedRun.Quickstart(["frames=50", .. settings]));
+
+        var warning = run.Warnings.SingleOrDefault(warning => warning.Contains("is usual", StringComparison.Ordinal));
+        Assert.Equal(cause, warning?.Split("The likely cause is ")[^1].Split(',')[0]);
+    }
+
+    [Fact]
     public void A_replay_measures_the_same_and_gives_another_learner_no_goodput()
     {
         var run = lab.Run(CodedRun.Quickstart("frames=40", "learner.compare=uniform"), record: true);
