@@ -28,6 +28,14 @@ public sealed class RoomCommandTests : IDisposable
     }
 
     [Fact]
+    public void A_coarse_step_does_not_make_the_gap_between_two_networks_look_wide()
+    {
+        var survey = Survey("2410MHz", "2460MHz", "--step", "5MHz");
+
+        Assert.Equal(2420e6, (double)survey["recommended_hz"]!);
+    }
+
+    [Fact]
     public void Steady_interference_counts_as_busy_and_the_limits_are_kept()
     {
         var survey = Survey(

@@ -28,12 +28,19 @@ internal static class CarrierChoice
         var maxLevelDbfs = usable.Where(carrier => carrier.BusyShare <= maxBusy).Min(carrier => carrier.LevelDbfs) + LevelMarginDb;
         bool IsGood(SurveyCarrier carrier) => carrier.BusyShare <= maxBusy && carrier.LevelDbfs <= maxLevelDbfs;
         double[] worseHz = [.. carriers.Where(carrier => !IsGood(carrier)).Select(carrier => carrier.FrequencyHz)];
-        double Room(SurveyCarrier carrier) =>
-            worseHz.Select(frequencyHz => Math.Abs(frequencyHz - carrier.FrequencyHz)).Append(EnoughRoomBands * bandHz).Min();
+        var unheardHz = UnheardHz(carriers, bandHz);
+        double Room(SurveyCarrier carrier) => worseHz
+            .Select(frequencyHz => Math.Abs(frequencyHz - carrier.FrequencyHz) - unheardHz)
+            .Append(EnoughRoomBands * bandHz)
+            .Min();
         return usable.Where(IsGood)
             .OrderBy(carrier => carrier.SpurDb is not null)
             .ThenByDescending(Room)
             .ThenBy(carrier => Math.Abs(carrier.FrequencyHz - usualHz))
             .First();
     }
+
+    /// <summary>The air between the bands of two neighbouring carriers. A signal that is heard on one may fill it.</summary>
+    private static double UnheardHz(IReadOnlyList<SurveyCarrier> carriers, double bandHz) =>
+        carriers is [var first, var second, ..] ? Math.Max(0, second.FrequencyHz - first.FrequencyHz - bandHz) : 0;
 }
