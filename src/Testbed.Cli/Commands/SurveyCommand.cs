@@ -1,7 +1,10 @@
 using System.CommandLine;
 using Testbed.Cli.Options;
 using Testbed.Cli.Output;
+using Testbed.Cli.Supervising;
 using Testbed.Experiments;
+using Testbed.Results;
+using Testbed.Salvaging;
 using Testbed.Text;
 
 namespace Testbed.Cli.Commands;
@@ -45,12 +48,24 @@ internal sealed class SurveyCommand(Terminal terminal, CancellationToken interru
             Folder = parsed.GetValue(folder),
             Log = log,
             Progress = terminal.IsInteractive ? ShowProgress : null,
+            Started = path => terminal.Link?.NoteFolder(path),
         };
         request = request with { DwellSeconds = parsed.Number(dwell, Unit.Seconds) ?? request.DwellSeconds };
-        var summary = Lab.Survey(ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!), request, interrupt);
+        var document = ExperimentDocument.Load(parsed.GetValue(file)!, parsed.GetValue(set)!);
+        if (terminal.Supervisor is { } supervisor && Supervisor.IsNeeded(parsed.GetValue(file), () => document))
+        {
+            return supervisor.Run(terminal, (state, cause) => Print(Salvage.Survey(state.Folder!, cause, log), parsed));
+        }
+
+        var summary = Lab.Survey(document, request, interrupt);
+        Print(summary, parsed);
+        return ExitCode.Of(summary.Status);
+    }
+
+    private void Print(SurveySummary summary, ParseResult parsed)
+    {
         terminal.Print(summary, parsed.GetValue(json), SurveyText.Lines);
         terminal.PrintErrors(summary.Error);
-        return ExitCode.Of(summary.Status);
     }
 
     private void ShowProgress(int done, int carriers) =>

@@ -5,7 +5,7 @@ namespace Testbed.Cli.Supervising;
 /// <summary>What a supervised process last said of itself: one line of JSON on its pipe.</summary>
 internal sealed record WorkerState
 {
-    /// <summary>The folder of the run or calibration in progress, once it can be salvaged.</summary>
+    /// <summary>The folder of the run, calibration or survey in progress, once it can be salvaged.</summary>
     public string? Folder { get; init; }
 
     public string? SweepFolder { get; init; }

@@ -18,7 +18,7 @@ internal sealed class CarrierSurvey(Experiment experiment, RadioRig rig, Cancell
     /// </summary>
     private const double BusyAboveDb = 6;
 
-    private readonly List<(double FrequencyHz, AirMeter Meter)> heard = [];
+    private readonly List<(double FrequencyHz, AirMeter Meter, AirReading Reading)> heard = [];
 
     private RigDevice Device => rig.Receivers[0];
 
@@ -51,13 +51,13 @@ internal sealed class CarrierSurvey(Experiment experiment, RadioRig rig, Cancell
             throw new RadioException($"{Device.Name}: all samples at {frequencyHz / 1e6:0.###} MHz were lost. Lower radio.sample_rate.");
         }
 
-        heard.Add((frequencyHz, meter));
+        heard.Add((frequencyHz, meter, meter.Read()));
     }
 
     /// <summary>The carriers listened to so far.</summary>
     public SurveyCarrier[] Results()
     {
-        var readings = heard.ConvertAll(carrier => carrier.Meter.Read());
+        var readings = heard.ConvertAll(carrier => carrier.Reading);
         var quietestDbfs = readings.Select(reading => reading.FloorDbfs).DefaultIfEmpty().Min();
         return [.. heard.Zip(readings, (carrier, reading) => Describe(carrier.FrequencyHz, carrier.Meter, reading, quietestDbfs))];
     }

@@ -34,7 +34,7 @@ public sealed record SurveySummary
     /// <summary>The version of this file.</summary>
     public int Format { get; init; } = NewestFormat;
 
-    /// <summary>completed, interrupted or failed.</summary>
+    /// <summary>completed, interrupted or failed; running until the survey ends.</summary>
     public string Status { get; init; } = Outcomes.Completed;
 
     /// <summary>Why it failed.</summary>

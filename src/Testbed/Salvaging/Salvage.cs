@@ -43,6 +43,15 @@ internal static class Salvage
         return summary;
     }
 
+    public static SurveySummary Survey(string path, string cause, ILogger log)
+    {
+        var summary = SurveySummary.Read(path);
+        summary = summary with { Status = Outcomes.Failed, Error = Join(summary.Error, cause) };
+        StoredJson.Write(Path.Combine(path, SurveySummary.FileName), summary);
+        FolderReport.TryWrite(path, log);
+        return summary;
+    }
+
     /// <summary>The JSON is the summary that the capture began with.</summary>
     public static CaptureSummary Capture(string begunJson, string cause)
     {

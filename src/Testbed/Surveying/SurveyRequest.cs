@@ -26,4 +26,7 @@ public sealed record SurveyRequest(double FromHz, double ToHz)
 
     /// <summary>Is told the carriers done and the carriers in all, after each.</summary>
     public Action<int, int>? Progress { get; init; }
+
+    /// <summary>Called with the survey's folder, once that can be finished even if the process is killed.</summary>
+    internal Action<string>? Started { get; init; }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Testbed.Control.Output;
 using Testbed.Control.Rig;
 using Testbed.Control.Room;
@@ -16,6 +17,9 @@ internal sealed class SurveyRun(Experiment experiment, SurveyRequest request, Ra
 
     /// <summary>A recommended carrier that is busier than this gets a warning.</summary>
     private const double QuietShare = 0.05;
+
+    /// <summary>Shorter than the usual dwell, so that a crash costs no carrier that was heard.</summary>
+    private static readonly TimeSpan CheckpointInterval = TimeSpan.FromMilliseconds(100);
 
     /// <summary>Refuses a request that no radio could meet.</summary>
     public static void Check(SurveyRequest request)
@@ -42,23 +46,35 @@ internal sealed class SurveyRun(Experiment experiment, SurveyRequest request, Ra
         var survey = new CarrierSurvey(experiment, rig, cancel);
         survey.Tune(carriersHz[^1]);
         var folder = RunFolder.Create(request.Folder, $"{experiment.Name}-survey", claim: SurveySummary.FileName);
-        var outcome = ListenToAll(survey, carriersHz);
-        var carriers = survey.Results();
-        var best = CarrierChoice.Best(carriers, IsAllowed, experiment.Radio.FrequencyHz, rig.SampleRateHz);
-        Warn(carriers, best);
-        var summary = outcome with
+        var begun = new SurveySummary
         {
+            Status = Outcomes.Running,
             Name = experiment.Name,
-            RecommendedHz = best?.FrequencyHz,
             SampleRateHz = rig.SampleRateHz,
             DwellSeconds = request.DwellSeconds,
-            Carriers = carriers,
-            Radios = rig.Describe(),
-            Warnings = log.Warnings,
             Folder = folder.Path,
         };
+        void SaveCheckpoint() => folder.Write(SurveySummary.FileName, WithResults(begun, survey), durable: false);
+        SaveCheckpoint();
+        request.Started?.Invoke(folder.Path);
+        var (status, error) = ListenToAll(survey, carriersHz, SaveCheckpoint);
+        var summary = WithResults(begun, survey) with { Status = status, Error = error };
+        log.WarnOfAll(summary.Warnings.Except(log.Warnings));
         folder.Write(SurveySummary.FileName, summary);
         return summary;
+    }
+
+    private SurveySummary WithResults(SurveySummary begun, CarrierSurvey survey)
+    {
+        var carriers = survey.Results();
+        var best = CarrierChoice.Best(carriers, IsAllowed, experiment.Radio.FrequencyHz, rig.SampleRateHz);
+        return begun with
+        {
+            RecommendedHz = best?.FrequencyHz,
+            Carriers = carriers,
+            Radios = rig.Describe(),
+            Warnings = [.. log.Warnings, .. Doubts(carriers, best)],
+        };
     }
 
     private double[] Carriers()
@@ -74,25 +90,31 @@ internal sealed class SurveyRun(Experiment experiment, SurveyRequest request, Ra
         return [.. Enumerable.Range(0, (int)((spanHz / stepHz) + StepSlack) + 1).Select(index => request.FromHz + (index * stepHz))];
     }
 
-    private SurveySummary ListenToAll(CarrierSurvey survey, double[] carriersHz)
+    private (string Status, string? Error) ListenToAll(CarrierSurvey survey, double[] carriersHz, Action saveCheckpoint)
     {
+        var sinceCheckpoint = Stopwatch.StartNew();
         try
         {
             foreach (var (index, frequencyHz) in carriersHz.Index())
             {
                 survey.Listen(frequencyHz, request.DwellSeconds);
                 request.Progress?.Invoke(index + 1, carriersHz.Length);
+                if (sinceCheckpoint.Elapsed > CheckpointInterval)
+                {
+                    saveCheckpoint();
+                    sinceCheckpoint.Restart();
+                }
             }
 
-            return new();
+            return (Outcomes.Completed, null);
         }
         catch (OperationCanceledException)
         {
-            return new() { Status = Outcomes.Interrupted };
+            return (Outcomes.Interrupted, null);
         }
         catch (Exception error) when (error is RunFailedException or InputException)
         {
-            return new() { Status = Outcomes.Failed, Error = error.Message };
+            return (Outcomes.Failed, error.Message);
         }
     }
 
@@ -100,22 +122,22 @@ internal sealed class SurveyRun(Experiment experiment, SurveyRequest request, Ra
         !(frequencyHz - (rig.SampleRateHz / 2) < experiment.Limits.MinFrequencyHz)
         && !(frequencyHz + (rig.SampleRateHz / 2) > experiment.Limits.MaxFrequencyHz);
 
-    private void Warn(SurveyCarrier[] carriers, SurveyCarrier? best)
+    private static IEnumerable<string> Doubts(SurveyCarrier[] carriers, SurveyCarrier? best)
     {
         var overloaded = carriers.Count(carrier => carrier.IsOverloaded);
         if (overloaded > 0)
         {
-            log.Warn($"The receiver was overloaded on {overloaded} carriers, whose levels read low. Lower its gain_db");
+            yield return $"The receiver was overloaded on {overloaded} carriers, whose levels read low. Lower its gain_db";
         }
 
         if (best is null && carriers.Length > overloaded)
         {
-            log.Warn("No carrier is recommended, since none that was usable lies within the experiment's [limits]");
+            yield return "No carrier is recommended, since none that was usable lies within the experiment's [limits]";
         }
 
         if (best is { BusyShare: > QuietShare })
         {
-            log.Warn($"Even the best carrier is busy {RoomText.Percent(best.BusyShare)} of the time. Try a wider range, or cables");
+            yield return $"Even the best carrier is busy {RoomText.Percent(best.BusyShare)} of the time. Try a wider range, or cables";
         }
     }
 }

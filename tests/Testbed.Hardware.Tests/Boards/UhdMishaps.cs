@@ -33,6 +33,22 @@ public sealed class UhdMishaps : IDisposable
     }
 
     [Fact]
+    public void A_survey_keeps_the_carriers_that_it_had_heard()
+    {
+        const int LinesOfAFewCarriers = 80;
+        var command = "survey lab.toml --from 2.4GHz --to 2.5GHz --out out --json";
+        var result = bench.Disturb(command, bench.Unplug(1, "gone"), "out/survey.json", LinesOfAFewCarriers);
+
+        var stored = bench.Read("out/survey.json");
+        Assert.Equal(1, result.ExitCode);
+        Assert.Matches($"error: .*{Unplugged}", result.Error);
+        Assert.Equal("failed", (string?)stored["status"]);
+        Assert.InRange(stored["carriers"]!.AsArray().Count, 1, 100);
+        Assert.Equal(stored.ToJsonString(), result.Json.ToJsonString());
+        Assert.Contains(Unplugged, File.ReadAllText(bench.Folder["out/report.html"]));
+    }
+
+    [Fact]
     public void A_calibration_keeps_the_steps_that_passed()
     {
         var command = "calibrate lab.toml --transmit --only dc,link --set calibration.link_repeats=1000 --out out --json";
