@@ -91,6 +91,11 @@ public sealed record SolveSummary
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Output { get; init; }
 
+    /// <summary>How far the rate is below that of uniform power; null unless that is enough to matter.</summary>
+    internal double? Loss => UniformRate - Rate > Score.MinWorthwhileGain * Capacity ? UniformRate - Rate : null;
+
+    internal bool HasWorthwhileGain => new Score(Rate, UniformRate, Capacity).WorthwhileGainShare is not null;
+
     internal static SolveSummary Of(SolveResult result)
     {
         double[] Each(Func<Score, double> figure) => [.. result.Scores.Select(figure)];

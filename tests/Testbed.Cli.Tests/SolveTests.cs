@@ -14,6 +14,20 @@ public sealed class SolveTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
+    [Theory]
+    [InlineData("--receive-antennas=8", "--snr-db=20")]
+    [InlineData("--receive-antennas=64", "--snr-db=30")]
+    public void A_learner_below_uniform_power_is_warned_of_and_shown_by_its_loss(string antennas, string snr)
+    {
+        string[] solve = ["solve", "--channel=rayleigh", "--antennas=2,2", antennas, snr];
+
+        var noisy = Tool.Run([.. solve, "--pilot-error=0.3"]).Succeeded();
+
+        Assert.Contains("mxl is doing worse than uniform power", noisy.Error, StringComparison.Ordinal);
+        Assert.Matches(@"gain share +none: the rate is [\d.]+ bit/s/Hz below uniform power", noisy.Out);
+        Assert.Empty(Tool.Run(solve).Succeeded().Error);
+    }
+
     [Fact]
     public void The_summary_holds_the_closed_form_answer()
     {

@@ -30,6 +30,13 @@ internal static class SolveText
         }
     }
 
+    /// <summary>Against a gain of next to nothing, a loss of next to nothing would read as a large share.</summary>
+    private static string Share(SolveSummary result)
+    {
+        var isMeaningful = result.GainShare >= 0 || result.HasWorthwhileGain;
+        return isMeaningful ? SummaryText.Number(result.GainShare) : "none: there is too little to gain over uniform power";
+    }
+
     private static IEnumerable<(string Name, string Value)> Figures(SolveSummary result)
     {
         var isTiny = result.Capacity is > 0 and < TinyRate;
@@ -37,9 +44,7 @@ internal static class SolveText
         yield return ("rate", Rate(result.Rate));
         yield return ("uniform power", Rate(result.UniformRate));
         yield return ("capacity", Rate(result.Capacity));
-        yield return (
-            "gain share",
-            result.GainShare is { } share ? SummaryText.Number(share) : "none: there is too little to gain over uniform power");
+        yield return ("gain share", result.Loss is { } loss ? $"none: the rate is {Rate(loss)} below uniform power" : Share(result));
         yield return ("normalised throughput", SummaryText.Number(result.NormalizedThroughput));
         if (result.ErgodicRate is not null)
         {

@@ -34,12 +34,14 @@ public static partial class Lab
             ? SolveWith(learner, channel.Matrices, options, log, cancel)
             : Solver.Run(channel.Matrices, options, cancel);
         WarnOfShortfalls(result, log);
-        var summary = SolveSummary.Of(result) with { Warnings = log.Warnings };
+        var summary = SolveSummary.Of(result);
         if (request.Learner is { } custom)
         {
             summary = summary with { Algorithm = custom.Name, Step = null };
         }
 
+        WarnOfLoss(summary, request, log);
+        summary = summary with { Warnings = log.Warnings };
         return output?.Write(summary, request, channel, result.Covariances, log) ?? summary;
     }
 
@@ -51,6 +53,27 @@ public static partial class Lab
             started.Source, new(channel.Layout, options.Feedback.Estimates, IsRealTime: false, log.Warn, cancel));
         learner.TakeAnswer();
         return Solver.Run(channel, options with { CustomLearner = learner }, cancel);
+    }
+
+    private static void WarnOfLoss(SolveSummary summary, SolveRequest request, RunLog log)
+    {
+        if (summary.Loss is not { } loss)
+        {
+            return;
+        }
+
+        var isBuiltInMxl = request.Learner is null && summary.Algorithm!.StartsWith("mxl", StringComparison.Ordinal);
+        string?[] remedies =
+        [
+            summary.Capacities is not null && summary.Algorithm != "mxl-track" ? "mxl-track" : null,
+            request.PilotError > 0 ? "more --pilots" : null,
+            request.Samples is not null ? "more --samples" : null,
+            isBuiltInMxl ? "a smaller --step" : null,
+            summary.Capacities is null ? "more --iterations" : null,
+        ];
+        var advice = remedies.OfType<string>().Any() ? $" Try {string.Join(", or ", remedies.OfType<string>())}." : "";
+        var outlook = summary.HasWorthwhileGain ? advice : " Uniform power is all but optimal on this channel, so there is nothing to gain.";
+        log.Warn($"{summary.Algorithm} is doing worse than uniform power, by {loss:G3} bit/s/Hz.{outlook}");
     }
 
     private static void WarnOfShortfalls(SolveResult result, RunLog log)
