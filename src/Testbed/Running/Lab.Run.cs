@@ -45,6 +45,11 @@ public static partial class Lab
         using var log = new RunLog(request.Log);
         IdleKeys.WarnForRun(experiment, run.Experiment, request.Learner?.Name, request.Record);
         log.WarnOfAll(experiment.Warnings);
+        if (Rerun.LearnerWarning(experiment, run.Experiment, request) is { } warning)
+        {
+            log.Warn(warning);
+        }
+
         request.Learner?.Start(log.Print, cancel).Dispose();
         using var rig = RadioRig.Open(run.Experiment, run.BackEnds.Open, log.Logger, cancel);
         run.Options.Calibration?.Invoke(rig, log.Logger);

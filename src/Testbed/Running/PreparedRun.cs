@@ -33,6 +33,7 @@ internal sealed class PreparedRun : IDisposable
     {
         BackEnds.RequireConsent(request.MayTransmit);
         var rehearsalFailure = BackEnds.IsEmulated ? null : Rehearsal.Run(Experiment, request.Record, cancel);
+        string?[] warnings = [Rerun.LearnerWarning(Document, Experiment, request), rehearsalFailure];
         var options = Options with
         {
             Folder = request.Folder,
@@ -44,7 +45,7 @@ internal sealed class PreparedRun : IDisposable
             Started = folder => request.Started?.Invoke(folder.Path),
             CheckpointInterval = request.CheckpointInterval,
             SharedInputs = sharedInputs,
-            Warnings = rehearsalFailure is null ? [] : [rehearsalFailure],
+            Warnings = [.. warnings.OfType<string>()],
         };
         return ExperimentRunner.Run(Document, options, cancel);
     }
