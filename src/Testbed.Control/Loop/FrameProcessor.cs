@@ -38,13 +38,8 @@ internal sealed class FrameProcessor(
     /// <summary>Has the frame's trial learn from it, unless it is damaged.</summary>
     public void Learn(FrameTicket ticket)
     {
-        var report = receiver.Report;
+        var report = Judge(ticket);
         var trial = trials[ticket.Trial];
-        if (ticket.Reported != Damage.None && report.Damage != Damage.Gap)
-        {
-            report.Explain(ticket.Reported);
-        }
-
         if (report.Damage != Damage.None)
         {
             Drop(ticket, report);
@@ -58,6 +53,15 @@ internal sealed class FrameProcessor(
         if (trial == trials.Main && gapStop?.IsMet(trial.Covariances) == true)
         {
             IsDone = true;
+        }
+    }
+
+    /// <summary>Keeps the receiver in step over a recorded frame that belongs to no trial.</summary>
+    public void PassOver(FrameTicket ticket)
+    {
+        if (Judge(ticket).Damage == Damage.None)
+        {
+            receiver.Accept(ticket);
         }
     }
 
@@ -87,6 +91,17 @@ internal sealed class FrameProcessor(
         }
 
         throw drops.InARow == 0 ? new RunFailedException("No whole frame was received.") : DropsExplained();
+    }
+
+    private FrameReport Judge(FrameTicket ticket)
+    {
+        var report = receiver.Report;
+        if (ticket.Reported != Damage.None && report.Damage != Damage.Gap)
+        {
+            report.Explain(ticket.Reported);
+        }
+
+        return report;
     }
 
     private void Drop(FrameTicket ticket, FrameReport report)

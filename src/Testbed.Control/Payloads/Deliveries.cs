@@ -40,6 +40,9 @@ internal sealed class Deliveries(PayloadContext context, IReadOnlyList<FileHeade
         }
     }
 
+    /// <summary>Charges the air time of a frame to no trial.</summary>
+    public void PassOver(FrameTicket ticket) => lastPeriod = ticket.Period;
+
     public void Add(CodedFrame frame, DecodedFrame decoded)
     {
         Files.CountLost(frame.Grant, decoded.Passed);

@@ -29,6 +29,10 @@ internal sealed class GaussianPayload(FramePlan plan, long seed) : ILivePayload,
     {
     }
 
+    public void PassOver(FrameTicket ticket, FrameReceiver receiver)
+    {
+    }
+
     public void Finish()
     {
     }

@@ -43,4 +43,7 @@ internal interface IReplayedPayload : IPayload
 {
     /// <summary>Reads what was recorded of the next frame.</summary>
     void Restore(FrameTicket ticket, JsonElement annotation);
+
+    /// <summary>Takes a frame that belongs to no trial. It counts in no figure, but its pieces of files are kept.</summary>
+    void PassOver(FrameTicket ticket, FrameReceiver receiver);
 }

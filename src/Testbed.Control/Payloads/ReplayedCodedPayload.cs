@@ -89,6 +89,17 @@ internal sealed class ReplayedCodedPayload : IReplayedPayload
         }
     }
 
+    public void PassOver(FrameTicket ticket, FrameReceiver receiver)
+    {
+        deliveries.PassOver(ticket);
+        if (receiver.Report.Damage == Damage.None && frame.Grant.Pieces.Count > 0)
+        {
+            receiver.CopyTo(copy);
+            patientDecoder.Decode(copy, frame.Grant);
+            deliveries.Files.Add(frame.Grant, patientDecoder.Result);
+        }
+    }
+
     public void Finish()
     {
         deliveries.Finish();

@@ -1,5 +1,6 @@
 using Serilog;
 using Testbed.Air.Frames;
+using Testbed.Air.Receiver;
 using Testbed.Captures;
 using Testbed.Control.Loop;
 using Testbed.Control.Output;
@@ -22,7 +23,7 @@ internal sealed class Replay
     private readonly Capture capture;
     private readonly RecordedSetup setup;
     private readonly FileHeader[]? codedFiles;
-    private readonly Experiment original;
+    private readonly RecordedLearners recorded;
 
     public Replay(string folder, IReadOnlyList<string> settings)
     {
@@ -37,7 +38,8 @@ internal sealed class Replay
         Manifest = source.ReadManifest();
         capture = OpenRecording(folder);
         var file = Path.Combine(folder, RunFolder.Experiment);
-        original = Experiment.Read(ExperimentDocument.Load(file));
+        var original = Experiment.Read(ExperimentDocument.Load(file));
+        recorded = new(original, Manifest);
         Document = ExperimentDocument.Load(file, settings);
         var changed = Document.ReadSome(() => Experiment.Read(Document));
         if (changed.Frame.HasReversePilots)
@@ -60,8 +62,6 @@ internal sealed class Replay
     /// <summary>The recorded run's run.json.</summary>
     public RunManifest Manifest { get; }
 
-    private bool HasRecordedTrials => Experiment.Compare.Count == original.Compare.Count;
-
     /// <summary>Replays into a new run folder.</summary>
     public RunResult Run(ReplayOptions request, CancellationToken cancel)
     {
@@ -69,10 +69,10 @@ internal sealed class Replay
         using var log = new RunLog(request.Log);
         IdleKeys.WarnForReplay(Document, Experiment, request.Learner?.Name);
         log.WarnOfAll(Document.Warnings.Concat(capture.Warnings.Messages));
-        if (request.Learner is null && Manifest.Algorithm is { } recorded && recorded != original.Learner.Algorithm)
+        if (request.Learner is null && Manifest.Algorithm is { } name && recorded.HasCustom)
         {
             log.Warn(
-                $"The run's learner was {recorded}, which a folder never starts, so {Experiment.Learner.Algorithm} is used. "
+                $"The run's learner was {name}, which a folder never starts, so {Experiment.Learner.Algorithm} is used. "
                 + "To use yours, give --learner or --learner-command.");
         }
 
@@ -82,8 +82,13 @@ internal sealed class Replay
         radio.Configure(
             new(plan.SampleRateHz) { Receive = new([.. Enumerable.Range(0, plan.ReceiveAntennas)], Experiment.Radio.FrequencyHz) });
 
+        var wanted = Entrant.Of(Experiment, custom?.Source);
+        var recordedTrials = recorded.Match(wanted);
+        Entrant[] learners = [.. wanted.Zip(recordedTrials, recorded.AsReplayed)];
+        var dealer = new FrameDealer(recordedTrials, recorded.Count);
+        WarnOfLostMeasurements(learners, dealer, log);
+
         var folder = RunFolder.Create(request.Folder, Experiment.Name + "-replay");
-        var learners = Entrants(custom?.Source);
         var learner = learners[0].Source;
         var manifest = RunManifest.Of(Experiment, plan) with
         {
@@ -106,7 +111,7 @@ internal sealed class Replay
             using var payload = context.CreateReplayed(codedFiles);
             var processor = session.Start(plan, tones, chains, learners, payload, realTime: false);
             processor.Receiver.ExpectNoise(request.Calibration is null ? setup.NoisePower : null);
-            Play(array, processor, payload, log.Logger, cancel);
+            Play(array, processor, dealer, payload, log.Logger, cancel);
         });
     }
 
@@ -138,30 +143,55 @@ internal sealed class Replay
         return Capture.Open(path);
     }
 
-    /// <summary>
-    /// A trial runs on the samples only if it is the recorded one. Under TDD that saw the users' estimates, which the
-    /// recording lacks.
-    /// </summary>
-    private Entrant[] Entrants(LearnerSource? custom)
+    /// <summary>Gives a frame to the trial that it is dealt to, if any.</summary>
+    private static void Process(FrameTicket ticket, FrameProcessor processor, FrameDealer dealer, IReplayedPayload payload)
     {
-        var recorded = Entrant.Of(original, custom: null);
-        var hadCustomLearner = Manifest.Algorithm != original.Learner.Algorithm;
-        bool IsRecorded(Entrant entrant, int trial) =>
-            HasRecordedTrials && !original.Frame.HasReversePilots && entrant.BuiltIn == recorded[trial].BuiltIn
-                && !(trial == 0 && hadCustomLearner);
-        return [.. Entrant.Of(Experiment, custom).Select((entrant, trial) => entrant with { IsOnAir = IsRecorded(entrant, trial) })];
+        var receiver = processor.Receiver;
+        var keeper = dealer.KeeperOf(ticket.Trial);
+        if (dealer.Deal(ticket.Number, ticket.Trial, processor.Trials) is not { } owner)
+        {
+            processor.PassOver(ticket);
+            payload.PassOver(ticket, receiver);
+            return;
+        }
+
+        ticket.Trial = owner;
+        processor.Learn(ticket);
+        if (keeper is { } lender && lender != owner && receiver.Report.Damage == Damage.None)
+        {
+            // It still learns from a frame that it lends, and so reaches the covariances that it did in the run.
+            processor.Trials[lender].Follow(receiver.Measurement, receiver.Report.MeasuredRate);
+        }
+
+        processor.Publish(ticket);
     }
 
-    /// <summary>With another number of trials, the frames are dealt anew.</summary>
-    private int OwnerOf(FrameTicket ticket, TrialSet trials)
+    private void WarnOfLostMeasurements(Entrant[] learners, FrameDealer dealer, RunLog log)
     {
-        if (ticket.Trial < 0 || ticket.Trial > original.Compare.Count)
+        foreach (var learner in learners.Where(learner => !learner.IsOnAir))
+        {
+            var lost = learner.IsUniform ? "no achieved rate, and no gain is measured against it" : "no achieved rate or gain";
+            log.Warn($"{learner.Source.Name} has {lost}: {recorded.Difference(learner)}. It runs on the measured channels");
+        }
+
+        if (dealer.Borrows)
+        {
+            log.Warn("The added learners take their share of the frames, so the recorded ones are measured on fewer than in the run");
+        }
+
+        foreach (var trial in dealer.PassedOver)
+        {
+            log.Print($"The frames of {recorded.NameOf(trial)} are left out, since it is not among the learners of this replay.");
+        }
+    }
+
+    private void RequireKnownTrial(FrameTicket ticket)
+    {
+        if (ticket.Trial < 0 || ticket.Trial >= recorded.Count)
         {
             throw new InputException(
                 $"{capture.Name}: frame {ticket.Number} belongs to trial {ticket.Trial}, which {RunFolder.Experiment} lacks.");
         }
-
-        return HasRecordedTrials ? ticket.Trial : trials.OwnerOf(ticket.Number);
     }
 
     /// <summary>A replay reads none of the emulator's files, but its folder takes them in too, so that its experiment runs.</summary>
@@ -176,7 +206,8 @@ internal sealed class Replay
         return inputs.Files;
     }
 
-    private void Play(ReceiveArray array, FrameProcessor processor, IReplayedPayload payload, ILogger log, CancellationToken cancel)
+    private void Play(
+        ReceiveArray array, FrameProcessor processor, FrameDealer dealer, IReplayedPayload payload, ILogger log, CancellationToken cancel)
     {
         var ticket = new FrameTicket(processor.Receiver.Measurement.Layout);
         bool TryReadTicket(Annotation annotation) => RecordedJson.Guard(capture, () => TryRestore(annotation, ticket, payload));
@@ -186,11 +217,10 @@ internal sealed class Replay
             foreach (var annotation in capture.ReadAnnotations().Where(TryReadTicket).TakeWhile(_ => ticket.Period <= lastPeriod))
             {
                 cancel.ThrowIfCancellationRequested();
-                ticket.Trial = OwnerOf(ticket, processor.Trials);
+                RequireKnownTrial(ticket);
                 array.Expect(ticket.Start + annotation.Count);
                 processor.Receiver.Receive(array, ticket);
-                processor.Learn(ticket);
-                processor.Publish(ticket);
+                Process(ticket, processor, dealer, payload);
                 if (processor.IsDone)
                 {
                     // As on the air, the frames that were already queued still count.

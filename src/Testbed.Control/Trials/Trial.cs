@@ -57,11 +57,17 @@ internal sealed class Trial : IDisposable
 
     public void Learn(Measurement measurement, double measuredRate)
     {
+        Follow(measurement, measuredRate);
+        Used++;
+    }
+
+    /// <summary>Learns from a frame that counts for another trial.</summary>
+    public void Follow(Measurement measurement, double measuredRate)
+    {
         shown.CopyFrom(measurement);
         Learner.Update(shown);
         TakeAnswer();
         Guarantee.Add(Learner, measurement, measuredRate);
-        Used++;
     }
 
     public void CountDropped() => Dropped++;

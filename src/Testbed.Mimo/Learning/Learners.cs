@@ -28,6 +28,16 @@ internal static class Learners
         return All[Find(options.Algorithm)].Create(options, layout);
     }
 
+    /// <summary>Whether two learners differ at most in their horizons, and in options that their algorithm does not read.</summary>
+    public static bool AreAlike(LearnerOptions one, LearnerOptions other)
+    {
+        var takesStep = one.Algorithm.StartsWith("mxl", StringComparison.Ordinal);
+        return one.Algorithm == other.Algorithm
+            && (!takesStep || StepRule.Parse(one.Step, "step") == StepRule.Parse(other.Step, "step"))
+            && (one.Algorithm != "mxl-async" || (one.MaxDelay == other.MaxDelay && one.Seed == other.Seed))
+            && (one.Algorithm != "mxl-track" || one.TrackSteps == other.TrackSteps);
+    }
+
     /// <summary>Throws <see cref="InputException"/> for options that no layout could make right.</summary>
     public static void Validate(LearnerOptions options)
     {

@@ -15,7 +15,7 @@ internal static class Verdict
         var isBaseline = main.GainInterval is [0, 0];
         if (main.Gain is not { } gain || isBaseline)
         {
-            var advice = isBaseline || main.Algorithm == "uniform" ? "" : " To measure its gain over uniform power, add --compare uniform.";
+            var advice = isBaseline || main.Algorithm == "uniform" ? "" : $" To measure its gain over uniform power, {Remedy(summary)}.";
             return $"{achieved}{InBrackets(main.AchievedRateInterval)}.{advice}";
         }
 
@@ -33,6 +33,10 @@ internal static class Verdict
     /// <summary>"low to high"; null where there is no interval.</summary>
     public static string? Range(IReadOnlyList<double>? interval) =>
         interval is [var low, var high] ? $"{Small(low)} to {Small(high)}" : null;
+
+    /// <summary>A replay can measure only what was sent.</summary>
+    private static string Remedy(RunSummary summary) =>
+        summary.Replay is null ? "add --compare uniform" : "record and replay with --compare uniform";
 
     private static string InBrackets(IReadOnlyList<double>? interval) => Range(interval) is { } range ? $" (95% interval {range})" : "";
 

@@ -43,8 +43,10 @@ public sealed class AnswerTests : LearnerTest
         File.Delete(script + ".ran");
 
         var plain = Tool.Run("replay", Folder["run"], "--out", Folder["plain"]).Succeeded();
-        Tool.Run("run", Folder["run/experiment.toml"], "--out", Folder["again"]).Succeeded();
-        Assert.Contains("The run's learner was my.py", plain.Error, StringComparison.Ordinal);
+        var again = Tool.Run("run", Folder["run/experiment.toml"], "--out", Folder["again"]).Succeeded();
+        var check = Tool.Run("run", Folder["run/experiment.toml"], "--check").Succeeded();
+        Assert.All([plain, again, check], result => Assert.Contains("The run's learner was my.py", result.Error, StringComparison.Ordinal));
+        Assert.DoesNotContain("learner was", Tool.Run("run", Folder["again/experiment.toml"], "--check").Error, StringComparison.Ordinal);
         Assert.Empty(Directory.GetFiles(Folder.Path, "*.ran", SearchOption.AllDirectories));
 
         var replay = Tool.Run("replay", Folder["run"], "--learner", script, "--out", Folder["replay"], "--json").Succeeded().Json;
@@ -54,6 +56,25 @@ public sealed class AnswerTests : LearnerTest
         Assert.Contains("2 points completed", Tool.Run(sweep).Succeeded().Out, StringComparison.Ordinal);
         File.AppendAllText(script, "\n# changed");
         Assert.Contains("another experiment", Tool.Run(sweep).Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_replay_knows_the_recorded_script_by_its_content()
+    {
+        var script = Template();
+        var run = Run("--learner", script, "--compare=uniform", "--record").Succeeded().Json;
+        File.Move(script, Folder["renamed.py"]);
+        CommandResult Replay(string name) =>
+            Tool.Run("replay", Folder["run"], "--learner", Folder["renamed.py"], "--out", Folder[name], "--json").Succeeded();
+
+        var same = Replay("same").Json;
+        File.AppendAllText(Folder["renamed.py"], "\n# changed");
+        var edited = Replay("edited");
+
+        Assert.Equal((double)run["trials"]![0]!["gain"]!, (double)same["trials"]![0]!["gain"]!);
+        Assert.Equal(File.ReadAllBytes(Folder["run/covariances.npy"]), File.ReadAllBytes(Folder["same/covariances.npy"]));
+        Assert.Null(edited.Json["achieved_rate"]);
+        Assert.Contains("renamed.py has no achieved rate or gain: its script differs", edited.Error, StringComparison.Ordinal);
     }
 
     [Fact]
