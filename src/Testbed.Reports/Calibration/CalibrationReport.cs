@@ -32,16 +32,19 @@ internal sealed class CalibrationReport(CalibrationSummary summary)
         Figure[] figures = [.. isCorrected[true].GroupBy(row => row.FileStem()).Select(group => Plot(group.Key, [.. group]))];
         var steps = summary.Steps.Select(step => new Html[] { step.Name, step.Cabling, Provenance.Status(step.Status), step.Message });
         var devices = summary.Radios.Select(radio => new Html[] { radio.Name, RadioHealth.Device(radio), RadioHealth.Settings(radio) });
+        var warnings = new WarningList(summary.Warnings);
+        var badges = Html.Join([Provenance.Status(summary.Status), warnings.Count, Badge(radios)]);
         var body = Html.Join(
         [
-            Html.Of($"<header><h1>{title}</h1>{Provenance.Status(summary.Status)} {Badge(radios)}<p>{profile}</p></header>"),
+            Html.Of($"<header><h1>{title}</h1>{badges}<p>{profile}</p></header>"),
             summary.Error is { } error ? Note(error, "bad") : Html.Empty,
+            warnings.Top,
             Section("Steps", Table(["Step", "Cabling", "Result", "Remarks"], steps)),
             Section("Before and after", Grid(figures)),
             Section("Corrected", Rows(isCorrected[true], ["Before", "After"], row => [row.Before, row.After])),
             Section("Only measured", Rows(isCorrected[false], ["Value"], row => [row.Before])),
             Section("Radios", Table(["Radio", "Device", "Settings as read back"], devices)),
-            Warnings(summary.Warnings),
+            warnings.Rest,
             Html.Of($"<footer>Started {summary.Started}. Measured by Testbed {summary.Version}.</footer>"),
         ]);
         return new(title, body, figures);

@@ -31,10 +31,6 @@ internal static class PageParts
 
     public static Html Note(string text, string tone = "warn") => Html.Of($"""<p class="note {tone}">{text}</p>""");
 
-    public static Html Warnings(IReadOnlyList<string> warnings) => warnings.Count > 0
-        ? Section("Warnings", Html.Of($"<ul>{Html.Join(warnings.Select(warning => Html.Of($"<li>{warning}</li>")))}</ul>"))
-        : Html.Empty;
-
     private static Html Framed(Figure figure)
     {
         var caption = Html.Of($"<figcaption>{figure.Caption} <code>{Page.PlotFolder}/{figure.Name}.svg</code></figcaption>");

@@ -14,8 +14,7 @@ internal sealed class Comparison
     private const int HashDigits = 12;
     private const string MixedScoring =
         "Some of these runs are scored on the true channel and some on an estimate, so their figures are not of one kind.";
-    private static readonly string[] Headings =
-        ["Run", "Learner", "Gain share", "Rate", "Capacity", "Uniform", "Achieved", "Gain over uniform", "Frames used", "Dropped", "Basis"];
+    private static readonly string[] RateHeadings = ["Gain share", "Rate", "Capacity", "Uniform", "Achieved", "Gain over uniform"];
 
     private readonly IReadOnlyList<RunFiles> runs;
     private readonly string[] folders;
@@ -40,6 +39,10 @@ internal sealed class Comparison
         changedFiles = [.. fileKeys.Select(key => runs.Select(run => Content(run, key)).Prepend(key).ToArray()).Where(Differs)];
     }
 
+    private bool HasGoodput => runs.Any(run => run.Summary.Goodput is not null);
+
+    private string[] Headings => ["Run", "Learner", .. RateHeadings, .. IfGoodput("Goodput"), "Frames used", "Dropped", "Basis"];
+
     public Page ToPage()
     {
         Figure[] figures = runs.All(run => run.Frames.Used == 0) ? [] :
@@ -49,12 +52,15 @@ internal sealed class Comparison
         ];
         string[][] rows = [.. differences, .. changedFiles];
         var settings = Table(["Key", .. folders], rows.Select(row => row.Select(cell => (Html)cell)));
+        var warnings = new WarningList([.. Warnings()]);
         var body = Html.Join(
         [
-            Html.Of($"<header><h1>{runs.Count} runs compared</h1></header>"),
+            Html.Of($"<header><h1>{runs.Count} runs compared</h1>{warnings.Count}</header>"),
             scorings.Length > 1 ? Note(MixedScoring) : Html.Empty,
+            warnings.Top,
             Section("Results, in bit/s/Hz", Table(Headings, runs.Zip(folders, Row))),
             Section("Learning", Grid(figures)),
+            warnings.Rest,
             Section("Settings that differ", rows.Length == 0 ? Html.Of($"<p>None.</p>") : settings),
         ]);
         return new($"{runs.Count} runs compared", body, figures);
@@ -79,8 +85,16 @@ internal sealed class Comparison
     private static Curve Column(RunFiles run, string label, string column, CurveStyle style) =>
         new(label, [.. run.Frames[column].Points().Select(point => point with { X = point.X - run.Frames.FirstSeconds })], style);
 
+    private T[] IfGoodput<T>(T cell) => HasGoodput ? [cell] : [];
+
+    /// <summary>Each warning once, after the runs that gave it.</summary>
+    private IEnumerable<string> Warnings() => runs.Zip(folders)
+        .SelectMany(run => run.First.Summary.Warnings.Select(warning => (Warning: warning, Folder: run.Second)))
+        .GroupBy(given => given.Warning, given => given.Folder)
+        .Select(givers => $"{string.Join(", ", givers)}: {givers.Key}");
+
     /// <summary>One last draw would not do for a learner that keeps moving. Only runs stored without trials lack the means.</summary>
-    private static Html[] Row(RunFiles run, string folder)
+    private Html[] Row(RunFiles run, string folder)
     {
         var summary = run.Summary;
         var steady = summary.Trials is [{ Rate: not null } main, ..] ? main : null;
@@ -88,6 +102,7 @@ internal sealed class Comparison
             ?? new() { GainShare = summary.GainShare, Rate = summary.Rate, Capacity = summary.Capacity, UniformRate = summary.UniformRate };
         var basis = steady is null ? RunReport.Basis(run) : "means over the last two thirds of the run";
         var (used, dropped) = RunReport.FrameCounts(run);
+        var status = Html.Join([Provenance.Status(run.Status), new WarningList(summary.Warnings).Count]);
         return
         [
             folder,
@@ -98,9 +113,10 @@ internal sealed class Comparison
             Fixed(shown.UniformRate, 3),
             TrialTable.WithInterval(shown.AchievedRate, shown.AchievedRateInterval),
             TrialTable.WithInterval(shown.Gain, shown.GainInterval),
+            .. IfGoodput(TrialTable.WithInterval(summary.Goodput, summary.GoodputInterval)),
             $"{used}",
             $"{dropped}",
-            Html.Of($"{Provenance.Status(run.Status)} {Provenance.Line(run, scored: true)}; {basis}. {summary.Error}"),
+            Html.Of($"{status} {Provenance.Line(run, scored: true)}; {basis}. {summary.Error}"),
         ];
     }
 

@@ -56,9 +56,10 @@ internal static class Provenance
         return PageParts.Badge(status?.Replace('_', ' ') ?? "unknown", tone);
     }
 
-    public static Html Badges(RunFiles run) => Html.Join(
+    public static Html Badges(RunFiles run, WarningList warnings) => Html.Join(
     [
         Status(run.Status),
+        warnings.Count,
         PageParts.Badge(Radios(run.Radios)),
         PageParts.Badge(Scoring(run)),
         run.Summary.Calibration?.Steps is { Count: > 0 } steps ? PageParts.Badge($"calibrated: {string.Join(", ", steps)}") : Html.Empty,

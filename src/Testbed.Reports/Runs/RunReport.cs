@@ -21,14 +21,16 @@ internal static class RunReport
         var room = new RoomFigures(run).All();
         var payload = new PayloadSection(run);
         var radios = Section("Radios", RadioHealth.Table(run));
+        var warnings = new WarningList(run.Summary.Warnings);
         var body = Html.Join(
         [
-            Html.Of($"<header><h1>{run.Name}</h1>{Provenance.Badges(run)}<p>{Outline(run)}</p></header>"),
+            Html.Of($"<header><h1>{run.Name}</h1>{Provenance.Badges(run, warnings)}<p>{Outline(run)}</p></header>"),
             run.IsRunning
                 ? Html.Of($"""<progress value="{run.Frames.Used + run.Frames.Dropped}" max="{Planned(run)}"></progress>""")
                 : Html.Empty,
             Verdict.Of(run.Summary) is { } verdict ? Html.Of($"""<p class="verdict">{verdict}</p>""") : Html.Empty,
             .. Notes(run),
+            warnings.Top,
             Tiles(run),
             Section("Learners side by side", TrialTable.Of(run.Summary)),
             run.IsRunning ? radios : Html.Empty,
@@ -38,7 +40,7 @@ internal static class RunReport
             Section("Interference", Grid(room)),
             run.IsRunning ? Html.Empty : radios,
             Section("Users", Users(run)),
-            Warnings(run.Summary.Warnings),
+            warnings.Rest,
             Section("Settings", Settings(run)),
             Html.Of($"<footer>{(run.Frames.IsThinned ? Thinned : "")}Run by Testbed {run.Manifest.Version}.</footer>"),
         ]);

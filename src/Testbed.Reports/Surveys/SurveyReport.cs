@@ -36,12 +36,15 @@ internal sealed class SurveyReport(SurveySummary summary)
         Figure[] figures = summary.Carriers.Count == 0 ? [] : [Levels(conditions), BusyTime(conditions)];
         string[] headings =
             ["Carrier (MHz)", "Busy (%)", "Level (dBFS)", "Floor (dBFS)", "Bursts (dBFS)", "Spur over noise (dB)", "Spur offset (kHz)"];
+        var warnings = new WarningList(summary.Warnings);
+        var badges = Html.Join([Provenance.Status(summary.Status), warnings.Count, Badge(radios)]);
         var body = Html.Join(
         [
-            Html.Of($"<header><h1>{title}</h1>{Provenance.Status(summary.Status)} {Badge(radios)}<p>{verdict}</p></header>"),
+            Html.Of($"<header><h1>{title}</h1>{badges}<p>{verdict}</p></header>"),
             summary.Error is { } error ? Note(error, "bad") : Html.Empty,
+            warnings.Top,
             Section("The band", Grid(figures)),
-            Warnings(summary.Warnings),
+            warnings.Rest,
             Section("Carriers", Table(headings, summary.Carriers.Select(Cells))),
         ]);
         return new(title, body, figures);

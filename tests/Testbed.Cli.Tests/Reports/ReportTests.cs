@@ -117,6 +117,25 @@ public sealed class ReportTests(SampleRun sample) : IClassFixture<SampleRun>, ID
     }
 
     [Fact]
+    public void Warnings_stand_above_the_results_alone_and_in_a_comparison_which_has_the_goodput_too()
+    {
+        var summary = JsonNode.Parse(File.ReadAllText(Path.Combine(sample.CopyTo(folder["warned"]), "summary.json")))!;
+        summary["warnings"] = new JsonArray("<b>first", "second", "third", "fourth");
+        summary["goodput"] = 1.234;
+        folder.Write("warned/summary.json", summary.ToJsonString());
+        static string Before(string page, string mark) => page[..page.IndexOf(mark, StringComparison.Ordinal)];
+
+        var alone = Report(folder["warned"]);
+        var both = Report(folder["warned"], sample.Folder, "--out", folder["both"]);
+
+        Has(Before(alone, "</header>"), ">4 warnings<");
+        Has(Before(alone, "class=\"tiles\""), ">&lt;b&gt;first<", "href=\"#warnings\"");
+        Has(alone, "id=\"warnings\"", "<li>fourth</li>");
+        Has(Before(both, "<table>"), ">warned: &lt;b&gt;first<");
+        Has(both, "<li>warned: fourth</li>", "data-heading=\"Goodput\">1.234<");
+    }
+
+    [Fact]
     public void A_replay_with_another_learner_says_so_alone_and_in_a_comparison()
     {
         Tool.Run("replay", sample.Folder, "--set", "learner.algorithm=iwf", "--out", folder["replay"]).Succeeded();
