@@ -33,8 +33,9 @@ internal sealed record Chart(string Title, ChartAxis X, ChartAxis Y, IReadOnlyLi
         {
             foreach (var point in curve.Points)
             {
-                double?[] numbers = [point.X, point.Y, point.Low, point.High];
-                text.AppendJoin(',', numbers.Select(Csv.Number).Prepend(Csv.Text(curve.Label))).Append('\n');
+                double?[] numbers = [point.Y, point.Low, point.High];
+                string[] cells = [Csv.Text(curve.Label), X.Cell(point.X), .. numbers.Select(Csv.Number)];
+                text.AppendJoin(',', cells).Append('\n');
             }
         }
 

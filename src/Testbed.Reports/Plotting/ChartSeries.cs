@@ -33,7 +33,7 @@ internal static class ChartSeries
                 CurveStyle.Reference => ReferenceLine(references++),
                 CurveStyle.Backdrop => new() { Color = OxyColor.Parse("#A9CFE8"), StrokeThickness = 1 },
                 CurveStyle.Dots => Dots(Colors[colored++ % Colors.Length]),
-                _ => ColoredLine(colored++, curve.Style),
+                _ => ColoredLine(curve.Look ?? colored++, curve.Style),
             };
             line.Title = label(curve.Label);
             line.LineJoin = LineJoin.Round;

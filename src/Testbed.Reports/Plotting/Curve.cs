@@ -34,7 +34,25 @@ internal sealed record Curve(string Label, IReadOnlyList<CurvePoint> Points, Cur
 {
     public bool HasValues => Points.Any(point => double.IsFinite(point.Y));
 
+    /// <summary>Picks its colour, dashes and marker, so that they can be the same in several charts. Null takes the next.</summary>
+    public int? Look { get; init; }
+
+    /// <summary>How far to the right of its points it is drawn, clear of other curves.</summary>
+    public double Shift { get; init; }
+
+    /// <summary>Where set, each point is drawn as a level line that reaches so far to either side.</summary>
+    public double? LevelHalfWidth { get; init; }
+
     /// <summary>The mean of independent runs of equal length, with its 95% confidence band.</summary>
     public static Curve MeanOf(string label, IReadOnlyList<IReadOnlyList<double>> runs) =>
         new(label, [.. runs[0].Select((_, i) => MeanEstimate.Of(runs.Select(run => run[i])).At(i))]);
+
+    /// <summary>The curve with its points where they are drawn.</summary>
+    public Curve AsDrawn()
+    {
+        CurvePoint[] Marks(CurvePoint point) => LevelHalfWidth is { } half
+            ? [new(point.X - half, point.Y), new(point.X + half, point.Y), new(point.X, double.NaN)]
+            : [point with { X = point.X + Shift }];
+        return Shift == 0 && LevelHalfWidth is null ? this : this with { Points = [.. Points.SelectMany(Marks)] };
+    }
 }

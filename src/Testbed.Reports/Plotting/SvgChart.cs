@@ -41,7 +41,7 @@ internal static partial class SvgChart
             Legends = { Legend() },
             IsLegendVisible = chart.HasLegend,
         };
-        ChartSeries.AddCurves(model, chart.Curves, label => Plain(label, MaxLabelLength));
+        ChartSeries.AddCurves(model, chart.Curves.Select(curve => curve.AsDrawn()), label => Plain(label, MaxLabelLength));
         if (chart.Map is { } map)
         {
             ChartSeries.AddMap(model, map, Plain(map.Scale.Title));

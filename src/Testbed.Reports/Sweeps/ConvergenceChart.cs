@@ -48,6 +48,9 @@ internal sealed class ConvergenceChart(SweepData data)
             (iteration, index) => MeanEstimate.Of(runs.Select(run => figure(run)[index]).Where(double.IsFinite)).At(iteration));
         var settings = data.Settings(cell, firstAxis: 0);
         var namesLearner = data.Trials > 1 || data.Grid.Axes.Count == 0;
-        return new(string.Join(", ", namesLearner ? settings.Prepend(data.Learner([cell], trial)) : settings), [.. points]);
+        var label = string.Join(", ", namesLearner ? settings.Prepend(data.Learner([cell], trial)) : settings);
+
+        // With one value across, these are the series of the other plots.
+        return new(label, [.. points]) { Look = data.Across.Values.Count == 1 ? data.Look(cell, trial) : null };
     }
 }

@@ -23,7 +23,11 @@ internal static class SweepAxes
     {
         if (Positions(axis) is not { } numbers)
         {
-            return new(axis.Key) { Categories = [.. axis.Values.Select((_, index) => axis.Label(index))] };
+            return new(axis.Key)
+            {
+                Categories = [.. axis.Values.Select((_, index) => axis.Label(index))],
+                CategoryCells = [.. axis.Values.Select((_, index) => axis.Cell(index))],
+            };
         }
 
         // Values that grow by a factor, not by a step, would crowd at the left.

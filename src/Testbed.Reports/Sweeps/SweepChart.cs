@@ -23,9 +23,7 @@ internal sealed class SweepChart(SweepData data, SweepColumn column)
 
     public Chart Values()
     {
-        var series = AllSeries;
-        var curves = series.Select((one, index) => Draw(Label(one), index, series.Length, x => Values(one, x)))
-            .Where(curve => curve.HasValues);
+        var curves = DrawEach(AllSeries, Label, Values).Where(curve => curve.HasValues);
         var missing = data.CountMissing(column);
         var remark = missing > 0 ? $"; {missing} of {data.Grid.Count} points have no value" : "";
         var chart = data.ToChart("", SweepAxes.Across(data.Across), SweepAxes.Up(column), [.. curves], remark);
@@ -40,9 +38,8 @@ internal sealed class SweepChart(SweepData data, SweepColumn column)
     {
         Series[] compared = [.. AllSeries.Where(series => Reference(series) != series)];
         Curve[] curves = compared.Length > 0
-            ? [.. compared.Select(
-                (series, index) => Draw(DifferenceLabel(series), index, compared.Length, x => Difference(series, x, Reference(series), x)))]
-            : [Draw($"less that at {data.Across.Label(0)}", 0, 1, x => Difference(default, x, default, 0))];
+            ? [.. DrawEach(compared, DifferenceLabel, (series, x) => Difference(series, x, Reference(series), x))]
+            : [Draw($"less that at {data.Across.Label(0)}", x => Difference(default, x, default, 0))];
         var y = SweepAxes.Up(column);
         var hasComparison = compared.Length > 0 || data.Across.Values.Count > 1;
         return hasComparison && curves.Any(curve => curve.HasValues)
@@ -80,11 +77,22 @@ internal sealed class SweepChart(SweepData data, SweepColumn column)
 
     private string DifferenceLabel(Series series) => $"{Label(series)} − {(Trials > 1 ? Learner(Reference(series)) : Label(default))}";
 
-    private Curve Draw(string label, int index, int count, Func<int, IEnumerable<double?>> values)
+    /// <summary>Over categories, the curves are drawn side by side.</summary>
+    private IEnumerable<Curve> DrawEach(Series[] all, Func<Series, string> label, Func<Series, int, IEnumerable<double?>> values)
+    {
+        var spread = SweepAxes.Positions(data.Across) is null ? Spread : 0;
+        var places = Math.Min(all.Length, SweepData.MaxCurves);
+        return all.Select((series, index) => Draw(label(series), x => values(series, x)) with
+        {
+            Look = data.Look(series.Group, series.Trial),
+            Shift = spread * (((index + 0.5) / places) - 0.5),
+        });
+    }
+
+    private Curve Draw(string label, Func<int, IEnumerable<double?>> values)
     {
         var positions = SweepAxes.Positions(data.Across);
-        var shift = Spread * (((index + 0.5) / Math.Min(count, SweepData.MaxCurves)) - 0.5);
-        var points = data.Across.Values.Select((_, x) => MeanEstimate.Of(values(x).OfType<double>()).At(positions?[x] ?? x + shift));
+        var points = data.Across.Values.Select((_, x) => MeanEstimate.Of(values(x).OfType<double>()).At(positions?[x] ?? x));
         var style = positions switch
         {
             null => CurveStyle.Markers,
@@ -118,11 +126,11 @@ internal sealed class SweepChart(SweepData data, SweepColumn column)
     /// <summary>Over categories, a benchmark is a short level line across each.</summary>
     private Curve Benchmark(string label, SweepColumn benchmark, int group)
     {
-        var curve = Draw(label, 0, 1, x => data.Values(benchmark, data.Cell(x, group), trial: 0));
-        CurvePoint[] Marks(CurvePoint mean) => curve.Style == CurveStyle.Markers
-            ? [new(mean.X - Spread, mean.Y), new(mean.X + Spread, mean.Y), new(mean.X, double.NaN)]
-            : [new(mean.X, mean.Y)];
-        return new(label, [.. curve.Points.SelectMany(Marks)], CurveStyle.Reference);
+        var curve = Draw(label, x => data.Values(benchmark, data.Cell(x, group), trial: 0));
+        return new(label, [.. curve.Points.Select(mean => new CurvePoint(mean.X, mean.Y))], CurveStyle.Reference)
+        {
+            LevelHalfWidth = curve.Style == CurveStyle.Markers ? Spread : null,
+        };
     }
 
     private readonly record struct Series(int Group, int Trial);

@@ -27,6 +27,9 @@ internal sealed class SweepData(SweepManifest sweep, IReadOnlyList<PointResult?>
 
     public int Cell(int x, int group) => (x * Groups) + group;
 
+    /// <summary>The look of a group's trial, which is the same in every plot.</summary>
+    public int Look(int group, int trial) => (group * Math.Max(1, Trials)) + trial;
+
     /// <summary>A cell's result for each seed; null where it did not complete.</summary>
     public IEnumerable<PointResult?> Seeds(int cell) =>
         Enumerable.Range(0, Grid.Seeds)

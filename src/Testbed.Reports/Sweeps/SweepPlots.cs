@@ -1,4 +1,5 @@
 using Testbed.Reports.Plotting;
+using Testbed.Results;
 using Testbed.Results.Sweeps;
 using Testbed.Text;
 
@@ -10,11 +11,18 @@ internal static class SweepPlots
     private const string MainFile = "sweep.svg";
 
     /// <summary>Returns the paths of the pictures, the main one first. A null <paramref name="chosen"/> plots the gain share.</summary>
-    public static string[] Save(SweepFolder folder, IReadOnlyList<PointResult?> results, SweepColumn? chosen)
+    public static string[] Save(SweepFolder folder, IReadOnlyList<PointResult?> results, SweepColumn? chosen, Action<string> warn)
     {
         var data = new SweepData(folder.Manifest, results);
+        var column = chosen ?? SweepColumn.Named("gain_share");
+        var hasResults = results.Any(result => result?.Status == Outcomes.Completed);
+        if (hasResults && data.CountMissing(column) == data.Grid.Count)
+        {
+            warn($"{MainFile} has nothing to plot, since no point has a {column.Name}. {Remedy(column)}");
+        }
+
         var rate = new SweepChart(data, SweepColumn.Named(data.Trials > 1 ? "achieved_rate" : "rate"));
-        var main = new SweepChart(data, chosen ?? SweepColumn.Named("gain_share"));
+        var main = new SweepChart(data, column);
         var convergence = new ConvergenceChart(data);
         AtomicFile.Write(folder[MainFile], main.Values().ToSvg());
         (string Name, Chart? Chart)[] others =
@@ -31,6 +39,13 @@ internal static class SweepPlots
             .. others.Where(plot => plot.Chart is not null).Select(plot => Save(Path.Combine(plots, plot.Name), plot.Chart!)),
         ];
     }
+
+    private static string Remedy(SweepColumn column) => column.Name switch
+    {
+        "gain" => "Sweep with --compare uniform, into another --out.",
+        "goodput" or "throughput_bps" => "Sweep with --set payload.mode=coded, into another --out.",
+        _ => "Choose another column with --plot.",
+    };
 
     private static string Save(string stem, Chart chart)
     {

@@ -82,13 +82,16 @@ internal sealed record SweepManifest(string Name, SweepGrid Grid, string Fingerp
     /// <summary>What this one was made for, where that is not what <paramref name="other"/> is for; otherwise null.</summary>
     public string? Difference(SweepManifest other)
     {
-        var hasSameSeeds = Grid.Seeds == other.Grid.Seeds && Grid.FirstSeed == other.Grid.FirstSeed;
-        if (!hasSameSeeds || !Cells(Grid).SequenceEqual(Cells(other.Grid)))
+        // The number of seeds comes last, since more of them is no fault.
+        var hasSameCells = Grid.FirstSeed == other.Grid.FirstSeed && Cells(Grid).SequenceEqual(Cells(other.Grid));
+        if (hasSameCells && Fingerprint != other.Fingerprint)
         {
-            return $"another grid ({string.Concat(Grid.Axes.Select(Outline))}--seeds {Grid.Seeds}, from seed {Grid.FirstSeed})";
+            return "another experiment: the learner's script, a key, a --set or a file that it names has changed since";
         }
 
-        return Fingerprint == other.Fingerprint ? null : "another experiment: its keys, a --set or a file that it names has changed since";
+        return hasSameCells && Grid.Seeds == other.Grid.Seeds
+            ? null
+            : $"another grid ({string.Concat(Grid.Axes.Select(Outline))}--seeds {Grid.Seeds}, from seed {Grid.FirstSeed})";
     }
 
     private static bool IsWhole(StoredAxis axis) => axis.Key is not null && axis.Values?.All(value => value is not null) == true;

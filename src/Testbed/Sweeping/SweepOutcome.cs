@@ -96,7 +96,7 @@ internal sealed class SweepOutcome
     {
         try
         {
-            return SweepPlots.Save(folder, results, column);
+            return SweepPlots.Save(folder, results, column, warning => log?.Warning("{Warning}", warning));
         }
         catch (Exception error)
         {

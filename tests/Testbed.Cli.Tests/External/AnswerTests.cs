@@ -56,6 +56,8 @@ public sealed class AnswerTests : LearnerTest
         Assert.Contains("2 points completed", Tool.Run(sweep).Succeeded().Out, StringComparison.Ordinal);
         File.AppendAllText(script, "\n# changed");
         Assert.Contains("another experiment", Tool.Run(sweep).Error, StringComparison.Ordinal);
+        string[] moreSeeds = [.. sweep.Select(word => word == "--seeds=2" ? "--seeds=3" : word)];
+        Assert.Contains("the learner's script", Tool.Run(moreSeeds).Error, StringComparison.Ordinal);
     }
 
     [Fact]

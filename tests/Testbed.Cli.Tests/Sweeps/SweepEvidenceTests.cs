@@ -37,6 +37,46 @@ public sealed class SweepEvidenceTests : IDisposable
         Assert.Contains("nothing to gain", File.ReadAllLines(folder["s/sweep.csv"])[2], StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("learner.algorithm=mxl,iwf", "mxl", "iwf")]
+    [InlineData("user.snr_db=-5,0", "-5", "0")]
+    [InlineData("user.snr_db=-5", "-5")]
+    public void The_numbers_of_a_plot_stand_at_the_values_of_the_key(string vary, params string[] values)
+    {
+        Sweep("s", "--vary", vary, "--compare", "uniform,swf", "--set", "frames=9");
+
+        foreach (var plot in new[] { "rate", "differences" })
+        {
+            var curves = File.ReadLines(folder[$"s/plots/{plot}.csv"]).Skip(1).Select(line => line.Split(',')).GroupBy(cells => cells[0]);
+            Assert.All(curves, curve => Assert.Equal(values, curve.Select(cells => cells[1])));
+        }
+    }
+
+    [Fact]
+    public void A_learner_has_one_colour_in_every_plot()
+    {
+        const string SecondColour = "rgb(213,94,0)";
+        const string ThirdColour = "rgb(0,158,115)";
+        Sweep("s", "--compare", "uniform,iwf", "--set", "frames=9");
+
+        foreach (var plot in new[] { "rate", "differences", "convergence" })
+        {
+            var svg = File.ReadAllText(folder[$"s/plots/{plot}.svg"]);
+            Assert.Contains(ThirdColour, svg, StringComparison.Ordinal);
+            Assert.Equal(plot == "rate", svg.Contains(SecondColour, StringComparison.Ordinal));
+        }
+    }
+
+    [Theory]
+    [InlineData("gain", "--compare uniform")]
+    [InlineData("goodput", "payload.mode=coded")]
+    public void A_plot_with_nothing_to_show_says_what_it_needs(string column, string remedy)
+    {
+        var sweep = Sweep("s", "--plot", column, "--set", "frames=3");
+
+        Assert.Matches($"warning: sweep.svg has nothing to plot.*{remedy}", sweep.Error);
+    }
+
     [Fact]
     public void More_seeds_keep_the_finished_points_and_give_the_plot_of_one_sweep()
     {
