@@ -1,3 +1,4 @@
+using System.Text;
 using Testbed.Experiments.Toml;
 using Testbed.Text;
 
@@ -9,8 +10,11 @@ namespace Testbed.Experiments;
 /// </summary>
 public sealed class ExperimentDocument
 {
-    private ExperimentDocument(string path, Section root)
+    private readonly string[] guessedValues;
+
+    private ExperimentDocument(string path, Section root, bool isLegacyText)
     {
+        guessedValues = isLegacyText ? [.. LegacyLetters.Warnings(root)] : [];
         Path = path;
         Root = root;
     }
@@ -20,25 +24,28 @@ public sealed class ExperimentDocument
     internal Section Root { get; }
 
     /// <summary>What the readers so far have warned of, such as keys that have no effect.</summary>
-    internal IEnumerable<string> Warnings => UnknownKeys.Descend(Root).SelectMany(section => section.Warnings);
+    internal IEnumerable<string> Warnings => guessedValues.Concat(UnknownKeys.Descend(Root).SelectMany(section => section.Warnings));
 
     /// <summary>The files that the keys read so far name, by dotted key.</summary>
     internal IEnumerable<(string Key, string Path)> Files => UnknownKeys.Descend(Root).SelectMany(section => section.Paths);
 
     /// <summary>Reads a file. Each setting is KEY=VALUE, as for --set.</summary>
     public static ExperimentDocument Load(string path, params IEnumerable<string> settings) =>
-        Parse(TextFile.Read(path, Limits.ExperimentBytes), path, settings);
+        Parse(TextFile.ReadDecoded(path, Limits.ExperimentBytes), path, settings);
 
     /// <summary>Reads text as if it were the file at <paramref name="path"/>.</summary>
-    public static ExperimentDocument Parse(string text, string path, params IEnumerable<string> settings)
+    public static ExperimentDocument Parse(string text, string path, params IEnumerable<string> settings) =>
+        Parse(new DecodedText(text, IsLegacy: false), path, settings);
+
+    internal static ExperimentDocument Parse(DecodedText text, string path, IEnumerable<string> settings)
     {
-        var root = TomlReader.Read(text, path, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(path))!);
+        var root = ReadToml(text, path);
         foreach (var setting in settings)
         {
             Overrides.Apply(root, setting);
         }
 
-        return new(path, root);
+        return new(path, root, text.IsLegacy);
     }
 
     /// <summary>Runs every reader of the document, then refuses any key that none of them knew.</summary>
@@ -63,6 +70,19 @@ public sealed class ExperimentDocument
     /// <summary>The same as a list of dotted keys and their values.</summary>
     internal IEnumerable<(string Key, string Value)> ToSettings() => TomlWriter.Flatten(Root);
 
+    private static Section ReadToml(DecodedText text, string path)
+    {
+        try
+        {
+            return TomlReader.Read(text.Text, path, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(path))!);
+        }
+        catch (InputException error) when (text.IsLegacy)
+        {
+            // In Shift JIS and GBK, the second byte of a letter can be a backslash.
+            throw new InputException($"{error.Message} {LegacyLetters.Hint}", error);
+        }
+    }
+
     private T Read<T>(Func<T> readers, Func<Section, string, bool> refused)
     {
         T result;
@@ -74,6 +94,10 @@ public sealed class ExperimentDocument
         {
             // The default that stood in for a misspelt key is the likely cause of the other error.
             throw misspelt;
+        }
+        catch (InputException error) when (guessedValues.Length > 0 && !Ascii.IsValid(error.Message))
+        {
+            throw new InputException($"{error.Message} {LegacyLetters.Hint}", error);
         }
 
         if (UnknownKeys.Find(Root, refused) is { } unknown)

@@ -1,11 +1,14 @@
 using System.Text;
+using System.Text.Unicode;
 
 namespace Testbed.Text;
 
 /// <summary>Reads text as people save it: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or a legacy code page.</summary>
 internal static class TextFile
 {
-    public static string Read(string path, long maxBytes)
+    public static string Read(string path, long maxBytes) => ReadDecoded(path, maxBytes).Text;
+
+    public static DecodedText ReadDecoded(string path, long maxBytes)
     {
         try
         {
@@ -27,7 +30,9 @@ internal static class TextFile
                 }
             }
 
-            return Decode(bytes.GetBuffer().AsSpan(0, (int)bytes.Length), path);
+            var content = bytes.GetBuffer().AsSpan(0, (int)bytes.Length);
+            var isLegacy = ReferenceEquals(EncodingOf(content), LegacyText.Utf8) && !Utf8.IsValid(content);
+            return new(Decode(content, path), isLegacy);
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -41,19 +46,10 @@ internal static class TextFile
 
     public static string Decode(ReadOnlySpan<byte> bytes, string name)
     {
-        Encoding encoding = bytes switch
-        {
-            [0xFF, 0xFE, 0, 0, ..] => new UTF32Encoding(false, false, true),
-            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(true, false, true),
-            [0xFF, 0xFE, ..] or [not 0, 0, ..] => new UnicodeEncoding(false, false, true),
-            [0xFE, 0xFF, ..] or [0, not 0, ..] => new UnicodeEncoding(true, false, true),
-            _ when bytes.Contains((byte)0) => new UTF8Encoding(false, true),
-            _ => LegacyText.Utf8,
-        };
         try
         {
             // An earlier conversion may have left replacement characters, which the TOML parser refuses even in a comment.
-            return encoding.GetString(bytes).TrimStart('\uFEFF').Replace('\uFFFD', '?');
+            return EncodingOf(bytes).GetString(bytes).TrimStart('\uFEFF').Replace('\uFFFD', '?');
         }
         catch (DecoderFallbackException error)
         {
@@ -61,4 +57,14 @@ internal static class TextFile
             throw new InputException($"{name}:{line}: this is not UTF-8 or UTF-16 text. Save the file as UTF-8.", error);
         }
     }
+
+    private static Encoding EncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
+    {
+        [0xFF, 0xFE, 0, 0, ..] => new UTF32Encoding(false, false, true),
+        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(true, false, true),
+        [0xFF, 0xFE, ..] or [not 0, 0, ..] => new UnicodeEncoding(false, false, true),
+        [0xFE, 0xFF, ..] or [0, not 0, ..] => new UnicodeEncoding(true, false, true),
+        _ when bytes.Contains((byte)0) => new UTF8Encoding(false, true),
+        _ => LegacyText.Utf8,
+    };
 }

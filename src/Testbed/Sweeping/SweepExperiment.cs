@@ -13,7 +13,7 @@ internal sealed class SweepExperiment
 {
     private const string HardwareSeed = "hardware_seed";
     private readonly string path;
-    private readonly string text;
+    private readonly DecodedText text;
     private readonly SweepRequest request;
     private readonly SweepGrid grid;
     private readonly bool[] emulated;
@@ -25,7 +25,7 @@ internal sealed class SweepExperiment
         this.path = path;
         this.request = request;
         SweepAxis[] axes = [.. request.Vary.Select(SweepAxis.Parse)];
-        text = TextFile.Read(path, Limits.ExperimentBytes);
+        text = TextFile.ReadDecoded(path, Limits.ExperimentBytes);
         RequireNoOverlap(request.Settings, axes);
         var root = ExperimentDocument.Parse(text, path, request.Settings).Root;
         grid = new(axes, request.Seeds, root.Seed("seed", 1));

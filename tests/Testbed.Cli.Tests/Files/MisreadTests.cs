@@ -45,7 +45,26 @@ public sealed class MisreadTests : IDisposable
         byte[] comment = [(byte)'#', .. Enumerable.Range(128, 128).Select(code => (byte)code), (byte)'\n'];
         File.WriteAllBytes(folder["a.toml"], [.. comment, .. File.ReadAllBytes(Repository.Data("misread/windows-1252.toml"))]);
 
-        Tool.Run("run", folder["a.toml"], "--check").Succeeded();
+        var check = Tool.Run("run", folder["a.toml"], "--check").Succeeded();
+
+        Assert.DoesNotContain("UTF-8", check.Error, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(1251, "name = \"опыт\"", 0)]
+    [InlineData(936, "name = \"实验\"", 0)]
+    [InlineData(949, "name = \"실험\"", 0)]
+    [InlineData(932, "name = \"表示\"", 2)]
+    [InlineData(1251, "emulator.channel_file = \"канал.npy\"", 2)]
+    public void A_value_in_another_code_page_is_met_with_the_remedy(int codePage, string line, int exitCode)
+    {
+        var encoding = System.Text.CodePagesEncodingProvider.Instance.GetEncoding(codePage)!;
+        File.WriteAllBytes(folder["a.toml"], encoding.GetBytes($"{line}\n[[receiver]]\n[[user]]\n"));
+
+        var check = Tool.Run("run", folder["a.toml"], "--check");
+
+        Assert.Equal(exitCode, check.ExitCode);
+        Assert.Matches("a.toml:1: .*not UTF-8.*ave it as UTF-8", check.Error);
     }
 
     [Theory]
