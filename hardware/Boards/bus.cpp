@@ -3,13 +3,21 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <fstream>
 
 #include "b210/b210.h"
 #include "lime/lime.h"
 
 namespace {
 constexpr double FileCheckSeconds = 0.01;
+
+// At once, since the driver may abort the process next.
+void reportUnplugged(const std::string &serial) {
+    if (const char *path = getenv("BOARDS_UNPLUGGED")) {
+        std::ofstream(path, std::ios::app) << serial << '\n';
+    }
 }
+}  // namespace
 
 Bus &Bus::instance() {
     static Bus *const bus = new Bus;
@@ -101,7 +109,10 @@ void Bus::unplugDue(double time) {
     for (Port &port : ports) {
         const BoardSpec &spec = port.board->spec;
         const bool fileExists = checksFiles && !spec.unplugFile.empty() && access(spec.unplugFile.c_str(), F_OK) == 0;
-        if (fileExists || time > firstSamples + spec.unplugAfter) {
+        const bool isDue = fileExists || time > firstSamples + spec.unplugAfter;
+        if (isDue && !port.isOffAir) {
+            reportUnplugged(spec.serial);
+            port.isOffAir = true;
             port.isUnplugged = spec.loss != Loss::Antennas;
             air.disconnect(int(&spec - scene.boards.data()));
         }

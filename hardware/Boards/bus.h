@@ -11,6 +11,7 @@
 struct Port {
     std::unique_ptr<Board> board;
     bool isUnplugged = false;
+    bool isOffAir = false;  // also when only its antennas are off
     std::map<int, libusb_device_handle *> claims = {};  // by interface
 };
 

@@ -50,7 +50,7 @@ class Experiment:
 def read_experiment(path: Path) -> Experiment:
     data = path.read_bytes()
     is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    document = lower_keys(tomllib.loads(data.decode("utf-16" if is_wide else "utf-8-sig")))
+    document = lower_keys(tomllib.loads(data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")))
     receivers, users = (tables(document, kind) for kind in ("receiver", "user"))
     hosts = {table.get("name", f"rx{index}"): table.get("device") for index, table in enumerate(receivers)}
     frame = document.get("frame", {})
@@ -148,6 +148,8 @@ class Room:
         return np.asarray(10 ** (levels_db / 20) * np.exp(2j * np.pi * self.random.random((2, 6))))
 
     def split(self, user: Node) -> Matrix:
+        """The first user's first channel feeds every receive chain. A channel that no board has is left for Testbed to refuse."""
         path = np.zeros((2, 2), complex)
-        path[:, user.channels[0]] = user == self.experiment.users[0]
+        if user == self.experiment.users[0] and user.channels[0] in range(2):
+            path[:, int(user.channels[0])] = 1
         return path

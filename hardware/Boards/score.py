@@ -52,8 +52,10 @@ def score(room: Room, folder: Path, boards: dict[str, Table], unplugged: set[str
     """Users on unplugged boards do not count."""
     summary = json.loads((folder / "summary.json").read_text())
     ran = read_experiment(folder / "experiment.toml")
+    users = list(zip(ran.users, summary.get("users") or []))
+    left_out = [entry.get("name") or user.serial for user, entry in users if user.serial in unplugged]
     channels, learned, likenesses = [], [], []
-    for user, entry in zip(ran.users, summary.get("users") or []):
+    for user, entry in users:
         if user.serial in unplugged or not entry.get("covariance"):
             continue
         subbands = np.array([np.array(q["re"]) + 1j * np.array(q["im"]) for q in entry["covariance"]])
@@ -63,7 +65,7 @@ def score(room: Room, folder: Path, boards: dict[str, Table], unplugged: set[str
             emitted = (np.array(boards[user.serial]["covariance"]) @ [1, 1j]).reshape(2, 2)
             likenesses.append(likeness(subbands.sum(axis=0), emitted[np.ix_(user.channels, user.channels)]))
     if not channels:
-        return {"format": 1, "rate": None}
+        return {"format": 1, "rate": None, "left_out": left_out}
 
     reached = float(np.mean([rate(channels, list(subband)) for subband in zip(*learned)]))
     baseline = rate(channels, uniform(channels))
@@ -75,13 +77,16 @@ def score(room: Room, folder: Path, boards: dict[str, Table], unplugged: set[str
         "capacity": best,
         "gain_share": (reached - baseline) / (best - baseline) if best - baseline > LEAST_GAIN * best else None,
         "emitted_likeness": min(likenesses, default=None),
+        "left_out": left_out,
     }
 
 
 def describe(result: Table) -> str:
     opening = "This was a rehearsal on emulated boards."
+    if result["left_out"]:
+        opening += f" The score leaves out what was unplugged: {', '.join(result['left_out'])}."
     if result["rate"] is None:
-        return f"{opening} The run gave nothing to score."
+        return f"{opening} No user is left to score." if result["left_out"] else f"{opening} The run gave nothing to score."
     share = "nothing to gain" if result["gain_share"] is None else f"gain share {result['gain_share']:.3f}"
     return (f"{opening} On their true channel the rate is {result['rate']:.3f} bit/s/Hz, against {result['uniform_rate']:.3f} "
             f"with uniform power and a capacity of {result['capacity']:.3f}: {share}.")

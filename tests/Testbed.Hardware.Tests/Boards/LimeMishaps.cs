@@ -20,8 +20,10 @@ public sealed class LimeMishaps
     public void A_user_who_leaves_the_air_is_named_and_in_no_figure()
     {
         using var bench = new Bench("lime", users: 2);
-        var summary = bench.Disturb(Bench.Run + " --set frames=700", bench.Unplug(3, "antennas")).Succeeded().Json;
+        var result = bench.Disturb(Bench.Run + " --set frames=700", bench.Unplug(3, "antennas")).Succeeded();
 
+        var summary = result.Json;
+        Assert.Contains("The score leaves out what was unplugged: user1.", result.Error);
         Assert.InRange((int)summary["users"]![1]!["frames_absent"]!, 100, 700);
         Assert.InRange((double)summary["rate"]! / (double)bench.Truth["rate"]!, 0.95, 1.05);
         Assert.InRange((double)summary["capacity"]! / (double)bench.Truth["capacity"]!, 0.95, 1.05);
