@@ -25,6 +25,7 @@ public sealed class SolveTests : IDisposable
 
         Assert.Contains("mxl is doing worse than uniform power", noisy.Error, StringComparison.Ordinal);
         Assert.Matches(@"gain share +none: the rate is [\d.]+ bit/s/Hz below uniform power", noisy.Out);
+        Assert.DoesNotMatch(@" -\d", noisy.Out);
         Assert.Empty(Tool.Run(solve).Succeeded().Error);
     }
 

@@ -60,7 +60,8 @@ internal static class SolveText
         if (result.Guarantee is { } guarantee)
         {
             yield return ("step-weighted average", Rate(guarantee.WeightedAverageRate));
-            yield return ("Theorem 1 guarantees", Rate(guarantee.GuaranteedRate));
+            var isVacuous = guarantee.GuaranteedRate < 0;
+            yield return ("Theorem 1 guarantees", isVacuous ? "nothing: its bound is below zero" : Rate(guarantee.GuaranteedRate));
         }
 
         yield return (

@@ -57,7 +57,7 @@ public static partial class Lab
 
     private static void WarnOfLoss(SolveSummary summary, SolveRequest request, RunLog log)
     {
-        if (summary.Loss is not { } loss)
+        if (summary.Status != Outcomes.Completed || summary.Loss is not { } loss)
         {
             return;
         }
