@@ -17,14 +17,11 @@ public sealed class RehearseTests : IDisposable
     }
 
     [Fact]
-    public void A_splitter_on_a_channel_that_the_board_lacks_is_refused_by_the_tool()
+    public void A_splitter_on_a_channel_that_the_board_lacks_is_left_for_the_command_to_refuse()
     {
         bench.Folder.Write("lab.toml", $"[[receiver]]\ndevice = '{bench.Device(1)}'\n[[user]]\ndevice = '{bench.Device(2)}'\nchannels = [2]\n");
 
-        var result = Rehearse(["--splitter"]);
-
-        Assert.Equal(2, result.ExitCode);
-        Assert.Matches("error: .*user0.*channel", result.Error);
+        Assert.Equal("reached\n", Rehearse(["--splitter", "--", "echo", "reached"]).Succeeded().Out);
     }
 
     public void Dispose() => bench.Dispose();
