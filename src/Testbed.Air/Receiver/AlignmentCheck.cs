@@ -32,6 +32,9 @@ internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int s
     /// <summary>A channel that looks shifted in more than this share of frames has a longer cable, which does no harm.</summary>
     private const double MaxSuspicion = 0.6;
 
+    /// <summary>Pilots of which bursts have left a smaller share say too little of an antenna's peak.</summary>
+    private const double MinTellingShare = 0.5;
+
     private readonly Usual[] usuals = new Usual[profiles.Length];
     private readonly DelayPeak[] peaks = new DelayPeak[profiles.Length];
     private int frames;
@@ -53,7 +56,7 @@ internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int s
         {
             var profile = profiles[antenna];
             var usual = usuals[antenna];
-            var expected = usual with { Peak = usual.Peak * shares[antenna], Power = usual.Power * shares[antenna] };
+            var expected = usual.Scaled(shares[antenna]);
             var fade = Math.Min(1, FadeSigmas * Math.Sqrt(change / profile.Links));
             var faded = expected with { Peak = expected.Peak * (1 - fade) * (1 - fade) };
             var looksShifted = HasMoved(profile, peaks[antenna], arrayDelay) || IsWipedOut(profile, faded, arrayDelay);
@@ -62,9 +65,12 @@ internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int s
                 shifted = antenna;
             }
 
+            var peak = (double)peaks[antenna].Height - profile.Links;
+            var isTelling = !looksShifted && shares[antenna] > MinTellingShare;
             usuals[antenna] = new(
                 double.Lerp(usual.Suspicion, looksShifted ? 1 : 0, NewFrameWeight),
-                usual.Peak + (weight * ((double)peaks[antenna].Height - profile.Links - expected.Peak)),
+                usual.Peak + (weight * (peak - expected.Peak)),
+                isTelling ? peak / shares[antenna] : usual.LastPeak,
                 usual.Power + (weight * (profile.Mean - profile.Links - expected.Power)));
         }
 
@@ -78,8 +84,11 @@ internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int s
         frames = 0;
     }
 
+    private static bool IsBeyondChance(double higher, double lower) => Math.Sqrt(higher) - Math.Sqrt(lower) > MinRootFall;
+
     private static bool HasMoved(DelaySpectrum profile, DelayPeak peak, double arrayDelay) =>
         profile.At(arrayDelay) - profile.Links < MaxShareLeftBehind * (peak.Height - profile.Links)
+        && IsBeyondChance(peak.Height, profile.At(arrayDelay))
         && profile.IsSignal(peak.Height)
         && profile.Concentration(peak.DelaySamples) > MinConcentration;
 
@@ -107,7 +116,9 @@ internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int s
         var mean = profile.Mean;
         var sureHeight = profile.SureHeight * mean / profile.Links;
         var peakIsGone = height < Math.Max(mean + (MaxShareOfUsualPeak * usual.Peak), MaxShareOfSureHeight * sureHeight);
-        var fallIsNoChance = Math.Sqrt(usual.Peak + profile.Links) - Math.Sqrt(height) > MinRootFall;
+
+        // Noise hides a weak user's motion, and the usual peak lags behind its fades. A slip is sudden.
+        var fallIsNoChance = IsBeyondChance(Math.Min(usual.Peak, usual.LastPeak) + profile.Links, height);
 
         // Shifted pilots no longer add up over the repeats, so only one repeat's share of the usual power can remain.
         var spreadPower = mean - profile.Links - (Math.Max(0, height - mean) / subcarriers);
@@ -115,6 +126,13 @@ internal sealed class AlignmentCheck(DelaySpectrum[] profiles, int pilots, int s
         return peakIsGone && fallIsNoChance && powerRemains;
     }
 
-    /// <summary>An antenna's recent past: how often it looked shifted, and its peak and mean power above the noise.</summary>
-    private readonly record struct Usual(double Suspicion, double Peak, double Power);
+    /// <summary>An antenna's recent past. Powers are above the noise.</summary>
+    /// <param name="Suspicion">How often it looked shifted.</param>
+    /// <param name="Peak">Its peak, on average.</param>
+    /// <param name="LastPeak">Its peak in the last frame in which it did not look shifted.</param>
+    /// <param name="Power">Its mean power.</param>
+    private readonly record struct Usual(double Suspicion, double Peak, double LastPeak, double Power)
+    {
+        public Usual Scaled(double share) => new(Suspicion, Peak * share, LastPeak * share, Power * share);
+    }
 }

@@ -34,6 +34,20 @@ public sealed class AlignmentCheckTests
     public void A_fade_takes_the_power_too_and_is_no_shift() => Assert.Null(Frame(snr: Snr / 1000));
 
     [Fact]
+    public void A_weak_echo_that_noise_lifts_over_the_first_path_is_no_shift()
+    {
+        var power = new float[2 * FftSize];
+        Array.Fill(power, 1);
+        power[0] = 5;
+        power[6] = 26;
+        check.Restart();
+        profiles[1].Clear();
+        profiles[1].Add(power, 1, links: 1);
+
+        Assert.Null(check.FindShiftedAntenna(Whole, change: 0));
+    }
+
+    [Fact]
     public void Users_who_all_arrive_late_are_no_shift()
     {
         Array.ForEach(profiles, profile => Fill(profile, 3, Snr, 0));

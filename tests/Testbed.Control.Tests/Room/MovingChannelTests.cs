@@ -6,6 +6,16 @@ namespace Testbed.Control.Tests.Room;
 public sealed class MovingChannelTests
 {
     [Fact]
+    public void Weak_users_who_fade_are_not_taken_for_a_misaligned_channel()
+    {
+        string[] settings = ["user.snr_db=-20", "emulator.speed_mps=1", "frame.pilots=16"];
+
+        var dropped = Seeds.Run(5, run => run.Column("status").Count(status => status == "channel_misaligned"), settings);
+
+        Assert.InRange(dropped.Sum(), 0, 1);
+    }
+
+    [Fact]
     public void The_default_learner_is_back_within_50_frames_of_a_new_channel()
     {
         var shares = Seeds.Run(8, run => run.Numbers("gain_share")[^1], "emulator.coherence_frames=1000", "frames=1050");
