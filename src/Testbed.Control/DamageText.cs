@@ -24,7 +24,9 @@ internal static class DamageText
     /// <param name="spiltShare">The share of the users' power that the prefix has not held, if that is sure.</param>
     public static LinkFailedException Failure(string what, Damage damage, int? culprit, Experiment experiment, double? spiltShare)
     {
-        var mayBeEchoes = damage is Damage.UserUnheard or Damage.UserMistimed or Damage.ChannelMisaligned or Damage.Inconsistent;
+        // What spills over from other symbols can pass for a burst. Real bursts are found by listening, and named instead.
+        var mayBeEchoes = damage
+            is Damage.UserUnheard or Damage.UserMistimed or Damage.ChannelMisaligned or Damage.Inconsistent or Damage.Interference;
         var cause = mayBeEchoes && spiltShare is { } share ? RoomText.DelaySpread(share) : Explain(damage, culprit, experiment);
         return new(what, damage, cause);
     }

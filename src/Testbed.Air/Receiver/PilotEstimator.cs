@@ -136,9 +136,14 @@ internal sealed class PilotEstimator
         var strongest = profile.Strongest();
         var reading = profile.IsSignal(strongest.Height) ? ReadSure(user, strongest) : ReadFaint(user, strongest);
         var isWhole = repeats == plan.Pilots && !mask.HasNarrowband;
-        if (reading.Heard && isWhole)
+        var repeatPower = cleanPower * antennas / repeats;
+        if (isWhole && reading.Heard)
         {
-            DelaySpread.Add(profile, strongest, repeats, cleanPower * antennas / repeats);
+            DelaySpread.Add(profile, strongest, repeats, repeatPower);
+        }
+        else if (isWhole)
+        {
+            DelaySpread.AddUnheard(profile, strongest, repeats, repeatPower);
         }
 
         var middleRepeat = (double)TensorPrimitives.Sum(CleanRepeats) / repeats;
