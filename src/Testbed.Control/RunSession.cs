@@ -230,6 +230,11 @@ internal sealed class RunSession : IDisposable
         var room = receiver.Interference.Report();
         string[] warnings = [.. RoomWarnings.OfInterference(room)];
         log.WarnOfAll([.. warnings, .. RoomWarnings.OfDelaySpread(receiver.DelaySpread.SpiltShare)]);
+        if (warnings.Length > 0 && room.SpoilsData)
+        {
+            scores?.NoteInterferenceInData();
+        }
+
         return warnings.Length > 0 ? StoredInterference.Of(room, Events.Seconds) : null;
     }
 

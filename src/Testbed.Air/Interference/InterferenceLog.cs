@@ -1,10 +1,11 @@
 using Testbed.Air.Frames;
+using Testbed.Air.Receiver;
 using Testbed.Dsp;
 
 namespace Testbed.Air.Interference;
 
 /// <summary>Tallies what a receiver has met in the room over a run, in fixed memory.</summary>
-internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
+internal sealed class InterferenceLog(FramePlan plan, ToneMap toneMap, NoiseFloor floor)
 {
     private const int MaxSlices = 256;
     private const double SameToneSubcarriers = 0.25;
@@ -20,8 +21,18 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
     /// <summary>What lasts for fewer frames is not steady.</summary>
     private const int MinSteadyFrames = 4;
 
+    /// <summary>Narrowband interference that reads this far below its highest is fading from the mask's memory.</summary>
+    private const double MaxNarrowbandFallDb = 3;
+
     /// <summary>The floor is raised at so many times its lowest.</summary>
     private const double RaisedFloor = 2;
+
+    /// <summary>Noise is coloured where taking it as flat loses more than this share of the SNR.</summary>
+    private const double MinColourLoss = 0.05;
+
+    // Bursts were missed if the data shows less than this share of what the silence does, by so many standard errors.
+    private const double MinFoundShare = 0.7;
+    private const double MissedSigmas = 3;
 
     private readonly BurstMeter silenceBursts = new();
     private readonly BurstMeter dataBursts = new();
@@ -34,7 +45,12 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
     private long firstSymbolHits;
     private long lastSymbolHits;
     private long narrowbandFrames;
+    private long dataFrames;
+    private int epoch;
+    private long hitInARow;
+    private long onsetSymbols;
     private Narrowband narrowband;
+    private double highestNarrowbandDb = double.NegativeInfinity;
 
     private double NoisePerSample => floor.Power!.Value / plan.FftSize;
 
@@ -43,6 +59,7 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
     {
         firstSymbolHits += hit[0] ? 1 : 0;
         lastSymbolHits += hit[^1] ? 1 : 0;
+        CountOnset(hit);
         ref var slice = ref SliceFor(start);
         slice.Floor += NoisePerSample;
         slice.Symbols += hit.Length;
@@ -74,7 +91,8 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
         {
             // The mask is slow to let go, so its last frames understate an interferer that has stopped.
             var latest = floor.Mask.Describe();
-            narrowband = narrowbandFrames == 0 || latest.LevelDb > narrowband.LevelDb ? latest : narrowband;
+            highestNarrowbandDb = Math.Max(highestNarrowbandDb, latest.LevelDb);
+            narrowband = latest.LevelDb > highestNarrowbandDb - MaxNarrowbandFallDb ? latest : narrowband;
             narrowbandFrames++;
         }
     }
@@ -83,6 +101,7 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
     public void AddData(IqBuffer spectra, ReadOnlySpan<bool> hit, double cleanPower)
     {
         var hits = hit.Count(true);
+        dataFrames++;
         slices[sliceCount - 1].Symbols += hit.Length;
         slices[sliceCount - 1].Hit += hits;
         dataBursts.AddQuiet(hit.Length - hits);
@@ -109,15 +128,23 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
         // The silence measures a burst best, but one that keeps step with the frames may miss it.
         var keepsStep = dataBursts.BusyShare > Math.Max(MinInStepShare, InStepFactor * silenceBursts.BusyShare);
         var bursts = keepsStep ? dataBursts : silenceBursts;
+        var hasNarrowband = narrowbandFrames >= MinSteadyFrames;
+        var colour = Colour();
         return new()
         {
             SymbolsHit = used.Sum(slice => slice.Hit),
             SymbolsHitShare = (double)used.Sum(slice => slice.Hit) / Math.Max(1, used.Sum(slice => slice.Symbols)),
+            OnsetShare = (double)onsetSymbols / Math.Max(1, used.Sum(slice => slice.Symbols)),
             Bursts = bursts.Describe(),
             BurstSpectrumDbfs = burstSpectrum.Segments > 0 ? burstSpectrum.ToDbfs() : null,
             BurstsStartFrames = isTransient,
             Tones = [.. tones.Select(Describe).OrderByDescending(tone => tone.LevelDb)],
-            Narrowband = narrowbandFrames >= MinSteadyFrames ? narrowband with { TimeShare = (double)narrowbandFrames / frames } : null,
+            Narrowband = hasNarrowband
+                ? narrowband with { LevelDb = highestNarrowbandDb, TimeShare = (double)narrowbandFrames / frames }
+                : null,
+            Colour = colour,
+            Steady = hasNarrowband || colour is not null ? SteadyLevel.Of(floor.Sample) : null,
+            BurstsWereMissed = !isTransient && WereBurstsMissed(),
             DirectionalDb = floor.IsKnown ? DirectionalDb() : null,
             FloorDbfs = Decibels.FromPower(used.Select(slice => slice.MeanFloor).LastOrDefault()),
             FloorRiseDb = raisedFrames >= MinSteadyFrames
@@ -137,6 +164,40 @@ internal sealed class InterferenceLog(FramePlan plan, NoiseFloor floor)
         }
 
         return energy / (samples.Channels * count);
+    }
+
+    /// <summary>Steady interference hits whole silences until the floor starts again with it.</summary>
+    private void CountOnset(ReadOnlySpan<bool> hit)
+    {
+        onsetSymbols += floor.Epoch == epoch ? 0 : hitInARow;
+        epoch = floor.Epoch;
+        hitInARow = hit.Contains(false) ? 0 : hitInARow + hit.Length;
+    }
+
+    private ColouredNoise? Colour()
+    {
+        var colour = new NoiseColour(floor.Sample);
+        var overBand = colour.Loss(new(plan, 1));
+        if (overBand < MinColourLoss && floor.Mask.Unevenness == 1)
+        {
+            return null;
+        }
+
+        var inTones = colour.Loss(toneMap);
+        var finest = ToneChooser.Candidates(plan, plan.DataSymbols).Last();
+        var finerIsBetter = inTones - colour.Loss(new(plan, finest)) > MinColourLoss;
+        return new(inTones, finerIsBetter ? finest : null);
+    }
+
+    /// <summary>Bursts know nothing of the frame, so they hit as much of the data as of the silence.</summary>
+    private bool WereBurstsMissed()
+    {
+        var expected = silenceBursts.Describe()?.TimeShare ?? 0;
+
+        // A frame that was dropped may have been hit throughout, and a long burst makes a whole silence one sample.
+        var found = 1 - ((1 - dataBursts.BusyShare) * dataFrames / frames);
+        var error = Math.Sqrt(expected * (1 - expected) / frames);
+        return found < MinFoundShare * expected && found < expected - (MissedSigmas * error);
     }
 
     private void MeasureBurst(IqBuffer samples, int first, int blocks)

@@ -30,6 +30,9 @@ internal sealed class NoiseFloor
     /// <summary>The leakage canceller is set again when the users' level has changed by this factor.</summary>
     private const double MaxSignalChange = 4;
 
+    /// <summary>White noise stays below this <see cref="Unevenness"/>.</summary>
+    private const double MaxEvenScatter = 1.5;
+
     private readonly FramePlan plan;
     private readonly ToneMap tones;
     private readonly Measurement measurement;
@@ -43,6 +46,8 @@ internal sealed class NoiseFloor
     private int frames;
     private int symbolsHeld;
     private double meanLogDeterminant;
+    private double scatter;
+    private bool hasCancelled;
     private int cancelledMask;
     private double cancelledSignalLevel;
 
@@ -54,6 +59,7 @@ internal sealed class NoiseFloor
         this.measurement = measurement;
         Mask = new(plan, tones);
         Leakage = new(plan);
+        Sample = new(plan, Mask);
         Whitener = new(plan.ReceiveAntennas);
         Band = new(plan.ReceiveAntennas, plan.ReceiveAntennas);
         silence = new(plan, tones, Mask, PrecisionFactor.Complex);
@@ -68,6 +74,8 @@ internal sealed class NoiseFloor
     public LeakageCanceller Leakage { get; }
 
     public Whitener Whitener { get; }
+
+    public NoiseSample Sample { get; }
 
     /// <summary>The covariance over the whole band.</summary>
     public ComplexMatrix Band { get; }
@@ -91,7 +99,13 @@ internal sealed class NoiseFloor
     public double LogDeterminant { get; private set; }
 
     /// <summary>The independent samples in the mean power of one whitened symbol.</summary>
-    public double Degrees => 1 / ((1.0 / (plan.ReceiveAntennas * Mask.Kept)) + LeakageVariance);
+    public double Degrees => 1 / ((Unevenness / (plan.ReceiveAntennas * Mask.Kept)) + LeakageVariance);
+
+    /// <summary>
+    /// How many times more the whitened noise scatters over the subcarriers than white noise does. One whitener serves the
+    /// whole band, so interference that differs over it leaves its power in fewer samples.
+    /// </summary>
+    public double Unevenness => scatter > MaxEvenScatter ? scatter : 1;
 
     /// <summary>What leakage adds to that mean's variance. It enters all subcarriers at once, and so counts as a single sample.</summary>
     public double LeakageVariance => Math.Pow(LeakageShare / plan.ReceiveAntennas, 2);
@@ -101,17 +115,14 @@ internal sealed class NoiseFloor
         1 - (1 / (1 + ((Leakage.IsActive ? MaxCancelledLeakage : MaxLeakage) * plan.ReceiveAntennas * Mask.NarrowbandLevel)));
 
     /// <summary>The independent samples in a symbol's power before whitening, when all of it may come from one direction.</summary>
-    private double PlainDegrees => 1 / ((1.0 / Mask.Kept) + (LeakageShare * LeakageShare));
+    private double PlainDegrees => 1 / ((Mask.Unevenness / Mask.Kept) + (LeakageShare * LeakageShare));
 
     /// <summary>Forgets the floor. The next silence sets it.</summary>
     public void Restart()
     {
-        Power = null;
-        symbolsHeld = 0;
-        frames = 0;
-        framesWithoutMatch = 0;
-        quieterShare = 0;
-        Epoch++;
+        Sample.Restart();
+        hasCancelled = false;
+        StartEpoch();
     }
 
     /// <summary>Brings the leakage canceller up to date, between frames. What it leaves is another floor.</summary>
@@ -131,7 +142,14 @@ internal sealed class NoiseFloor
         Leakage.Set(Mask, signalLevel);
         if (IsKnown && (wasActive || Leakage.IsActive))
         {
-            Restart();
+            StartEpoch();
+        }
+
+        // The peaks of an interferer with echoes keep changing the mask a little, and the sample must still fill.
+        if (Leakage.IsActive && !hasCancelled)
+        {
+            Sample.Restart();
+            hasCancelled = true;
         }
     }
 
@@ -162,6 +180,16 @@ internal sealed class NoiseFloor
         }
 
         return TryLearn(spectra);
+    }
+
+    private void StartEpoch()
+    {
+        Power = null;
+        symbolsHeld = 0;
+        frames = 0;
+        framesWithoutMatch = 0;
+        quieterShare = 0;
+        Epoch++;
     }
 
     private void CompareWithFloor(IqBuffer spectra, Span<bool> hit)
@@ -227,6 +255,7 @@ internal sealed class NoiseFloor
 
         // What was averaged over other subcarriers soon has to go.
         var held = Mask.Update() ? Math.Min(symbolsHeld, plan.SilenceSymbols) : symbolsHeld;
+        Sample.Add(spectra, leftOut, Power);
         Mask.Apply(spectra, 0, leftOut.Length);
         silence.SetFrom(spectra, leftOut);
         if (!silence.TryFinish())
@@ -237,7 +266,23 @@ internal sealed class NoiseFloor
         symbolsHeld = Math.Min(held + clean, MemorySilences * plan.SilenceSymbols);
         Blend((double)clean / symbolsHeld);
         LogDeterminant = isWhole ? silence.MeanLogDeterminant : meanLogDeterminant;
-        return Whitener.TrySet(Band, (double)symbolsHeld * Mask.Kept);
+        if (!Whitener.TrySet(Band, (double)symbolsHeld * Mask.Kept))
+        {
+            return false;
+        }
+
+        if (symbolsHeld < MemorySilences * plan.SilenceSymbols || Unevenness > 1)
+        {
+            LearnScatter(spectra, (double)clean / symbolsHeld);
+        }
+
+        return true;
+    }
+
+    private void LearnScatter(IqBuffer spectra, double weight)
+    {
+        whitened.Measure(spectra, Whitener);
+        scatter += weight * ((plan.ReceiveAntennas * whitened.MeanScatter(leftOut)) - scatter);
     }
 
     private void Blend(double weight)

@@ -103,7 +103,7 @@ internal sealed class PilotScreen(FramePlan plan, NoiseFloor floor)
         }
 
         double total = TensorPrimitives.Sum<float>(subcarrierPowers);
-        return floor.Mask.Kept * TensorPrimitives.SumOfSquares<float>(subcarrierPowers) > MaxPeakiness * total * total;
+        return floor.Mask.Kept * TensorPrimitives.SumOfSquares<float>(subcarrierPowers) > MaxPeakiness * floor.Unevenness * total * total;
     }
 
     /// <summary>The power of a symbol that is not signal, by the kindest of the comparisons. Noise alone gives 1.</summary>

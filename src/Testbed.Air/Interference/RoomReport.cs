@@ -17,6 +17,11 @@ internal sealed record ToneLine(double OffsetHz, double LevelDb, double TimeShar
 /// <param name="TonesDbfs">The power of the tones that were cancelled; null if none was.</param>
 internal sealed record TimeSlice(long Start, double HitShare, double FloorDbfs, double? TonesDbfs);
 
+/// <summary>Steady noise that differs over the band.</summary>
+/// <param name="LossInTones">The share of the SNR that is lost by taking it as constant over each of the run's tones.</param>
+/// <param name="BetterTones">The most tones per subband that the frame allows, if they would do clearly better.</param>
+internal sealed record ColouredNoise(double LossInTones, int? BetterTones);
+
 /// <summary>What a receiver has met in the room.</summary>
 internal sealed record RoomReport
 {
@@ -25,6 +30,9 @@ internal sealed record RoomReport
 
     /// <summary>Their share of all.</summary>
     public double SymbolsHitShare { get; init; }
+
+    /// <summary>The part of that share which steady interference hit as it began, before it counted as noise.</summary>
+    public double OnsetShare { get; init; }
 
     public Bursts? Bursts { get; init; }
 
@@ -38,6 +46,18 @@ internal sealed record RoomReport
     public IReadOnlyList<ToneLine> Tones { get; init; } = [];
 
     public Narrowband? Narrowband { get; init; }
+
+    /// <summary>Null where the noise is the same on all subcarriers in use.</summary>
+    public ColouredNoise? Colour { get; init; }
+
+    /// <summary>Measured only where there is <see cref="Colour"/> or <see cref="Narrowband"/>.</summary>
+    public SteadyLevel? Steady { get; init; }
+
+    /// <summary>Whether bursts surely hit far more of the data than was left out.</summary>
+    public bool BurstsWereMissed { get; init; }
+
+    /// <summary>Whether interference that could be neither left out nor nulled lowers the achieved rate.</summary>
+    public bool SpoilsData => BurstsWereMissed || Colour is not null || Narrowband is not null;
 
     /// <summary>The part of the noise floor that the antennas share, over the rest. Null where they share next to none.</summary>
     public double? DirectionalDb { get; init; }

@@ -16,6 +16,13 @@ internal sealed class SubcarrierMask
     private const double HitSigmas = 5;
     private const int MemorySymbols = 96;
 
+    // One in so many subcarriers stands for the quietest, and lies so many standard deviations low by chance.
+    private const int QuietOneIn = 8;
+    private const double QuietSigmas = -1.15;
+
+    /// <summary>White noise stays below this <see cref="Unevenness"/>.</summary>
+    private const double MaxEvenSpread = 1.5;
+
     private readonly FramePlan plan;
     private readonly ToneMap tones;
     private readonly float[] powers;
@@ -25,6 +32,7 @@ internal sealed class SubcarrierMask
     private int symbols;
     private float median;
     private double middleHz;
+    private bool isMostlyLoud;
 
     public SubcarrierMask(FramePlan plan, ToneMap tones)
     {
@@ -42,6 +50,9 @@ internal sealed class SubcarrierMask
 
     /// <summary>The power of the loud subcarriers above the rest, over the noise in the sampled band.</summary>
     public double NarrowbandLevel { get; private set; }
+
+    /// <summary>The mean square of the power on the subcarriers in use, over its squared mean. 1 where that may be chance.</summary>
+    public double Unevenness { get; private set; } = 1;
 
     /// <summary>How many subcarriers are in use.</summary>
     public int Kept { get; private set; }
@@ -75,16 +86,19 @@ internal sealed class SubcarrierMask
         var isPlainlyFlat = !HasNarrowband && TensorPrimitives.Max<float>(powers) <= HitAbove * TensorPrimitives.Min<float>(powers);
         if (isPlainlyFlat)
         {
+            isMostlyLoud = false;
+            Unevenness = 1;
             return false;
         }
 
         median = Median();
+        isMostlyLoud = plan.ReceiveAntennas > 1 && MedianOverQuietest() > (isMostlyLoud ? ClearBelow : HitAbove);
         var hitAbove = Math.Max(HitAbove, PowerTest.Limit(symbols, HitSigmas) / PowerTest.Limit(symbols, 0));
         var excess = 0.0;
         var moment = 0.0;
         for (var subcarrier = 0; subcarrier < loud.Length; subcarrier++)
         {
-            loud[subcarrier] = powers[subcarrier] > median * (loud[subcarrier] ? ClearBelow : hitAbove);
+            loud[subcarrier] = !isMostlyLoud && powers[subcarrier] > median * (loud[subcarrier] ? ClearBelow : hitAbove);
             var above = loud[subcarrier] ? powers[subcarrier] - median : 0;
             excess += above;
             moment += above * plan.FrequencyHz(subcarrier);
@@ -100,6 +114,7 @@ internal sealed class SubcarrierMask
         }
 
         Kept = (int)TensorPrimitives.Sum(Weights);
+        Unevenness = MeasureUnevenness();
         Version += changed ? 1 : 0;
         return changed;
     }
@@ -127,6 +142,27 @@ internal sealed class SubcarrierMask
         powers.CopyTo(sorted, 0);
         Array.Sort(sorted);
         return sorted[sorted.Length / 2];
+    }
+
+    /// <summary>Beyond what chance gives. The powers must have been sorted.</summary>
+    private double MedianOverQuietest()
+    {
+        var byChance = PowerTest.Limit(symbols, 0) / PowerTest.Limit(symbols, QuietSigmas);
+        return median / sorted[sorted.Length / QuietOneIn] / byChance;
+    }
+
+    private double MeasureUnevenness()
+    {
+        var sumOfSquares = 0.0;
+        for (var subcarrier = 0; subcarrier < powers.Length; subcarrier++)
+        {
+            sumOfSquares += (double)weights[subcarrier] * powers[subcarrier] * powers[subcarrier];
+        }
+
+        double sum = TensorPrimitives.Dot<float>(powers, weights);
+        var byChance = 1 + (1.0 / symbols);
+        var spread = Kept * sumOfSquares / (sum * sum) / byChance;
+        return spread > MaxEvenSpread ? spread : 1;
     }
 
     private bool MaskTone(int first, int width)

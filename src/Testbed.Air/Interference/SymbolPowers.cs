@@ -57,8 +57,20 @@ internal sealed class SymbolPowers(FramePlan plan, SubcarrierMask mask, int symb
         }
     }
 
+    /// <summary>The mean <see cref="Scatter"/> of the symbols that are not left out.</summary>
+    public double MeanScatter(ReadOnlySpan<bool> leftOut)
+    {
+        var sum = 0.0;
+        for (var symbol = 0; symbol < leftOut.Length; symbol++)
+        {
+            sum += leftOut[symbol] ? 0 : Scatter(symbol);
+        }
+
+        return sum / leftOut.Count(false);
+    }
+
     /// <summary>The variance of a masked symbol's power across subcarriers, over its squared mean: 1/N for white samples.</summary>
-    public double Scatter(int symbol)
+    private double Scatter(int symbol)
     {
         var mean = means[symbol] * plan.ReceiveAntennas;
         return mean > 0 ? (TensorPrimitives.SumOfSquares(Subcarriers(symbol)) / mask.Kept / (mean * mean)) - 1 : 0;

@@ -50,7 +50,7 @@ internal sealed class CovarianceCheck(UplinkLayout layout)
     public void Expect(DataPrediction prediction)
     {
         var wanted = prediction.Slack + (DistortionShare * prediction.SignalPower);
-        slack = wanted > NegligibleSlack * (prediction.Power - prediction.SignalPower) ? wanted : 0;
+        slack = wanted > NegligibleSlack * prediction.NoisePower ? wanted : 0;
         change = prediction.Change;
         for (var tone = 0; tone < inverses.Length; tone++)
         {

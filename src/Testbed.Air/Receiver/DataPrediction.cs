@@ -28,6 +28,9 @@ internal sealed class DataPrediction(UplinkLayout layout)
     /// <summary>The mean power on one antenna and subcarrier.</summary>
     public double Power { get; private set; }
 
+    /// <summary>The rest of it.</summary>
+    public double NoisePower => Power - SignalPower;
+
     /// <summary>What <see cref="Power"/> may become if the channel moves straight up.</summary>
     public double HighestPower => Power + Slack + (2 * Math.Sqrt(Slack * SignalPower));
 

@@ -45,7 +45,7 @@ internal sealed class FrameReceiver
         spectra = new(plan.ReceiveAntennas, dataSymbols * plan.ActiveSubcarriers);
         data = new(plan, tones, pilots.Floor.Mask, factor);
         prediction = new(tones.Layout);
-        screen = new(plan, pilots.Floor, dataSymbols);
+        screen = new(plan, pilots.Floor, pilots.Estimator, dataSymbols);
         check = new(tones.Layout);
         predicting = new(_ => Predict(current!), pilots.UsesTwoCores);
         SignalSpectrum = WelchSpectrum.Rectangular(plan.FftSize);
@@ -168,7 +168,8 @@ internal sealed class FrameReceiver
         var burstsAreKnown = pilots.IsBusy || pilots.Hit.Contains(true);
         if (burstsAreKnown || verdict.IsOutlier || !check.IsReady)
         {
-            var hasEnough = screen.TryScreen(spectra, prediction, data, DataHit) && data.IsRegular;
+            var known = pilots.IsBusy ? current : null;
+            var hasEnough = screen.TryScreen(spectra, prediction, data, known, DataHit) && data.IsRegular;
             var liesInBurst = burstsAreKnown && data.Power > MaxPowerOverPrediction * prediction.HighestPower;
             if (!hasEnough || liesInBurst)
             {

@@ -46,7 +46,7 @@ internal sealed class PilotReceiver
         Measurement = new(tones.Layout, plan.Pilots);
         Floor = new(plan, tones, Measurement);
         Symbols = new(plan, chains, Floor.Leakage);
-        Log = new(plan, Floor);
+        Log = new(plan, tones, Floor);
         NoiseSpectrum = WelchSpectrum.Rectangular(plan.FftSize);
         Report = new(plan.Users);
         Estimator = new(plan, pilots, Floor);

@@ -4,7 +4,7 @@ using Testbed.Dsp;
 
 namespace Testbed.Air.Receiver;
 
-/// <summary>Picks, from probes, the fewest tones over which the channel is still flat.</summary>
+/// <summary>Picks, from probes, the fewest tones over which the channel and the noise are still flat.</summary>
 internal sealed class ToneChooser
 {
     private const int MinSamplesPerAntenna = 3;
@@ -13,6 +13,9 @@ internal sealed class ToneChooser
     private const double BearableShareOfNoise = 0.1;
     private const double MinBearableShare = 0.003;
     private const double MaxBearableShare = 0.03;
+
+    /// <summary>The share of the SNR that may be lost by taking the noise as constant over each tone.</summary>
+    private const double BearableNoiseLoss = 0.03;
 
     // A channel counts as flat unless it surely is not. Once it is not, too few tones do more harm than too many.
     private const double SureSigmas = 3;
@@ -38,12 +41,7 @@ internal sealed class ToneChooser
     public ToneChooser(FramePlan plan, int dataSymbols)
     {
         this.plan = plan;
-        var width = plan.ActiveSubcarriers / plan.Subbands;
-        var symbols = Math.Min(plan.SilenceSymbols, dataSymbols);
-        bool HasEnoughSamples(int count) => width / count * symbols >= MinSamplesPerAntenna * plan.ReceiveAntennas;
-        bool IsMostOfItsWidth(int count) => width / count > width / (count + 1);
-        var counts = Enumerable.Range(1, width).Where(count => count == 1 || (HasEnoughSamples(count) && IsMostOfItsWidth(count)));
-        maps = [.. counts.Append(plan.ActiveSubcarriers).Select(count => new ToneMap(plan, count))];
+        maps = [.. Candidates(plan, dataSymbols).Append(plan.ActiveSubcarriers).Select(count => new ToneMap(plan, count))];
         captured = new double[maps.Length];
         even = new Iq[plan.ActiveSubcarriers];
         odd = new Iq[plan.ActiveSubcarriers];
@@ -56,6 +54,16 @@ internal sealed class ToneChooser
     private int FinestCandidate => maps.Length - 2;
 
     private double Energy => captured[^1];
+
+    /// <summary>The tones per subband that the frame has enough samples for, from the fewest up.</summary>
+    public static IEnumerable<int> Candidates(FramePlan plan, int dataSymbols)
+    {
+        var width = plan.ActiveSubcarriers / plan.Subbands;
+        var symbols = Math.Min(plan.SilenceSymbols, dataSymbols);
+        bool HasEnoughSamples(int count) => width / count * symbols >= MinSamplesPerAntenna * plan.ReceiveAntennas;
+        bool IsMostOfItsWidth(int count) => width / count > width / (count + 1);
+        return Enumerable.Range(1, width).Where(count => count == 1 || (HasEnoughSamples(count) && IsMostOfItsWidth(count)));
+    }
 
     /// <summary>Takes in the estimator's last user. Even repeats are paired with odd ones, so noise adds nothing on average.</summary>
     public void Add(int user, PilotEstimator estimator, SubcarrierMask mask)
@@ -82,14 +90,22 @@ internal sealed class ToneChooser
         }
     }
 
+    /// <param name="silences">Those of the probes.</param>
     /// <param name="unresolved">The share of the channel's energy that varies within the chosen tones, beyond what noise explains.</param>
-    public ToneMap Choose(out double unresolved)
+    public ToneMap Choose(NoiseSample silences, out double unresolved)
     {
+        // Narrow tones would take back in the subcarriers that a narrowband interferer has cost.
+        var isNarrowband = silences.HasSubcarriersLeftOut && SteadyLevel.Of(silences) is not { FillsBand: true };
+        var noise = new NoiseColour(silences);
+        double NoiseLoss(int candidate) => isNarrowband ? 0 : noise.Loss(maps[candidate]);
         var snr = Energy / links;
         var bearable = Math.Clamp(BearableShareOfNoise / (snr * plan.Users), MinBearableShare, MaxBearableShare);
         var sigmas = Loss(0, SureSigmas) > bearable ? LikelySigmas : SureSigmas;
-        bool IsFineEnough(int candidate) => !(Loss(candidate, sigmas) > bearable);
-        var maxTones = MaxErrorOverSignal * snr * plan.ActiveSubcarriers * plan.Pilots;
+        bool IsFineEnough(int candidate) => !(Loss(candidate, sigmas) > bearable) && NoiseLoss(candidate) <= BearableNoiseLoss;
+
+        // The SNR was measured against the noise of the whole band, and tones win back what that loses.
+        var snrInTones = snr / (1 - NoiseLoss(0));
+        var maxTones = MaxErrorOverSignal * snrInTones * plan.ActiveSubcarriers * plan.Pilots;
         var finest = Enumerable.Range(0, FinestCandidate + 1).LastOrDefault(candidate => maps[candidate].Count <= maxTones);
         var chosen = Enumerable.Range(0, finest).FirstOrDefault(IsFineEnough, finest);
         unresolved = Loss(chosen, SureSigmas);

@@ -8,7 +8,9 @@ namespace Testbed.Control.Links;
 /// <summary>What the probes have shown.</summary>
 /// <param name="Tones">The tones that the channel calls for.</param>
 /// <param name="Unresolved">The share of its energy that varies within them.</param>
-/// <param name="NoisePower">Between bursts, on one antenna and subcarrier.</param>
+/// <param name="NoisePower">
+/// Between bursts, on one antenna and subcarrier. Null beside narrowband interference, whose leakage a new receiver still hears.
+/// </param>
 internal sealed record Acquired(ToneMap Tones, double Unresolved, double? NoisePower);
 
 /// <summary>Brings every user into lock before the first frame: a search for each, then probes until the trackers have settled.</summary>
@@ -63,8 +65,9 @@ internal sealed class Acquisition(Experiment experiment, Uplink uplink, Cancella
             throw uplink.Search.Incoherent(device);
         }
 
-        var tones = chooser.Choose(out var unresolved);
-        return new(tones, unresolved, receiver!.Floor.Power);
+        var floor = receiver!.Floor;
+        var tones = chooser.Choose(floor.Sample, out var unresolved);
+        return new(tones, unresolved, floor.Mask.HasNarrowband ? null : floor.Power);
     }
 
     private void Search(UserLink link)

@@ -19,6 +19,9 @@ internal static class Diagnosis
     /// <summary>Nor does steady interference below this level.</summary>
     private const double DrowningDb = 10;
 
+    private const string OwnSignals = "the frames look hit by bursts, yet the band is quiet while no user sends. The users' own echoes "
+        + "do that where the delay spread is longer than the prefix. Raise frame.prefix and frame.fft_size, or lower radio.sample_rate.";
+
     /// <summary>Does some work on the air. If the links fail in it, the error names what the room has to do with that.</summary>
     public static T Watch<T>(Uplink uplink, Func<T> work)
     {
@@ -28,7 +31,7 @@ internal static class Diagnosis
         }
         catch (LinkFailedException failure) when (MayComeFromRoom(failure.Symptom))
         {
-            if (TryListen(uplink) is { } air && Cause(failure.Symptom, air) is { } cause)
+            if (TryListen(uplink) is { } heard && Cause(failure.Symptom, heard) is { } cause)
             {
                 throw new RunFailedException($"{failure.What}: {cause}", failure);
             }
@@ -48,11 +51,12 @@ internal static class Diagnosis
         symptom is not (Damage.Gap or Damage.LateBurst or Damage.Underflow or Damage.Corruption);
 
     /// <summary>Null where the room is not to blame.</summary>
-    private static string? Cause(Damage symptom, AirReading air)
+    private static string? Cause(Damage symptom, Heard heard)
     {
+        var air = heard.Air;
         if (air.ClippedShare > MaxClippedShare)
         {
-            var source = Steady(air) is { } signal ? $" It hears {signal}." : "";
+            var source = Steady(heard) is { } signal ? $" It hears {signal}." : "";
             return $"the receiver is overloaded: it is clipping even while no user sends.{source} Lower its gain_db or add attenuation.";
         }
 
@@ -61,26 +65,27 @@ internal static class Diagnosis
             return $"the band is taken by {RoomText.Describe(bursts)}. More gain will not help. {RoomText.Survey}";
         }
 
-        if (symptom is not (Damage.Clipped or Damage.Singular) && air.Bursts is null && Steady(air) is { } steady)
+        if (symptom is not (Damage.Clipped or Damage.Singular) && air.Bursts is null && Steady(heard) is { } steady)
         {
             return $"the band is taken by {steady}. {RoomText.Survey} If it is quiet there too, check the users' cables and power.";
         }
 
-        return null;
+        return symptom == Damage.Interference && air.Bursts is null ? OwnSignals : null;
     }
 
-    private static string? Steady(AirReading air)
+    private static string? Steady(Heard heard)
     {
-        if (air.Tone is { LevelDb: > DrowningDb } tone)
+        if (heard.Air.Tone is { LevelDb: > DrowningDb } tone)
         {
             return $"interference from {RoomText.Describe(tone)}";
         }
 
-        return air.DirectionalDb is { } levelDb && levelDb > DrowningDb ? $"steady interference, {RoomText.OverNoise(levelDb)}" : null;
+        var steadyDb = heard.Coloured?.LevelDb > DrowningDb ? heard.Coloured.LevelDb : heard.Air.DirectionalDb;
+        return steadyDb is { } levelDb && levelDb > DrowningDb ? $"steady interference, {RoomText.OverNoise(levelDb)}" : null;
     }
 
     /// <summary>Listens on the first receiver, after all that is queued. Null if no samples come.</summary>
-    private static AirReading? TryListen(Uplink uplink)
+    private static Heard? TryListen(Uplink uplink)
     {
         try
         {
@@ -89,7 +94,8 @@ internal static class Diagnosis
             var start = uplink.Schedule.Reserve(0) + uplink.Plan.PeriodSamples;
             var meter = new AirMeter(uplink.Array.Readers[0].Channels, uplink.Plan.SampleRateHz);
             AirListener.Listen(uplink.Array, uplink.Plan.ReceiveAntennas, start, chunks, meter);
-            return meter.Chunks > 0 ? meter.Read() : null;
+            var end = start + (chunks * AirMeter.ChunkSamples);
+            return meter.Chunks > 0 ? new(meter.Read(), NoiseListener.FindColoured(uplink.Array, uplink.Plan, end)) : null;
         }
         catch (RunFailedException)
         {
@@ -97,4 +103,6 @@ internal static class Diagnosis
             return null;
         }
     }
+
+    private sealed record Heard(AirReading Air, SteadyLevel? Coloured);
 }

@@ -10,7 +10,12 @@ internal static class RoomText
 
     public static string OverNoise(double levelDb) => Invariant($"{levelDb:+0;-0;0} dB over the noise");
 
-    public static string Percent(double share) => share < 0.0095 ? Invariant($"{share:0.0%}") : Invariant($"{share:0%}");
+    public static string Percent(double share) => share switch
+    {
+        < 0.001 => "under 0.1%",
+        < 0.0095 => Invariant($"{share:0.0%}"),
+        _ => Invariant($"{share:0%}"),
+    };
 
     public static string Offset(double hertz) => Invariant($"{hertz / 1e3:+0.0;-0.0;0.0} kHz");
 

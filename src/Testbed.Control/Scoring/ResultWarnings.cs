@@ -35,6 +35,9 @@ internal sealed class ResultWarnings(ILogger log)
 
     private readonly HashSet<int> losingTrials = [];
 
+    /// <summary>Set it where the receiver is known to have left interference in the data.</summary>
+    public bool HasInterferenceInData { get; set; }
+
     /// <summary>It warns once for each trial, and may be called while the run goes on.</summary>
     public void CheckAgainstUniform(int index, TrialSummary trial, MeanInterval? advantage)
     {
@@ -83,30 +86,6 @@ internal sealed class ResultWarnings(ILogger log)
         CheckAchievedRate(summary, achieved);
     }
 
-    private static string CauseOfShortfall(RunSummary summary, AchievedRates achieved)
-    {
-        var plan = summary.Plan!;
-        var samples = (double)(summary.Frames.Used + summary.Frames.Dropped) * plan.BurstSamples;
-        if (achieved.AreMostlyFromPilots)
-        {
-            return "A subband has too few samples to fit the channel, so the pilots' error counts as noise. "
-                + "Raise frame.data_symbols, or use fewer subbands";
-        }
-
-        if (summary.Clipped.Transmit > HarmfulClippedShare * samples)
-        {
-            return $"The likely cause is clipping: the users clipped {summary.Clipped.Transmit} samples. "
-                + "Lower their power_dbfs, and raise their gain_db";
-        }
-
-        if (summary.Clipped.Receive > HarmfulClippedShare * samples)
-        {
-            return $"The likely cause is clipping: the receivers clipped {summary.Clipped.Receive} samples. Lower their gain_db";
-        }
-
-        return CauseInTheAir(summary);
-    }
-
     private static string CauseInTheAir(RunSummary summary)
     {
         List<string> causes = [];
@@ -128,6 +107,32 @@ internal sealed class ResultWarnings(ILogger log)
 
         causes.Add("interference during the data (try testbed survey)");
         return $"Look for {string.Join(", or for ", causes)}";
+    }
+
+    private string CauseOfShortfall(RunSummary summary, AchievedRates achieved)
+    {
+        var plan = summary.Plan!;
+        var samples = (double)(summary.Frames.Used + summary.Frames.Dropped) * plan.BurstSamples;
+        if (achieved.AreMostlyFromPilots)
+        {
+            return "A subband has too few samples to fit the channel, so the pilots' error counts as noise. "
+                + "Raise frame.data_symbols, or use fewer subbands";
+        }
+
+        if (summary.Clipped.Transmit > HarmfulClippedShare * samples)
+        {
+            return $"The likely cause is clipping: the users clipped {summary.Clipped.Transmit} samples. "
+                + "Lower their power_dbfs, and raise their gain_db";
+        }
+
+        if (summary.Clipped.Receive > HarmfulClippedShare * samples)
+        {
+            return $"The likely cause is clipping: the receivers clipped {summary.Clipped.Receive} samples. Lower their gain_db";
+        }
+
+        return HasInterferenceInData
+            ? "The likely cause is the interference, of which some was left in the data"
+            : CauseInTheAir(summary);
     }
 
     private void CheckAchievedRate(RunSummary summary, AchievedRates achieved)

@@ -77,6 +77,9 @@ internal sealed class RunScores(FramePlan plan, ToneMap tones, FrameReceiver rec
         return summary;
     }
 
+    /// <summary>Notes that the receiver left interference in the data, which explains a low achieved rate.</summary>
+    public void NoteInterferenceInData() => warnings.HasInterferenceInData = true;
+
     /// <summary>What the receiver saw: its spectrum, and the gain of every link.</summary>
     public Signals DescribeSignals()
     {

@@ -110,6 +110,51 @@ public sealed class InterferenceTests
     }
 
     [Fact]
+    public void Tones_are_chosen_for_a_steady_interferer_with_echoes()
+    {
+        using var run = Emulated.Run(Interferer("channel = 'epa'"), "radio.sample_rate=20e6", "radio.search_time=0.001", "frames=40");
+
+        Assert.InRange(run["measured_rate"] / run["achieved_rate"], 0.9, 1.1);
+        Assert.Equal(20, Reported(Seeds.Describe(run), "steady interference").LevelDb, 2.0);
+        Assert.DoesNotContain(Seeds.Describe(run).Warnings, warning => warning.Contains("steers", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void An_interferer_with_echoes_that_starts_after_the_tones_were_chosen_is_named_with_the_remedy()
+    {
+        var run = Seeds.Run(1, Interferer("channel = 'eva', start_time = 0.3"))[0];
+
+        var warning = Assert.Single(run.Warnings, IsOfRoom);
+        Assert.Contains("Set estimator.tones_per_subband = 26", warning, StringComparison.Ordinal);
+        Assert.DoesNotContain("steers", warning, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void Bursts_that_strong_users_hide_are_found_in_what_their_signals_leave(int antennas)
+    {
+        using var run = Emulated.Run(Interferer("duty = 0.2"), $"receiver.antennas={antennas}", "user.snr_db=20");
+
+        Assert.InRange(run["achieved_rate"] / run["rate"], 0.98, 1.02);
+        Assert.InRange(run["measured_rate"] / run["rate"], 0.99, 1.01);
+        Assert.Contains("Rates are measured without", Assert.Single(Seeds.Describe(run).Warnings, IsOfRoom), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(3e5, 35)]
+    [InlineData(4e5, 20)]
+    [InlineData(4e5, 35)]
+    public void Steady_interference_of_any_width_has_its_level_and_is_no_burst(double bandwidthHz, double levelDb)
+    {
+        var run = Seeds.Run(1, Interferer($"bandwidth = {bandwidthHz}, offset_hz = 2e5, level_db = {levelDb}"), "frames=50")[0];
+
+        Assert.InRange(run.UsedShare, 0.96, 1);
+        Assert.Single(run.Warnings, IsOfRoom);
+        Assert.Equal(levelDb, Reported(run, "steady interference").LevelDb, 1.0);
+    }
+
+    [Fact]
     public void A_start_of_burst_transient_is_kept_out_of_the_noise_and_named()
     {
         var runs = Seeds.Run(5, "emulator.transient_time=0.4ms");
@@ -134,6 +179,8 @@ public sealed class InterferenceTests
         Assert.Equal(1, ratios.Average(), 0.02);
         Assert.All(ratios, ratio => Assert.InRange(ratio, 0.95, 1.05));
     }
+
+    private static bool IsOfRoom(string warning) => warning.StartsWith("There was", StringComparison.Ordinal);
 
     private static string Interferer(string keys) => $"emulator.interferer={{ {keys} }}";
 

@@ -19,7 +19,7 @@ internal static class Seeds
         }),
     ];
 
-    private static Outcome Describe(Emulated run)
+    public static Outcome Describe(Emulated run)
     {
         var used = (int)run.Summary["frames"]!["used"]!;
         string[] warnings = [.. run.Summary["warnings"]!.AsArray().Select(warning => (string)warning!)];
