@@ -22,6 +22,7 @@ internal sealed class AchievedRate
     private readonly StreamFit fit;
     private readonly PhaseTrack[] tracks;
     private readonly CarrierMemory[] carriers;
+    private readonly CarrierSearch search;
     private readonly double[] nats;
 
     // Entry n is ψ(1) + … + ψ(n).
@@ -35,6 +36,7 @@ internal sealed class AchievedRate
         fit = new(plan.ReceiveAntennas, plan.TransmitAntennas);
         tracks = [.. plan.UserAntennas.Select(_ => new PhaseTrack(plan.DataSymbols))];
         carriers = [.. plan.UserAntennas.Select(_ => new CarrierMemory(plan))];
+        search = new(plan);
         nats = new double[plan.Users];
         digammaSums = new double[(plan.DataSymbols * plan.ActiveSubcarriers) + 1];
         for (var n = 1; n < digammaSums.Length; n++)
@@ -62,7 +64,7 @@ internal sealed class AchievedRate
         }
 
         fit.Reset(streams, group.RowLength);
-        StartTracks(frame);
+        StartTracks(frame, codewords, present);
         for (var pass = 1; ; pass++)
         {
             Array.Clear(nats);
@@ -82,14 +84,27 @@ internal sealed class AchievedRate
     }
 
     /// <summary>A tone of one subcarrier has its own channel, which takes in any constant delay.</summary>
-    private void StartTracks(ReceivedFrame frame)
+    private void StartTracks(ReceivedFrame frame, IqBuffer codewords, ReadOnlySpan<bool> present)
     {
         for (var user = 0; user < plan.Users; user++)
         {
             var radiansPerSubcarrier = tones.MaxWidth == 1 ? 0 : -Math.Tau * frame.DelaySamples(user) / plan.FftSize;
-            var radiansPerSymbol = carriers[user].Expect(frame.CorrectedCfoHz[user], frame.Users[user]);
+            var radiansPerSymbol = present[user] ? ExpectedTurn(frame, codewords, user) : 0;
             tracks[user].Start(radiansPerSubcarrier, radiansPerSymbol, tones.Symbols);
         }
+    }
+
+    private double ExpectedTurn(ReceivedFrame frame, IqBuffer codewords, int user)
+    {
+        var carrier = carriers[user];
+        var expected = carrier.Expect(frame.CorrectedCfoHz[user], frame.Users[user]);
+        if (carrier.IsSearchDue(frame.Users[user]) && search.FindBetter(frame, codewords, tones.Symbols, user, expected) is { } found)
+        {
+            carrier.Restart(found);
+            return found;
+        }
+
+        return expected;
     }
 
     private void RememberCarriers(ReadOnlySpan<bool> present)

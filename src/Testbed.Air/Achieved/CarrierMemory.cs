@@ -19,9 +19,14 @@ internal sealed class CarrierMemory(FramePlan plan)
 
     /// <summary>A smaller turn through the data is left to the fit, which spares turning every sample.</summary>
     private const double MinTurns = 0.05;
+
+    // The offset is searched for once in so many frames, where the pilots' error would turn the data by more than this.
+    private const int FramesPerSearch = 8;
+    private const double MaxTurnsWithoutSearch = 0.3;
     private readonly double radiansPerSymbolPerHz = Math.Tau * plan.SymbolSamples / plan.SampleRateHz;
     private double? offsetHz;
     private double appliedHz;
+    private int framesSinceSearch = FramesPerSearch;
 
     /// <summary>Starts a frame. Returns the turn from one symbol to the next, in radians, that is expected in its data.</summary>
     /// <param name="correctionHz">The offset that the user took out before sending.</param>
@@ -40,10 +45,24 @@ internal sealed class CarrierMemory(FramePlan plan)
         return Math.Abs(radiansPerSymbol) * plan.DataSymbols > Math.Tau * MinTurns ? radiansPerSymbol : 0;
     }
 
+    /// <summary>Counts a frame, and says whether to search its data for the offset.</summary>
+    public bool IsSearchDue(UserReading left)
+    {
+        var errorTurns = left.CfoErrorHz * radiansPerSymbolPerHz * plan.DataSymbols / Math.Tau;
+        var isDue = framesSinceSearch >= FramesPerSearch && errorTurns > MaxTurnsWithoutSearch;
+        framesSinceSearch = isDue ? 1 : framesSinceSearch + 1;
+        return isDue;
+    }
+
+    /// <summary>Starts again from the turn that a search found in that frame's data.</summary>
+    public void Restart(double radiansPerSymbol) => offsetHz = OffsetHz(radiansPerSymbol);
+
     /// <summary>Takes in the turn that was fitted to that frame's data.</summary>
     public void Add(double radiansPerSymbol)
     {
-        var fittedHz = appliedHz + (radiansPerSymbol / radiansPerSymbolPerHz);
+        var fittedHz = OffsetHz(radiansPerSymbol);
         offsetHz = double.IsFinite(fittedHz) ? offsetHz + (NewFrameWeight * (fittedHz - offsetHz)) : null;
     }
+
+    private double OffsetHz(double radiansPerSymbol) => appliedHz + (radiansPerSymbol / radiansPerSymbolPerHz);
 }

@@ -12,6 +12,7 @@ public sealed class EvidenceTests
     [InlineData(0.93, "user.snr_db=-15")]
     [InlineData(0.93, "user.snr_db=-15", "radio.sample_rate=7.68e6")]
     [InlineData(0.93, "user.snr_db=-15", "radio.sample_rate=7.68e6", "emulator.channel=eva", "seed=2")]
+    [InlineData(0.93, "user.snr_db=-15", "frame.data_symbols=400", "frames=30", "seed=203")]
     [InlineData(0.97, "user.snr_db=30")]
     [InlineData(0.85, "emulator.channel=eva", "radio.sample_rate=7.68e6", "radio.subbands=4")]
     [InlineData(0.5, "emulator.channel=etu", "radio.sample_rate=30.72e6", "frames=40")]
