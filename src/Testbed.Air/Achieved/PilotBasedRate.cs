@@ -14,8 +14,7 @@ namespace Testbed.Air.Achieved;
 /// </summary>
 internal sealed class PilotBasedRate(FramePlan plan)
 {
-    private readonly HermitianEigen eigen = new(plan.UserAntennas.Max());
-    private readonly ComplexMatrix[] roots = [.. plan.UserAntennas.Select(antennas => new ComplexMatrix(antennas, antennas))];
+    private readonly Precoder[] precoders = Precoder.ForEachUser(plan);
     private readonly IqBuffer received = new(plan.ReceiveAntennas, plan.ActiveSubcarriers);
     private readonly Iq[] sent = new Iq[plan.ActiveSubcarriers];
     private readonly Iq[] heard = new Iq[plan.ActiveSubcarriers];
@@ -27,16 +26,16 @@ internal sealed class PilotBasedRate(FramePlan plan)
     /// <summary>In bit/s/Hz. A subband too short even for a covariance counts as nothing.</summary>
     public double Measure(ReceivedFrame frame, IqBuffer codewords, CovarianceProfile carried)
     {
+        foreach (var precoder in precoders)
+        {
+            precoder.Set(carried);
+        }
+
         var nats = 0.0;
         for (var subband = 0; subband < plan.Subbands; subband++)
         {
             var weight = carried.Layout.SubbandWeight(subband);
-            for (var user = 0; user < plan.Users; user++)
-            {
-                eigen.SquareRoot(carried[user, subband], roots[user], 1 / weight);
-            }
-
-            Accumulate(frame, codewords, plan.FirstSubcarrier(subband)..plan.FirstSubcarrier(subband + 1));
+            Accumulate(frame, codewords, subband);
             var difference = LogDeterminant(whole) - LogDeterminant(residual);
             nats += difference > 0 ? weight * difference : 0;
         }
@@ -44,8 +43,11 @@ internal sealed class PilotBasedRate(FramePlan plan)
         return nats * RateCalculator.BitsPerNat;
     }
 
-    private void Accumulate(ReceivedFrame frame, IqBuffer codewords, Range band)
+    private Range Band(int subband) => plan.FirstSubcarrier(subband)..plan.FirstSubcarrier(subband + 1);
+
+    private void Accumulate(ReceivedFrame frame, IqBuffer codewords, int subband)
     {
+        var band = Band(subband);
         var width = band.End.Value - band.Start.Value;
         whole.Reset();
         residual.Reset();
@@ -64,28 +66,21 @@ internal sealed class PilotBasedRate(FramePlan plan)
             whole.Add(received.All, received.Length, width);
             for (var user = 0; user < plan.Users; user++)
             {
-                Subtract(frame, codewords, user, symbol, band);
+                Subtract(frame, codewords, user, symbol, subband);
             }
 
             residual.Add(received.All, received.Length, width);
         }
     }
 
-    private void Subtract(ReceivedFrame frame, IqBuffer codewords, int user, int symbol, Range band)
+    private void Subtract(ReceivedFrame frame, IqBuffer codewords, int user, int symbol, int subband)
     {
+        var band = Band(subband);
         var first = plan.FirstColumn(user);
         for (var sender = 0; sender < plan.UserAntennas[user]; sender++)
         {
             var precoded = sent.AsSpan(band);
-            precoded.Clear();
-            for (var stream = 0; stream < plan.UserAntennas[user]; stream++)
-            {
-                IqMath.AddScaled(
-                    codewords[first + stream][(symbol * plan.ActiveSubcarriers)..][band],
-                    (Iq)roots[user][sender, stream],
-                    precoded);
-            }
-
+            precoders[user].Precode(codewords, symbol, sender, subband, precoded);
             for (var antenna = 0; antenna < plan.ReceiveAntennas; antenna++)
             {
                 IqMath.Multiply(precoded, frame.Channel(antenna, first + sender)[band], heard);

@@ -1,6 +1,4 @@
 using Testbed.Dsp;
-using Testbed.Mimo;
-using Testbed.Mimo.Algebra;
 
 namespace Testbed.Air.Frames;
 
@@ -17,8 +15,7 @@ internal sealed class FrameBuilder
     private readonly float amplitude;
     private readonly IReadOnlyList<ChainCorrection> chains;
     private readonly Fft fft;
-    private readonly HermitianEigen eigen;
-    private readonly ComplexMatrix[] roots;
+    private readonly Precoder precoder;
     private readonly IqBuffer responses;
     private readonly Iq[] active;
     private readonly Iq[] spectrum;
@@ -32,8 +29,7 @@ internal sealed class FrameBuilder
         antennas = plan.UserAntennas[user];
         amplitude = (float)Math.Sqrt(Decibels.ToPower(powerDbfs) / plan.ActiveSubcarriers);
         fft = new(plan.FftSize);
-        eigen = new(antennas);
-        roots = [.. Enumerable.Range(0, plan.Subbands).Select(_ => new ComplexMatrix(antennas, antennas))];
+        precoder = new(plan, user);
         responses = new(antennas, plan.ActiveSubcarriers);
         active = new Iq[plan.ActiveSubcarriers];
         spectrum = new Iq[plan.FftSize];
@@ -121,33 +117,13 @@ internal sealed class FrameBuilder
 
     private void AddData(FrameTicket ticket)
     {
-        for (var subband = 0; subband < plan.Subbands; subband++)
-        {
-            // A subband's share of the power is spread over its own subcarriers only.
-            eigen.SquareRoot(ticket.Carried[user, subband], roots[subband], 1 / ticket.Carried.Layout.SubbandWeight(subband));
-        }
-
+        precoder.Set(ticket.Carried);
         for (var symbol = 0; symbol < plan.DataSymbols; symbol++)
         {
             for (var antenna = 0; antenna < antennas; antenna++)
             {
-                Precode(ticket.Codewords, symbol, antenna);
+                precoder.Precode(ticket.Codewords, symbol, antenna, active);
                 Modulate(antenna, plan.FirstDataSymbol + symbol);
-            }
-        }
-    }
-
-    private void Precode(IqBuffer codewords, int symbol, int antenna)
-    {
-        active.AsSpan().Clear();
-        for (var subband = 0; subband < plan.Subbands; subband++)
-        {
-            var first = plan.FirstSubcarrier(subband);
-            var width = plan.FirstSubcarrier(subband + 1) - first;
-            for (var stream = 0; stream < antennas; stream++)
-            {
-                var symbols = codewords[plan.FirstColumn(user) + stream].Slice((symbol * plan.ActiveSubcarriers) + first, width);
-                IqMath.AddScaled(symbols, (Iq)roots[subband][antenna, stream], active.AsSpan(first));
             }
         }
     }

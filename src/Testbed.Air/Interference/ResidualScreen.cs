@@ -1,8 +1,6 @@
 using Testbed.Air.Frames;
 using Testbed.Air.Receiver;
 using Testbed.Dsp;
-using Testbed.Mimo;
-using Testbed.Mimo.Algebra;
 
 namespace Testbed.Air.Interference;
 
@@ -21,10 +19,7 @@ internal sealed class ResidualScreen(FramePlan plan, NoiseFloor floor, PilotEsti
     private const double SignalVariance = 2;
 
     private readonly int active = plan.ActiveSubcarriers;
-    private readonly HermitianEigen eigen = new(plan.UserAntennas.Max());
-    private readonly ComplexMatrix[] roots =
-        [.. Enumerable.Range(0, plan.Subbands).SelectMany(_ => plan.UserAntennas).Select(count => new ComplexMatrix(count, count))];
-
+    private readonly Precoder[] precoders = Precoder.ForEachUser(plan);
     private readonly IqBuffer signals = new(plan.Users, plan.ReceiveAntennas * plan.ActiveSubcarriers);
     private readonly double[] energies = new double[plan.Users];
     private readonly Iq[] sent = new Iq[plan.ActiveSubcarriers];
@@ -48,7 +43,11 @@ internal sealed class ResidualScreen(FramePlan plan, NoiseFloor floor, PilotEsti
     /// <param name="hit">Receives the marks.</param>
     public void MarkHits(IqBuffer spectra, FrameTicket ticket, DataPrediction prediction, int minClean, Span<bool> hit)
     {
-        SetRoots(ticket.Carried);
+        foreach (var precoder in precoders)
+        {
+            precoder.Set(ticket.Carried);
+        }
+
         for (var symbol = 0; symbol < symbols; symbol++)
         {
             powers[symbol] = ResidualPower(spectra, ticket, symbol);
@@ -59,19 +58,6 @@ internal sealed class ResidualScreen(FramePlan plan, NoiseFloor floor, PilotEsti
         var degrees = floor.Degrees / SignalVariance;
         var level = PowerTest.QuietLevel(sorted, minClean, degrees);
         PowerTest.MarkHits(powers, level + (prediction.Slack / prediction.NoisePower), degrees, hit);
-    }
-
-    private ComplexMatrix Root(int user, int subband) => roots[(subband * plan.Users) + user];
-
-    private void SetRoots(CovarianceProfile carried)
-    {
-        for (var subband = 0; subband < plan.Subbands; subband++)
-        {
-            for (var user = 0; user < plan.Users; user++)
-            {
-                eigen.SquareRoot(carried[user, subband], Root(user, subband), 1 / carried.Layout.SubbandWeight(subband));
-            }
-        }
     }
 
     /// <summary>Whitened, so that noise alone gives 1.</summary>
@@ -113,25 +99,11 @@ internal sealed class ResidualScreen(FramePlan plan, NoiseFloor floor, PilotEsti
         signals[user].Clear();
         for (var sender = 0; sender < plan.UserAntennas[user]; sender++)
         {
-            Precode(codewords, user, sender, symbol);
+            precoders[user].Precode(codewords, symbol, sender, sent);
             IqMath.MultiplyRows(pilots.Sum(plan.FirstColumn(user) + sender), active, sent, heard, active, plan.ReceiveAntennas);
             IqMath.AddScaled(heard, new(1, 0), signals[user]);
         }
 
         return IqMath.Energy(signals[user]);
-    }
-
-    private void Precode(IqBuffer codewords, int user, int sender, int symbol)
-    {
-        Array.Clear(sent);
-        for (var subband = 0; subband < plan.Subbands; subband++)
-        {
-            var band = plan.FirstSubcarrier(subband)..plan.FirstSubcarrier(subband + 1);
-            for (var stream = 0; stream < plan.UserAntennas[user]; stream++)
-            {
-                var codeword = codewords[plan.FirstColumn(user) + stream].Slice(symbol * active, active);
-                IqMath.AddScaled(codeword[band], (Iq)Root(user, subband)[sender, stream], sent.AsSpan(band));
-            }
-        }
     }
 }
