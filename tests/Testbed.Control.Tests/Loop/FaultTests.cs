@@ -29,7 +29,7 @@ public sealed class FaultTests
     [InlineData("limesdr", "false-late", "false late-burst status")]
     [InlineData("limesdr", "late-activation", "missed its start time")]
     [InlineData("b210", "late-activation", "missed its start time")]
-    [InlineData("limesdr", "tx-calibration-fails", "calibration failed")]
+    [InlineData("limesdr", "tx-calibration-fails", "calibration failed", "estimator.tones_per_subband=3")]
     [InlineData("b210", "coupled-sources", "changed the clock source", "radio.time_source=external")]
     public void Faults_at_start_up_are_reported_and_cost_no_frame(string profile, string fault, string report, params string[] settings)
     {
@@ -121,11 +121,11 @@ public sealed class FaultTests
         Assert.Contains(message, run.Result.Error, StringComparison.Ordinal);
     }
 
-    /// <summary>The tones are fixed, since their width sets how far the link gains scatter.</summary>
     private static Emulated Run(string profile, string fault, params string[] settings) =>
-        Emulated.Run([$"emulator.profile={profile}", $"emulator.faults={fault}", "user.snr_db=5", "seed=2", "estimator.tones_per_subband=2", .. settings]);
+        Emulated.Run([$"emulator.profile={profile}", $"emulator.faults={fault}", "user.snr_db=5", "seed=2", .. settings]);
 
-    /// <summary>The channel is static, so every frame that was used must show the same link gains and measure the rate that it truly had.</summary>
+    /// <summary>The channel is static, so every frame that was used must show the same link gains and measure the rate that it truly had.
+    /// The bound on the gains is for up to three tones, since narrower ones scatter more.</summary>
     private static void AssertSound(Emulated run)
     {
         run.AssertGainShare(0.95);

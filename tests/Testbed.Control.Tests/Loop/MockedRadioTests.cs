@@ -152,9 +152,9 @@ public sealed class MockedRadioTests : IDisposable
     }
 
     [Theory]
-    [InlineData(150)]
-    [InlineData(55)]
-    public void No_figure_counts_a_user_who_has_gone_off_the_air(int frames)
+    [InlineData(150, true)]
+    [InlineData(55, false)]
+    public void No_figure_counts_a_user_who_has_gone_off_the_air(int frames, bool leavesInFirstThird)
     {
         var room = new MockRadios(new Complex[,] { { 0.6, 0, 0 }, { 0, 0.15, 0.6 } }, NoiseDbfs);
         var radios = new Dictionary<string, IRadio> { ["base"] = room.Receiver("base"), ["phone"] = room.User("phone", 0), ["gone"] = room.User("gone", 2) };
@@ -169,6 +169,11 @@ public sealed class MockedRadioTests : IDisposable
         Assert.Equal(Capacity, summary.Capacity!.Value, tolerance: 0.03 * Capacity);
         Assert.Equal(Capacity, summary.MeasuredRate!.Value, tolerance: 0.03 * Capacity);
         Assert.Equal(summary.Trials[0].Rate!.Value, summary.AchievedRate!.Value, tolerance: 0.03 * Capacity);
+        if (leavesInFirstThird)
+        {
+            Assert.Equal(Capacity, summary.AchievedRate.Value, tolerance: 0.03 * Capacity);
+        }
+
         Assert.Equal((false, 0), (summary.Users[1].OnAir, summary.Users[1].Rate));
         Assert.Contains(summary.Warnings, line => line.StartsWith("User \"gone\" was absent", StringComparison.Ordinal));
     }
