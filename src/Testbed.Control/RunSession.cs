@@ -240,9 +240,7 @@ internal sealed class RunSession : IDisposable
 
     private void Save(RunSummary summary, StoredInterference? interference)
     {
-        Folder.Write(RunFolder.Summary, summary);
-        File.Delete(Folder[RunFolder.Progress]);
-        File.Delete(Folder[SavedFiles.FileName]);
+        Folder.WriteSummary(summary);
         if (scores is not null && summary.Frames.Used > 0)
         {
             Folder.Write(RunFolder.Signals, DescribeSignals() with { Interference = interference });

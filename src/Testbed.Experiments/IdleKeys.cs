@@ -6,8 +6,6 @@ namespace Testbed.Experiments;
 /// <summary>Warns, by name, of keys that were given but that the rest of the experiment or the command leaves without effect.</summary>
 internal static class IdleKeys
 {
-    private static readonly string[] SteplessLearners = ["iwf", "swf", Learners.Uniform];
-
     /// <summary>The keys of [calibration] that a run reads. The others say how to measure.</summary>
     private static readonly string[] ApplyingKeys = ["profile", "max_age_hours", "max_gap"];
 
@@ -83,7 +81,7 @@ internal static class IdleKeys
             WarnIfChosen(table, "algorithm", $"has no effect, since the learner {customLearner} replaces it.");
         }
 
-        if (builtIn.All(SteplessLearners.Contains))
+        if (!builtIn.Any(Learners.TakesStep))
         {
             WarnIfChosen(table, "step", $"has no effect on {running}. It is for the mxl learners.");
         }

@@ -20,6 +20,11 @@ internal sealed class RecordedLearners(Experiment original, RunManifest manifest
 
     private InputFile[] CustomFiles => [.. manifest.Inputs.Where(input => input.Key.StartsWith(ScriptKey, StringComparison.Ordinal))];
 
+    /// <summary>The warning that a run's own learner has been replaced by a built-in one.</summary>
+    public static string NotStarted(string custom, string builtIn) =>
+        $"The run's learner was {custom}, which a folder never starts, so {builtIn} is used. "
+        + "To use yours, give --learner or --learner-command.";
+
     public string? NameOf(int trial) => trial == Main ? manifest.Algorithm : recorded[trial].Source.Name;
 
     /// <summary>For each learner, the recorded trial that it is; null for one that was never on the air.</summary>

@@ -71,9 +71,7 @@ internal sealed class Replay
         log.WarnOfAll(Document.Warnings.Concat(capture.Warnings.Messages));
         if (request.Learner is null && Manifest.Algorithm is { } name && recorded.HasCustom)
         {
-            log.Warn(
-                $"The run's learner was {name}, which a folder never starts, so {Experiment.Learner.Algorithm} is used. "
-                + "To use yours, give --learner or --learner-command.");
+            log.Warn(RecordedLearners.NotStarted(name, Experiment.Learner.Algorithm));
         }
 
         using var custom = request.Learner?.Start(log.Print, cancel);

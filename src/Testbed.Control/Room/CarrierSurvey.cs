@@ -57,9 +57,8 @@ internal sealed class CarrierSurvey(Experiment experiment, RadioRig rig, Cancell
     /// <summary>The carriers listened to so far.</summary>
     public SurveyCarrier[] Results()
     {
-        var readings = heard.ConvertAll(carrier => carrier.Reading);
-        var quietestDbfs = readings.Select(reading => reading.FloorDbfs).DefaultIfEmpty().Min();
-        return [.. heard.Zip(readings, (carrier, reading) => Describe(carrier.FrequencyHz, carrier.Meter, reading, quietestDbfs))];
+        var quietestDbfs = heard.Select(carrier => carrier.Reading.FloorDbfs).DefaultIfEmpty().Min();
+        return [.. heard.Select(carrier => Describe(carrier.FrequencyHz, carrier.Meter, carrier.Reading, quietestDbfs))];
     }
 
     private static SurveyCarrier Describe(double frequencyHz, AirMeter meter, AirReading air, double quietestDbfs)

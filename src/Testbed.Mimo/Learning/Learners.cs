@@ -28,10 +28,13 @@ internal static class Learners
         return All[Find(options.Algorithm)].Create(options, layout);
     }
 
+    /// <summary>Whether a built-in learner reads the step rule.</summary>
+    public static bool TakesStep(string algorithm) => algorithm.StartsWith("mxl", StringComparison.Ordinal);
+
     /// <summary>Whether two learners differ at most in their horizons, and in options that their algorithm does not read.</summary>
     public static bool AreAlike(LearnerOptions one, LearnerOptions other)
     {
-        var takesStep = one.Algorithm.StartsWith("mxl", StringComparison.Ordinal);
+        var takesStep = TakesStep(one.Algorithm);
         return one.Algorithm == other.Algorithm
             && (!takesStep || StepRule.Parse(one.Step, "step") == StepRule.Parse(other.Step, "step"))
             && (one.Algorithm != "mxl-async" || (one.MaxDelay == other.MaxDelay && one.Seed == other.Seed))

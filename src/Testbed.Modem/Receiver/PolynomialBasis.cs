@@ -25,9 +25,7 @@ internal sealed class PolynomialBasis
     /// <summary>The segment's place among the active subcarriers.</summary>
     public Range Subcarriers { get; }
 
-    public int CleanSubcarriers { get; private set; }
-
-    public int Orders => Math.Min(exact.Length, CleanSubcarriers);
+    public int Orders { get; private set; }
 
     public ReadOnlySpan<Iq> this[int order] => polynomials[order];
 
@@ -48,7 +46,7 @@ internal sealed class PolynomialBasis
     /// </summary>
     private void Build()
     {
-        CleanSubcarriers = leftOut.AsSpan().Count(false);
+        Orders = Math.Min(exact.Length, leftOut.AsSpan().Count(false));
         for (var order = 0; order < Orders; order++)
         {
             Span<double> next = exact[order];

@@ -99,6 +99,14 @@ internal sealed class RunFolder
 
     public void Write<T>(string file, T record, bool durable = true) => StoredJson.Write(this[file], record, durable);
 
+    /// <summary>Writes the final summary, and then removes the checkpoints that stood in for it.</summary>
+    public void WriteSummary(RunSummary summary)
+    {
+        Write(Summary, summary);
+        File.Delete(this[Progress]);
+        File.Delete(this[SavedFiles.FileName]);
+    }
+
     /// <summary>Sets some disk space aside, so that the summary can be saved even if the run fills the disk.</summary>
     public void ReserveSpace() =>
         File.OpenHandle(this[Reserve], FileMode.Create, FileAccess.Write, preallocationSize: ReserveBytes).Dispose();

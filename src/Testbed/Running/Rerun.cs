@@ -1,3 +1,4 @@
+using Testbed.Control.Recording;
 using Testbed.Experiments;
 using Testbed.Mimo.Learning;
 using Testbed.Results;
@@ -16,10 +17,7 @@ internal static class Rerun
             return null;
         }
 
-        return Learners.Names.Contains(earlier)
-            ? null
-            : $"The run's learner was {earlier}, which a folder never starts, so {experiment.Learner.Algorithm} is used. "
-                + "To use yours, give --learner or --learner-command.";
+        return Learners.Names.Contains(earlier) ? null : RecordedLearners.NotStarted(earlier, experiment.Learner.Algorithm);
     }
 
     private static string? EarlierLearner(string file)

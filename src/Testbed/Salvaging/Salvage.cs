@@ -20,9 +20,7 @@ internal static class Salvage
         folder.ReleaseSpace();
         var summary = folder.Read<RunSummary>(RunFolder.Summary) ?? FromCheckpoint(folder, log);
         summary = summary with { Status = Outcomes.Failed, Error = Join(summary.Error, cause) };
-        folder.Write(RunFolder.Summary, summary);
-        File.Delete(folder[RunFolder.Progress]);
-        File.Delete(folder[SavedFiles.FileName]);
+        folder.WriteSummary(summary);
         FolderReport.TryWrite(folder.Path, log);
         return summary;
     }

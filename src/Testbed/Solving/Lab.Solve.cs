@@ -1,5 +1,6 @@
 using Testbed.Control.Output;
 using Testbed.Mimo;
+using Testbed.Mimo.Learning;
 using Testbed.Mimo.Simulation;
 using Testbed.Results;
 using Testbed.Solving;
@@ -62,13 +63,13 @@ public static partial class Lab
             return;
         }
 
-        var isBuiltInMxl = request.Learner is null && summary.Algorithm!.StartsWith("mxl", StringComparison.Ordinal);
+        var takesStep = request.Learner is null && Learners.TakesStep(summary.Algorithm!);
         string?[] remedies =
         [
             summary.Capacities is not null && summary.Algorithm != "mxl-track" ? "mxl-track" : null,
             request.PilotError > 0 ? "more --pilots" : null,
             request.Samples is not null ? "more --samples" : null,
-            isBuiltInMxl ? "a smaller --step" : null,
+            takesStep ? "a smaller --step" : null,
             summary.Capacities is null ? "more --iterations" : null,
         ];
         var advice = remedies.OfType<string>().Any() ? $" Try {string.Join(", or ", remedies.OfType<string>())}." : "";

@@ -53,7 +53,7 @@ internal static class SolveLearning
         var algorithm = request.Learner is null ? options.Learner.Algorithm : "a learner of your own";
         var isRandom = request.ChannelFile is null || request.Samples is not null || request.PilotError > 0 || algorithm == "mxl-async";
         Unless(request.Learner is null, "--algorithm", request.Algorithm, $"the learner {request.Learner?.Name} replaces it");
-        Unless(algorithm.StartsWith("mxl", StringComparison.Ordinal), "--step", request.Step, $"{algorithm} takes no step rule");
+        Unless(Learners.TakesStep(algorithm), "--step", request.Step, $"{algorithm} takes no step rule");
         Unless(algorithm == "mxl-async", "--max-delay", request.MaxDelay, "it is for mxl-async");
         Unless(algorithm == "mxl-track", "--track-steps", request.TrackSteps, "it is for mxl-track");
         Unless(request.Samples is not null, "--precision-factor", request.PrecisionFactor, "without --samples the precision is exact");
